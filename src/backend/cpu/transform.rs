@@ -1,0 +1,204 @@
+//! The inverse transform of each phase, fused with the search for its peak.
+//!
+//! A maximum needs no order, so there is no bit reversal, and the last pass stores nothing.
+
+use fearless_simd::prelude::*;
+
+use super::butterfly::{larger_part, magnitudes, radix_2, radix_4, radix_8, radix_8_largest_part};
+use super::lanes::Lanes;
+use super::plan::{Pass, Plan};
+use crate::backend::polyphase::{Factor, Gain};
+use crate::signal::Kind;
+
+#[inline(always)]
+pub fn peak_power<S: Simd>(
+    simd: S,
+    plan: &Plan,
+    tones: &[[Lanes<S>; 4]],
+    work: &mut [Lanes<S>],
+) -> S::f32s {
+    let mut peak = S::f32s::splat(simd, 0.0);
+    for gains in plan.gains.chunks_exact(plan.quarter) {
+        match plan.kind {
+            Kind::Real => first_pass::<S, true>(simd, plan, gains, tones, work),
+            Kind::Complex => first_pass::<S, false>(simd, plan, gains, tones, work),
+        }
+        peak = peak.max(peak_of_blocks(
+            simd,
+            plan,
+            &plan.passes,
+            work,
+            work.len() / 4,
+        ));
+    }
+    match plan.kind {
+        Kind::Real => peak * peak,
+        Kind::Complex => peak,
+    }
+}
+
+/// Forms Z from the tones (see `polyphase`), and splits it into four quarters.
+#[inline(always)]
+fn first_pass<S: Simd, const REAL: bool>(
+    simd: S,
+    plan: &Plan,
+    gains: &[[Gain; 4]],
+    tones: &[[Lanes<S>; 4]],
+    work: &mut [Lanes<S>],
+) {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let mut quarters = split::<_, 4>(work, work.len() / 4);
+            let tile = plan.tile;
+            for (number, first) in (0..plan.quarter).step_by(tile).enumerate() {
+                let own = &tones[first..][..tile];
+                let mirrors = tones[plan.quarter + 1 - first - tile..][..tile]
+                    .iter()
+                    .rev();
+                let tables = gains[first..][..tile]
+                    .iter()
+                    .zip(&plan.first_twiddles[first..][..tile]);
+                let mut outputs = quarters
+                    .each_mut()
+                    .map(|quarter| &mut quarter[first + number..][..tile]);
+
+                for (k, ((own, mirror), (gains, twiddles))) in
+                    (0..tile).zip(own.iter().zip(mirrors).zip(tables))
+                {
+                    let mut z = *own;
+                    for r in 0..4 {
+                        z[r] = own[r] * gains[r].own;
+                        if REAL {
+                            z[r] = z[r].plus_conjugate(gains[r].mirror, mirror[3 - r]);
+                        }
+                    }
+                    store(&mut outputs, k, radix_4(z), twiddles);
+                }
+            }
+        },
+    );
+}
+
+/// Finishes the transform of each block of `length` in `work`. Gives the peak amplitude of a real
+/// signal, or the peak power of a complex one.
+fn peak_of_blocks<S: Simd>(
+    simd: S,
+    plan: &Plan,
+    passes: &[Pass],
+    work: &mut [Lanes<S>],
+    length: usize,
+) -> S::f32s {
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            let mut peak = S::f32s::splat(simd, 0.0);
+            for block in work.chunks_exact_mut(length) {
+                let block = if length == plan.tile + 1 {
+                    &mut block[..plan.tile]
+                } else {
+                    block
+                };
+                let Some((pass, later)) = passes.split_first() else {
+                    peak = last_pass(plan, block, peak);
+                    continue;
+                };
+                let part = match pass {
+                    Pass::Radix2(twiddles) => middle_pass(
+                        block,
+                        twiddles,
+                        #[inline(always)]
+                        |x| radix_2(x),
+                    ),
+                    Pass::Radix4(twiddles) => middle_pass(
+                        block,
+                        twiddles,
+                        #[inline(always)]
+                        |x| radix_4(x),
+                    ),
+                    Pass::Radix8(twiddles) => middle_pass(
+                        block,
+                        twiddles,
+                        #[inline(always)]
+                        |x| radix_8(x),
+                    ),
+                };
+                peak = match later {
+                    [] => last_pass(plan, block, peak),
+                    _ => peak.max(peak_of_blocks(simd, plan, later, block, part)),
+                };
+            }
+            peak
+        },
+    )
+}
+
+/// Splits `block` into `R` parts, whose length it gives.
+#[inline(always)]
+fn middle_pass<S: Simd, const R: usize, const T: usize>(
+    block: &mut [Lanes<S>],
+    twiddles: &[[Factor; T]],
+    butterfly: impl Fn([Lanes<S>; R]) -> [Lanes<S>; R],
+) -> usize {
+    let mut parts = split::<_, R>(block, twiddles.len());
+    for (k, twiddles) in twiddles.iter().enumerate() {
+        let mut inputs = [parts[0][k]; R];
+        for (input, part) in inputs.iter_mut().zip(&parts) {
+            *input = part[k];
+        }
+        store(&mut parts, k, butterfly(inputs), twiddles);
+    }
+    twiddles.len()
+}
+
+#[inline(always)]
+fn store<S: Simd, const R: usize, const T: usize>(
+    parts: &mut [&mut [Lanes<S>]; R],
+    k: usize,
+    outputs: [Lanes<S>; R],
+    twiddles: &[Factor; T],
+) {
+    parts[0][k] = outputs[0];
+    for r in 1..R {
+        parts[r][k] = outputs[r] * twiddles[r - 1];
+    }
+}
+
+#[inline(always)]
+fn last_pass<S: Simd>(plan: &Plan, tile: &[Lanes<S>], mut peak: S::f32s) -> S::f32s {
+    // A tile of fewer than eight points has been transformed in full already.
+    let (eights, finished) = tile.as_chunks::<8>();
+    match plan.kind {
+        Kind::Real => {
+            for eight in eights {
+                peak = peak.max(radix_8_largest_part(eight));
+            }
+            for &sample in finished {
+                peak = peak.max(larger_part(magnitudes(sample)));
+            }
+        }
+        Kind::Complex => {
+            for &eight in eights {
+                let mut largest = S::f32s::splat(peak.token(), 0.0);
+                for sample in radix_8(eight) {
+                    largest = largest.max(sample.power());
+                }
+                peak = peak.max(largest);
+            }
+            for sample in finished {
+                peak = peak.max(sample.power());
+            }
+        }
+    }
+    peak
+}
+
+/// Slices whose common length the compiler can see, so that loops over them check no bounds.
+#[inline(always)]
+fn split<T, const R: usize>(mut items: &mut [T], length: usize) -> [&mut [T]; R] {
+    let mut parts = [(); R].map(|()| Default::default());
+    for part in &mut parts {
+        (*part, items) = items.split_at_mut(length);
+    }
+    parts
+}

@@ -1,0 +1,118 @@
+//! An open device, with each of wgpu's ways to fail turned into an error.
+
+use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, OnceLock, mpsc};
+use std::time::Duration;
+
+use super::Adapter;
+use crate::error::{Error, Result};
+
+/// Batches are sized to take under a tenth of a second, so a device this late has hung.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+pub struct Connection {
+    pub device: wgpu::Device,
+    pub queue: wgpu::Queue,
+    name: String,
+    /// The first thing that went wrong.
+    fault: Arc<OnceLock<String>>,
+}
+
+impl Connection {
+    /// Opens the adapter with the default limits and no optional features.
+    pub fn open(adapter: &Adapter) -> Result<Self> {
+        let name = adapter.device().name;
+        let request = adapter.0.request_device(&wgpu::DeviceDescriptor::default());
+        let (device, queue) = pollster::block_on(request).map_err(|error| failure(&name, error))?;
+
+        let fault = Arc::new(OnceLock::new());
+        let (on_error, on_loss) = (fault.clone(), fault.clone());
+        device.on_uncaptured_error(Arc::new(move |error| {
+            on_error.get_or_init(|| error.to_string());
+        }));
+        device.set_device_lost_callback(move |_, message| {
+            on_loss.get_or_init(|| format!("the device was lost: {message}"));
+        });
+        Ok(Self {
+            device,
+            queue,
+            name,
+            fault,
+        })
+    }
+
+    pub fn failure(&self, cause: impl Display) -> Error {
+        match self.fault.get() {
+            Some(first_cause) => failure(&self.name, first_cause),
+            None => failure(&self.name, cause),
+        }
+    }
+
+    /// Runs calls into wgpu, which reports some faults by callback and others by a panic.
+    pub fn guarded<T>(&self, calls: impl FnOnce() -> Result<T>) -> Result<T> {
+        let result = catch_unwind(AssertUnwindSafe(calls));
+        match (result, self.fault.get()) {
+            (Ok(result), None) => result,
+            _ => Err(self.failure("the driver gave up")),
+        }
+    }
+
+    /// Submits the commands and then a copy of the first `bytes` of `from` to the host's `staging`.
+    pub fn submit_and_read(
+        &self,
+        mut commands: wgpu::CommandEncoder,
+        from: &wgpu::Buffer,
+        staging: &wgpu::Buffer,
+        bytes: u64,
+    ) -> Reading {
+        commands.copy_buffer_to_buffer(from, 0, staging, 0, bytes);
+        let submission = self.queue.submit([commands.finish()]);
+        let (sender, mapped) = mpsc::channel();
+        // Nobody listens once the run has ended for another reason.
+        staging.map_async(wgpu::MapMode::Read, ..bytes, move |result| {
+            drop(sender.send(result))
+        });
+        Reading {
+            submission,
+            mapped,
+            staging: staging.clone(),
+            bytes,
+        }
+    }
+
+    pub fn wait_for(&self, reading: Reading) -> Result<Vec<u32>> {
+        let wait = wgpu::PollType::Wait {
+            submission_index: reading.submission,
+            timeout: Some(PATIENCE),
+        };
+        self.device
+            .poll(wait)
+            .map_err(|error| self.failure(error))?;
+        let mapped = reading
+            .mapped
+            .try_recv()
+            .map_err(|_| self.failure("its answer never came"))?;
+        mapped.map_err(|error| self.failure(error))?;
+
+        let view = reading.staging.get_mapped_range(..reading.bytes);
+        let words = bytemuck::cast_slice(&view.map_err(|error| self.failure(error))?).to_vec();
+        reading.staging.unmap();
+        Ok(words)
+    }
+}
+
+/// Bytes on their way to the host.
+pub struct Reading {
+    submission: Option<wgpu::SubmissionIndex>,
+    mapped: mpsc::Receiver<std::result::Result<(), wgpu::BufferAsyncError>>,
+    staging: wgpu::Buffer,
+    bytes: u64,
+}
+
+fn failure(name: &str, cause: impl Display) -> Error {
+    Error::failed(
+        format!("the adapter {name} failed: {cause}"),
+        "update its driver, or use `--backend cpu`, which gives the same results",
+    )
+}

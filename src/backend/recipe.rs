@@ -1,0 +1,151 @@
+//! The table of tones in the form that both fast backends generate from.
+//!
+//! A tone's bits are masked where they lie in their random word and converted to a float; one
+//! multiply-add then gives a coordinate, gain included. A pilot is a grid with no bits.
+
+use bytemuck::{Pod, Zeroable};
+
+use super::polyphase::{self, factor};
+use crate::signal::{Constellation, Draw, Load, Source};
+
+/// What becomes of a recipe's (x, y). Mirrored in `shaders/tones.wgsl`.
+pub mod shape {
+    /// They are the point.
+    pub const GRID: u32 = 0;
+    /// Beyond |x| = `fold_above`, they change places and x moves in by `fold_by`.
+    pub const CROSS: u32 = 1;
+    /// Beyond xy = `fold_above`, they change places.
+    pub const PINWHEEL: u32 = 2;
+    /// They are the angle in turns and the radius.
+    pub const CIRCLE: u32 = 3;
+    /// y is the gain; the word gives the radius, and the next word the angle.
+    pub const GAUSSIAN: u32 = 4;
+}
+
+/// One tone: (x, y) = float(word & `mask`)·`step` + `first`. Mirrors `Recipe` in `shaders/tones.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+pub struct Recipe {
+    pub mask: [u32; 2],
+    pub step: [f32; 2],
+    pub first: [f32; 2],
+    pub fold_above: f32,
+    pub fold_by: f32,
+    pub shape: u32,
+    /// Counted through all the blocks, four to each.
+    pub word: u32,
+    pub bin: u32,
+    pub padding: u32,
+}
+
+/// One call of the generator, and the recipes that use it. Mirrors `Block` in `shaders/tones.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub struct Block {
+    pub number: u32,
+    pub purpose: u32,
+    pub first_recipe: u32,
+    pub end_recipe: u32,
+}
+
+pub struct Recipes {
+    pub blocks: Vec<Block>,
+    /// Silent tones have none.
+    pub tones: Vec<Recipe>,
+}
+
+impl Recipes {
+    pub fn new(source: &Source) -> Self {
+        let sounding = source
+            .signal
+            .tones
+            .iter()
+            .filter(|tone| tone.load != Load::SILENT);
+        let mut drawn: Vec<_> = sounding
+            .map(|tone| {
+                let (draw, recipe) = recipe(tone.number, tone.load);
+                let bin = polyphase::bin(source.view.format, tone.number) as u32;
+                (draw, Recipe { bin, ..recipe })
+            })
+            .collect();
+        let block_of = |draw: &Draw| (draw.purpose as u32, draw.block);
+        drawn.sort_by_key(|(draw, _)| block_of(draw));
+
+        let (mut blocks, mut tones) = (Vec::new(), Vec::new());
+        for group in drawn.chunk_by(|a, b| block_of(&a.0) == block_of(&b.0)) {
+            let (purpose, number) = block_of(&group[0].0);
+            let first_recipe = tones.len() as u32;
+            tones.extend(group.iter().map(|&(draw, recipe)| Recipe {
+                word: (4 * blocks.len() + draw.word) as u32,
+                ..recipe
+            }));
+            blocks.push(Block {
+                number,
+                purpose,
+                first_recipe,
+                end_recipe: tones.len() as u32,
+            });
+        }
+        Self { blocks, tones }
+    }
+}
+
+fn recipe(tone: i32, load: Load) -> (Draw, Recipe) {
+    let (constellation, gain) = match load {
+        Load::Data {
+            constellation,
+            gain,
+        } => (constellation, gain.0),
+        Load::Fixed(value) => {
+            // It joins the block of its neighbours, and uses none of the bits.
+            let draw = Draw::new(tone, Constellation::qam(1));
+            return (
+                draw,
+                Recipe {
+                    first: factor(value),
+                    ..Recipe::default()
+                },
+            );
+        }
+    };
+    let draw = Draw::new(tone, constellation);
+    let lowest_bit = 1u32 << draw.shift;
+    let polar = Recipe {
+        first: [0.0, gain as f32],
+        ..Recipe::default()
+    };
+    let recipe = match constellation {
+        Constellation::Gaussian => Recipe {
+            shape: shape::GAUSSIAN,
+            ..polar
+        },
+        Constellation::Psk8 => Recipe {
+            shape: shape::CIRCLE,
+            mask: [7 * lowest_bit, 0],
+            step: [0.125 / lowest_bit as f32, 0.0],
+            ..polar
+        },
+        Constellation::Qam(grid) => {
+            let (unit, rows) = (gain * grid.unit(), f64::from(grid.rows()));
+            let axes = [
+                (grid.columns(), lowest_bit),
+                (grid.rows(), lowest_bit * grid.columns()),
+            ];
+            let (shape, fold_above) = match grid {
+                _ if grid.is_cross() => (shape::CROSS, 1.5 * rows * unit),
+                _ if grid.is_pinwheel() => (shape::PINWHEEL, 2.0 * unit * unit),
+                _ => (shape::GRID, 0.0),
+            };
+            Recipe {
+                shape,
+                mask: axes.map(|(levels, bit)| (levels - 1) * bit),
+                step: axes.map(|(_, bit)| (2.0 * unit / f64::from(bit)) as f32),
+                first: axes.map(|(levels, _)| (-f64::from(levels - 1) * unit) as f32),
+                fold_above: fold_above as f32,
+                fold_by: (0.5 * rows * unit) as f32,
+                ..Recipe::default()
+            }
+        }
+    };
+    (draw, recipe)
+}

@@ -1,0 +1,146 @@
+//! Every backend against the reference.
+
+use std::sync::Arc;
+
+use super::cpu::{Cpu, InstructionSet};
+use super::gpu::Gpu;
+use super::reference::Reference;
+use super::*;
+use crate::signal::{Constellation, Decibels, Kind, Signal, Source};
+use crate::testing::{adapter, filtered, format, full_band, motley};
+
+/// f32 has seven digits, and 1e-5 dB is two parts in a million: a hundredth of what a run allows.
+const ROUNDING: Decibels = Decibels(1e-5);
+
+fn assert_agrees(backend: &mut dyn Backend, source: &Source, batch: &Batch) {
+    let exact = Reference::new(Arc::new(source.clone()))
+        .scan(batch)
+        .unwrap();
+    let found = backend.scan(batch).unwrap();
+    let context = format!("{} on {:?}", backend.device(), source.view.format);
+    assert_eq!(found.len(), exact.len(), "{context}");
+    for (found, exact) in found.iter().zip(exact) {
+        assert_eq!(found.index, exact.index, "{context}");
+        assert!(
+            found.error(exact.power) < ROUNDING,
+            "{context}: {found:?} against {exact:?}"
+        );
+    }
+}
+
+/// Every power-of-two size of both kinds, with the oversampling factors and a filter taking turns.
+fn every_size() -> impl Iterator<Item = (Source, Batch)> {
+    let sizes = (3..=15).flat_map(|n| [(Kind::Real, 1 << n), (Kind::Complex, 1 << n)]);
+    let factors = [1, 2, 4, 8, 16, 3, 4].into_iter().cycle();
+    sizes
+        .zip(factors)
+        .enumerate()
+        .map(|(number, ((kind, size), factor))| {
+            let source = Source::new(motley(format(kind, size, factor)), 0x1234_5678_9abc_def0);
+            // An odd count across the carry into the high word of the index.
+            let half = (20_000 / size as u64).clamp(2, 150);
+            let batch = Batch {
+                indices: (1 << 32) - half..(1 << 32) + half + 1,
+                floor: Power::ZERO,
+            };
+            (
+                if number % 3 == 0 {
+                    filtered(source)
+                } else {
+                    source
+                },
+                batch,
+            )
+        })
+}
+
+/// So few tones that a single wrong point shows in the peak.
+fn every_constellation() -> impl Iterator<Item = (Source, Batch)> {
+    Constellation::all().map(|constellation| {
+        let signal = Signal::uniform(format(Kind::Complex, 8, 2), constellation, &[-1, 0, 2], &[]);
+        (
+            Source::new(signal, 1),
+            Batch {
+                indices: 0..3000,
+                floor: Power::ZERO,
+            },
+        )
+    })
+}
+
+#[test]
+fn the_cpu_agrees_with_the_reference_on_every_instruction_set() {
+    for (source, batch) in every_size().chain(every_constellation()) {
+        for set in InstructionSet::all() {
+            assert_agrees(&mut Cpu::new(&source, set), &source, &batch);
+        }
+    }
+}
+
+#[test]
+fn the_gpu_agrees_with_the_reference_at_every_size() {
+    let Some(adapter) = adapter() else { return };
+    for (source, batch) in every_size() {
+        assert_agrees(&mut Gpu::new(&source, &adapter).unwrap(), &source, &batch);
+    }
+}
+
+#[test]
+fn the_gpu_agrees_with_the_reference_on_every_constellation() {
+    let Some(adapter) = adapter() else { return };
+    for (source, batch) in every_constellation() {
+        assert_agrees(&mut Gpu::new(&source, &adapter).unwrap(), &source, &batch);
+    }
+}
+
+#[test]
+fn the_gpu_reports_what_is_wanted_as_the_floor_moves() {
+    let Some(adapter) = adapter() else { return };
+    let source = Source::new(full_band(Kind::Real, 64, 2), 1);
+    let mut gpu = Gpu::new(&source, &adapter).unwrap();
+    // After the highest floor, the copy that the host sized in advance is too short.
+    for (first, floor_db) in [(0, 9.0), (5000, 30.0), (10_000, 6.0)] {
+        let batch = Batch {
+            indices: first..first + 5000,
+            floor: Decibels(floor_db).power(),
+        };
+        assert_agrees(&mut gpu, &source, &batch);
+    }
+}
+
+#[test]
+fn the_gpu_takes_more_workgroups_than_one_dimension_holds() {
+    let Some(adapter) = adapter() else { return };
+    let source = Source::new(full_band(Kind::Real, 512, 1), 1);
+    let batch = Batch {
+        indices: 0..65_537,
+        floor: Decibels(12.0).power(),
+    };
+    assert_agrees(&mut Gpu::new(&source, &adapter).unwrap(), &source, &batch);
+}
+
+#[test]
+fn a_screen_passes_on_every_symbol_above_a_rising_floor_once() {
+    let source = Arc::new(Source::new(full_band(Kind::Complex, 16, 2), 1));
+    let reference = Reference::new(source.clone());
+    let mut screen = Screen::new(
+        Box::new(Cpu::new(&source, InstructionSet::best())),
+        100..9000,
+    );
+
+    for (indices, floor_db) in [
+        (100..101, 0.0),
+        (101..700, 5.0),
+        (700..5000, 7.0),
+        (5000..9000, 8.0),
+    ] {
+        let floor = Decibels(floor_db).power();
+        let is_above = |&index: &u64| reference.peak(index).power > floor;
+        let passed = screen.peaks(indices.end, floor).unwrap();
+        let (above, others): (Vec<_>, Vec<_>) =
+            passed.iter().map(|peak| peak.index).partition(is_above);
+
+        assert_eq!(above, indices.clone().filter(is_above).collect::<Vec<_>>());
+        assert!(others.len() < 60 && others.iter().all(|index| indices.contains(index)));
+    }
+}

@@ -1,0 +1,63 @@
+//! Names as people type them: in any case, with or without `_`, `-` and spaces.
+
+/// The form in which names are compared.
+pub fn fold(name: &str) -> String {
+    name.chars()
+        .filter(|c| !matches!(c, '_' | '-') && !c.is_whitespace())
+        .flat_map(char::to_lowercase)
+        .collect()
+}
+
+pub fn same(a: &str, b: &str) -> bool {
+    fold(a) == fold(b)
+}
+
+/// The known name that `given` is most likely a slip for.
+pub fn nearest<'a>(given: &str, known: &[&'a str]) -> Option<&'a str> {
+    let given = fold(given);
+    let likeness = |name: &str| {
+        let name = fold(name);
+        let by_edits = strsim::normalized_damerau_levenshtein(&given, &name);
+        // `tone_limit` for `tone_limit_db` is no slip of the finger, but just as likely.
+        let is_part = given.len() >= 3 && name.contains(&given);
+        if is_part { by_edits.max(0.7) } else { by_edits }
+    };
+    known
+        .iter()
+        .rev() // of equals, `max_by` takes the last
+        .map(|&name| (name, likeness(name)))
+        .filter(|&(_, likeness)| likeness > 0.5)
+        .max_by(|a, b| a.1.total_cmp(&b.1))
+        .map(|(name, _)| name)
+}
+
+/// The help line for an unknown name: the nearest known one, or else all of them.
+pub fn suggest(given: &str, known: &[&str]) -> String {
+    match nearest(given, known) {
+        Some(name) => format!("did you mean `{name}`?"),
+        None => format!("use one of `{}`", known.join("`, `")),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn case_and_separators_do_not_matter() {
+        assert!(same("Active_Set", "active-set"));
+        assert!(same("FFTSize", "fft_size"));
+        assert!(!same("tone", "tones"));
+    }
+
+    #[test]
+    fn a_slip_gets_the_nearest_name_and_nonsense_gets_the_list() {
+        let known = ["iterations", "tone_limit_db", "target_db"];
+        assert_eq!(nearest("iteratoins", &known), Some("iterations"));
+        assert_eq!(nearest("limit", &known), Some("tone_limit_db"));
+        assert_eq!(
+            suggest("colour", &known),
+            "use one of `iterations`, `tone_limit_db`, `target_db`"
+        );
+    }
+}

@@ -1,0 +1,97 @@
+//! Numbers, counts and durations written as text.
+
+use std::time::Duration;
+
+use crate::error::{Error, Result};
+
+/// A number, also with the typographic minus that word processors put in.
+pub fn real(text: &str) -> Option<f64> {
+    let text = text.trim();
+    text.parse()
+        .or_else(|_| text.replace('\u{2212}', "-").parse())
+        .ok()
+}
+
+/// The integer that `value` is, if it is one and `f64` holds it exactly.
+pub fn whole(value: f64) -> Option<i64> {
+    const EXACT: f64 = (1u64 << f64::MANTISSA_DIGITS) as f64;
+    (value.fract() == 0.0 && value.abs() <= EXACT).then_some(value as i64)
+}
+
+/// A whole number such as `2000000`, `2_000_000`, `2e6` or `2M`.
+pub fn count(text: &str) -> Option<i64> {
+    let text = text.trim().replace('_', "");
+    if let Ok(exact) = text.parse() {
+        return Some(exact);
+    }
+    let exponent = match text.chars().last()? {
+        'k' | 'K' => 3,
+        'M' | 'm' => 6,
+        'G' | 'g' => 9,
+        'T' | 't' => 12,
+        _ => return whole(real(&text)?),
+    };
+    // Parsed with its exponent: 4.1 × 1e6 would be a hair short of 4100000.
+    let digits = text[..text.len() - 1].trim();
+    whole(real(&format!("{digits}e{exponent}"))?)
+}
+
+/// Reads a positive count as scenarios do: `2000000`, `2e6` and `2M` are alike.
+pub fn parse_count(text: &str) -> Result<u64> {
+    match count(text) {
+        Some(count) if count > 0 => Ok(count as u64),
+        _ => Err(Error::bad_input(
+            format!("`{text}` is not a positive whole number"),
+            "write a count such as 20000, 2e4 or 20k",
+        )),
+    }
+}
+
+/// Reads a duration such as `90`, `0.5s`, `10m` or `8h`. A bare number is seconds.
+pub fn parse_duration(text: &str) -> Result<Duration> {
+    let digits = text.trim_end_matches(|c: char| c.is_alphabetic() || c.is_whitespace());
+    let unit_seconds = match text[digits.len()..].trim().to_lowercase().as_str() {
+        "ms" => Some(1e-3),
+        "" | "s" => Some(1.0),
+        "m" | "min" => Some(60.0),
+        "h" => Some(3600.0),
+        "d" => Some(86400.0),
+        _ => None,
+    };
+    real(digits)
+        .zip(unit_seconds)
+        .and_then(|(number, unit)| Duration::try_from_secs_f64(number * unit).ok())
+        .filter(|duration| !duration.is_zero())
+        .ok_or_else(|| {
+            Error::bad_input(
+                format!("`{text}` is not a positive duration"),
+                "write a duration such as 0.5s, 10m or 8h",
+            )
+        })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_have_several_spellings() {
+        for text in ["4100000", "4_100_000", "4.1e6", "4.1M", "4100 k"] {
+            assert_eq!(count(text), Some(4_100_000), "{text}");
+        }
+        for text in ["", "M", "1.5", "nan", "inf", "1e30", "2 million", "é"] {
+            assert_eq!(count(text), None, "{text}");
+        }
+    }
+
+    #[test]
+    fn durations_take_units_and_fractions() {
+        let seconds = |text| parse_duration(text).ok().map(|d| d.as_secs_f64());
+        assert_eq!(seconds("0.5s"), Some(0.5));
+        assert_eq!(seconds("90"), Some(90.0));
+        assert_eq!(seconds("1.5 h"), Some(5400.0));
+        for text in ["", "0", "-1s", "nan", "1e300h", "3 weeks"] {
+            assert_eq!(seconds(text), None, "{text}");
+        }
+    }
+}

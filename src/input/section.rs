@@ -1,0 +1,210 @@
+//! One table of a scenario, read key by key with checks.
+//!
+//! Reading also tidies the table: defaults are filled in, and names and counts take their usual
+//! spelling. What is left afterwards is the resolved scenario that `run.json` records.
+
+use std::ops::RangeInclusive;
+
+use toml::{Table, Value};
+
+use super::{names, number};
+use crate::error::{Error, Result};
+
+/// A table of settings, such as `[signal]`.
+pub struct Section<'a> {
+    /// Empty at the top of the file.
+    name: &'a str,
+    table: &'a mut Table,
+}
+
+impl<'a> Section<'a> {
+    pub fn new(name: &'a str, table: &'a mut Table) -> Self {
+        Self { name, table }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.table.is_empty()
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.table.contains_key(key)
+    }
+
+    fn path(&self, key: &str) -> String {
+        match self.name {
+            "" => key.to_owned(),
+            name => format!("{name}.{key}"),
+        }
+    }
+
+    /// An error whose cause continues "`section.key` …".
+    pub fn refuse(&self, key: &str, cause: &str, help: impl Into<String>) -> Error {
+        refuse(&self.path(key), cause, help)
+    }
+
+    /// Refuses any key but the `known` ones, and gives those their usual spelling.
+    pub fn allow(&mut self, known: &[&str]) -> Result<()> {
+        for (given, value) in std::mem::take(self.table) {
+            let Some(&key) = known.iter().find(|key| names::same(key, &given)) else {
+                let help = names::suggest(&given, known);
+                return Err(self.refuse(&given, "is not a known key", help));
+            };
+            if self.table.insert(key.to_owned(), value).is_some() {
+                return Err(self.refuse(key, "is given twice", "remove one of the two"));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn optional(&mut self, key: &str) -> Option<Entry<'_>> {
+        let path = self.path(key);
+        self.table.get_mut(key).map(|value| Entry { path, value })
+    }
+
+    pub fn required(&mut self, key: &str, example: &str) -> Result<Entry<'_>> {
+        let help = format!(
+            "add a line such as `{key} = {example}` under [{}]",
+            self.name
+        );
+        let missing = self.refuse(key, "is missing", help);
+        self.optional(key).ok_or(missing)
+    }
+
+    pub fn or(&mut self, key: &str, default: impl Into<Value>) -> Entry<'_> {
+        let path = self.path(key);
+        let value = self.table.entry(key).or_insert(default.into());
+        Entry { path, value }
+    }
+
+    /// The table under `key`, which is empty if it was left out.
+    pub fn section(&mut self, key: &'static str) -> Result<Section<'_>> {
+        let Entry { path, value } = self.or(key, Table::new());
+        match value {
+            Value::Table(table) => Ok(Section::new(key, table)),
+            _ => Err(refuse(
+                &path,
+                "must be a single table",
+                format!("write `[{key}]` once, with its keys on the lines below"),
+            )),
+        }
+    }
+}
+
+fn refuse(path: &str, cause: &str, help: impl Into<String>) -> Error {
+    Error::bad_input(format!("`{path}` {cause}"), help).about_key(path)
+}
+
+/// The value of one key.
+pub struct Entry<'a> {
+    path: String,
+    value: &'a mut Value,
+}
+
+impl Entry<'_> {
+    pub fn value(&self) -> &Value {
+        self.value
+    }
+
+    /// Records the usual spelling of the value.
+    pub fn respell(&mut self, value: impl Into<Value>) {
+        *self.value = value.into();
+    }
+
+    /// An error whose cause continues "`section.key` …".
+    pub fn refuse(&self, cause: &str, help: impl Into<String>) -> Error {
+        refuse(&self.path, cause, help)
+    }
+
+    /// An error that shows the value and says what it should have been.
+    pub fn expected(&self, wanted: &str, help: impl Into<String>) -> Error {
+        self.refuse(
+            &format!("is {}, which is not {wanted}", show(self.value)),
+            help,
+        )
+    }
+
+    pub fn whole(&mut self, range: RangeInclusive<u64>) -> Result<u64> {
+        let given = match &*self.value {
+            Value::Integer(integer) => Some(*integer),
+            Value::Float(float) => number::whole(*float),
+            Value::String(text) => number::count(text),
+            _ => None,
+        };
+        match given.and_then(|given| u64::try_from(given).ok()) {
+            Some(whole) if range.contains(&whole) => {
+                self.respell(whole as i64);
+                Ok(whole)
+            }
+            _ => {
+                let (least, most) = (range.start(), show_number(*range.end() as f64));
+                let help = format!("use a whole number from {least} to {most}");
+                Err(self.expected("allowed", help))
+            }
+        }
+    }
+
+    /// A number that `is_allowed` accepts; `allowed` describes those, as in "a level from 0 to 60".
+    pub fn number(&self, allowed: &str, is_allowed: impl Fn(f64) -> bool) -> Result<f64> {
+        as_number(self.value)
+            .filter(|&number| is_allowed(number))
+            .ok_or_else(|| self.expected("allowed", format!("use {allowed}")))
+    }
+
+    /// A list of such numbers, or one on its own.
+    pub fn numbers(&self, allowed: &str, is_allowed: impl Fn(f64) -> bool) -> Result<Vec<f64>> {
+        let Value::Array(items) = &*self.value else {
+            return Ok(vec![self.number(allowed, is_allowed)?]);
+        };
+        let read = |item| {
+            as_number(item)
+                .filter(|&number| is_allowed(number))
+                .ok_or_else(|| {
+                    let cause = format!("lists {}, which is not allowed", show(item));
+                    self.refuse(&cause, format!("use {allowed}"))
+                })
+        };
+        items.iter().map(read).collect()
+    }
+
+    /// The choice that the value names; `what` is its kind, as in "a method".
+    pub fn choice<T: Copy>(&mut self, what: &str, choices: &[(&str, T)]) -> Result<T> {
+        let given = self.value.as_str().unwrap_or_default();
+        match choices.iter().find(|(name, _)| names::same(name, given)) {
+            Some(&(name, choice)) => {
+                self.respell(name);
+                Ok(choice)
+            }
+            None => {
+                let known: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
+                Err(self.expected(what, names::suggest(given, &known)))
+            }
+        }
+    }
+}
+
+fn as_number(value: &Value) -> Option<f64> {
+    match value {
+        Value::Integer(integer) => Some(*integer as f64),
+        Value::Float(float) => Some(*float),
+        Value::String(text) => number::real(text),
+        _ => None,
+    }
+}
+
+/// A value as a message quotes it.
+fn show(value: &Value) -> String {
+    match value {
+        Value::Float(float) => show_number(*float),
+        Value::Table(_) => "a table".into(),
+        Value::Array(_) => "a list".into(),
+        other => super::text::excerpt(&other.to_string()),
+    }
+}
+
+fn show_number(number: f64) -> String {
+    if number == 0.0 || (1e-4..1e7).contains(&number.abs()) {
+        number.to_string()
+    } else {
+        format!("{number:e}")
+    }
+}

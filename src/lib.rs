@@ -1,0 +1,49 @@
+//! How high the peaks of DMT and OFDM signals are, how far a method lowers them, and at what cost.
+//!
+//! Load a [`Scenario`], [`Run`] it, and read its curves:
+//!
+//! ```
+//! use crestfall::{Metric, Run, Scenario};
+//!
+//! let scenario = Scenario::load("adsl", &["run.symbols=2e4"])?;
+//! let results = Run::new(&scenario).execute()?;
+//!
+//! let curve = results.curve("reduced", Metric::Symbol).expect("adsl has a method");
+//! let level = curve.read_out(1e-2)?;
+//! assert!((level.par.0 - 11.24).abs() < 0.1);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Reduce`] applies a scenario's method to your own symbols, and [`Validate`] checks each backend
+//! of this machine against the reference. A PAR is always a peak power over the mean power of the
+//! *unreduced* signal; `docs/conventions.md` has the formulas.
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod backend;
+mod error;
+mod input;
+mod reduce;
+mod report;
+mod run;
+mod scenario;
+mod signal;
+mod stats;
+mod study;
+mod task;
+#[cfg(test)]
+mod testing;
+mod theory;
+
+pub use backend::{BackendChoice, Device};
+pub use error::{Error, ErrorKind, Result};
+pub use input::number::{parse_count, parse_duration};
+pub use scenario::{BuiltIn, Scenario};
+pub use signal::{Complex64, Decibels};
+pub use stats::{Curve, CurvePoint, Metric, ReadOut, Withheld};
+pub use study::par::Costs;
+pub use task::{
+    Check, Event, Reduce, ReducedSymbol, Reduction, Results, Run, TonePower, Validate, Validation,
+    devices,
+};

@@ -1,0 +1,95 @@
+//! Tables as plain CSV: a header, rows, and nothing else.
+
+use std::fmt;
+use std::io::{self, Write};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cell {
+    Empty,
+    Text(String),
+    Whole(i128),
+    /// Written to six significant digits, which is more than any simulation can support.
+    Estimate(f64),
+    /// Written so that it reads back as the same `f64`.
+    Exact(f64),
+}
+
+impl Cell {
+    pub fn text(text: impl ToString) -> Self {
+        Self::Text(text.to_string())
+    }
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Self::Empty => Ok(()),
+            // A spreadsheet would run such text as a formula.
+            Self::Text(ref text) if text.starts_with(['=', '+', '-', '@', '\t', '\r']) => {
+                write!(f, "'{text}")
+            }
+            Self::Text(ref text) => f.write_str(text),
+            Self::Whole(whole) => write!(f, "{whole}"),
+            Self::Estimate(number) => {
+                Self::Exact(format!("{number:.5e}").parse().unwrap_or(number)).fmt(f)
+            }
+            Self::Exact(0.0) => f.write_str("0"),
+            Self::Exact(number) if (1e-3..1e15).contains(&number.abs()) => write!(f, "{number}"),
+            Self::Exact(number) => write!(f, "{number:e}"),
+        }
+    }
+}
+
+/// The rows are made as they are written, so a table of any length takes no memory.
+pub struct Table<'a> {
+    columns: &'a [&'a str],
+    rows: Box<dyn Iterator<Item = Vec<Cell>> + 'a>,
+}
+
+impl<'a> Table<'a> {
+    pub fn new(columns: &'a [&'a str], rows: impl IntoIterator<Item = Vec<Cell>> + 'a) -> Self {
+        Self {
+            columns,
+            rows: Box::new(rows.into_iter()),
+        }
+    }
+
+    pub fn write_csv(self, out: &mut dyn Write) -> io::Result<()> {
+        let mut csv = csv::Writer::from_writer(out);
+        csv.write_record(self.columns)?;
+        for row in self.rows {
+            csv.write_record(row.iter().map(Cell::to_string))?;
+        }
+        csv.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_short_and_text_stays_text() {
+        let rows = [
+            vec![
+                Cell::Estimate(14.492_345_6),
+                Cell::Estimate(9.739_123_4e-8),
+                Cell::Exact(0.1 + 0.2),
+            ],
+            vec![
+                Cell::Estimate(f64::NEG_INFINITY),
+                Cell::Estimate(-0.0),
+                Cell::Empty,
+            ],
+            vec![Cell::text("=1+1"), Cell::text("a, \"b\""), Cell::Whole(-3)],
+        ];
+        let mut csv = Vec::new();
+        Table::new(&["a", "b", "c"], rows)
+            .write_csv(&mut csv)
+            .unwrap();
+        assert_eq!(
+            String::from_utf8(csv).unwrap(),
+            "a,b,c\n14.4923,9.73912e-8,0.30000000000000004\n-inf,0,\n'=1+1,\"a, \"\"b\"\"\",-3\n"
+        );
+    }
+}

@@ -1,0 +1,229 @@
+//! Constellations of unit mean power.
+
+use std::sync::LazyLock;
+use std::{array, fmt};
+
+use super::{Complex64, Power, phasor};
+use crate::input::names;
+
+const MOST_BITS: u32 = 15;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Constellation {
+    /// BPSK, square QAM or cross QAM.
+    Qam(Grid),
+    Psk8,
+    /// Circular Gaussian values: the limit that theory assumes.
+    Gaussian,
+}
+
+impl Constellation {
+    pub fn qam(bits: u32) -> Self {
+        Self::Qam(Grid { bits })
+    }
+
+    pub fn all() -> impl Iterator<Item = Self> {
+        (1..=MOST_BITS)
+            .map(Self::qam)
+            .chain([Self::Psk8, Self::Gaussian])
+    }
+
+    /// Reads `64-qam`, `QAM64`, `qpsk` and the like.
+    pub fn from_name(name: &str) -> Option<Self> {
+        let name = names::fold(name);
+        let family = name.trim_matches(|c: char| c.is_ascii_digit());
+        let size = name.strip_prefix(family).or(name.strip_suffix(family))?;
+        match (family, size) {
+            ("gaussian", "") => Some(Self::Gaussian),
+            ("bpsk", "") | ("psk", "2") => Some(Self::qam(1)),
+            ("qpsk", "") | ("psk", "4") => Some(Self::qam(2)),
+            ("psk", "8") => Some(Self::Psk8),
+            ("qam", size) => (1..=MOST_BITS)
+                .find(|bits| size.parse() == Ok(1u32 << bits))
+                .map(Self::qam),
+            _ => None,
+        }
+    }
+
+    /// The point that uniformly random words select. Only Gaussian data uses the second word.
+    #[inline]
+    pub fn point(self, [first, second]: [u32; 2]) -> Complex64 {
+        match self {
+            Self::Qam(grid) => grid.point(first) * grid.unit(),
+            Self::Psk8 => phasor(i64::from(first % 8), 8),
+            Self::Gaussian => {
+                // Box and Muller, from 23-bit uniforms, which f32 holds exactly.
+                let uniform = (f64::from(first >> 9) + 0.5) / f64::from(1 << 23);
+                phasor(i64::from(second >> 9), 1 << 23) * (-uniform.ln()).sqrt()
+            }
+        }
+    }
+
+    pub fn peak_power(self) -> Option<Power> {
+        match self {
+            Self::Qam(grid) => Some(Power(grid.corner().norm_sqr() * grid.unit().powi(2))),
+            Self::Psk8 => Some(Power(1.0)),
+            Self::Gaussian => None,
+        }
+    }
+}
+
+impl fmt::Display for Constellation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Qam(Grid { bits: 1 }) => f.write_str("bpsk"),
+            Self::Qam(Grid { bits: 2 }) => f.write_str("qpsk"),
+            Self::Qam(Grid { bits }) => write!(f, "{}-qam", 1 << bits),
+            Self::Psk8 => f.write_str("8-psk"),
+            Self::Gaussian => f.write_str("gaussian"),
+        }
+    }
+}
+
+/// 2^bits points with odd integer coordinates.
+///
+/// The low bits of an index give the column of a rectangle and the bits above them its row. With an
+/// odd number of bits the rectangle is twice as wide as it is high, and its outer columns move to
+/// the top and the bottom to make a cross.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Grid {
+    pub bits: u32,
+}
+
+impl Grid {
+    pub fn columns(self) -> u32 {
+        1 << self.bits.div_ceil(2)
+    }
+
+    pub fn rows(self) -> u32 {
+        1 << (self.bits / 2)
+    }
+
+    /// Eight points make a cross with one point on each arm.
+    pub fn is_pinwheel(self) -> bool {
+        self.bits == 3
+    }
+
+    pub fn is_cross(self) -> bool {
+        self.bits >= 5 && self.bits % 2 == 1
+    }
+
+    #[inline]
+    fn point(self, index: u32) -> Complex64 {
+        let (columns, rows) = (self.columns(), self.rows());
+        let x = f64::from(2 * (index & (columns - 1)) + 1) - f64::from(columns);
+        let y = f64::from(2 * (index >> columns.ilog2() & (rows - 1)) + 1) - f64::from(rows);
+        if columns == rows {
+            Complex64::new(x, y)
+        } else {
+            self.folded(x, y)
+        }
+    }
+
+    fn folded(self, x: f64, y: f64) -> Complex64 {
+        let rows = f64::from(self.rows());
+        if self.is_pinwheel() && x * y > 2.0 {
+            Complex64::new(y, x)
+        } else if self.is_cross() && x.abs() > 1.5 * rows {
+            Complex64::new(y, x - (0.5 * rows).copysign(x))
+        } else {
+            Complex64::new(x, y)
+        }
+    }
+
+    /// A point of the highest power.
+    fn corner(self) -> Complex64 {
+        let (columns, rows) = (f64::from(self.columns()), f64::from(self.rows()));
+        let width = if self.is_cross() { 1.5 * rows } else { columns };
+        Complex64::new(width - 1.0, rows - 1.0)
+    }
+
+    /// The scale that gives unit mean power.
+    #[inline]
+    pub fn unit(self) -> f64 {
+        static UNITS: LazyLock<[f64; MOST_BITS as usize + 1]> = LazyLock::new(|| {
+            array::from_fn(|bits| Grid { bits: bits as u32 }.mean_power().sqrt().recip())
+        });
+        UNITS[self.bits as usize]
+    }
+
+    fn mean_power(self) -> f64 {
+        let (columns, rows) = (f64::from(self.columns()), f64::from(self.rows()));
+        if self.is_cross() {
+            (31.0 / 32.0 * columns * rows - 1.0) * 2.0 / 3.0
+        } else {
+            (columns * columns + rows * rows - 2.0) / 3.0
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+
+    use super::*;
+
+    fn points(bits: u32) -> Vec<Complex64> {
+        (0..1 << bits)
+            .map(|index| Constellation::qam(bits).point([index, 0]))
+            .collect()
+    }
+
+    #[test]
+    fn every_qam_has_distinct_points_of_zero_mean_and_unit_power() {
+        for bits in 1..=MOST_BITS {
+            let points = points(bits);
+            let size = points.len() as f64;
+            let distinct: HashSet<_> = points
+                .iter()
+                .map(|p| (p.re.to_bits(), p.im.to_bits()))
+                .collect();
+            let powers = || points.iter().map(Complex64::norm_sqr);
+            let peak = Constellation::qam(bits).peak_power().unwrap();
+
+            assert_eq!(distinct.len(), 1 << bits);
+            assert!(points.iter().sum::<Complex64>().norm() / size < 1e-12);
+            assert!(
+                (powers().sum::<f64>() / size - 1.0).abs() < 1e-10,
+                "{bits} bits"
+            );
+            assert!(
+                (powers().fold(0.0, f64::max) - peak.0).abs() < 1e-12,
+                "{bits} bits"
+            );
+        }
+    }
+
+    #[test]
+    fn every_qam_but_bpsk_is_unchanged_by_a_quarter_turn() {
+        for bits in 2..=MOST_BITS {
+            let all = || (0..1 << bits).map(|index| Grid { bits }.point(index));
+            let plain: HashSet<_> = all().map(|p| (p.re as i32, p.im as i32)).collect();
+            let turned: HashSet<_> = all().map(|p| (-p.im as i32, p.re as i32)).collect();
+            assert_eq!(plain, turned, "{bits} bits");
+        }
+    }
+
+    #[test]
+    fn qam_32_is_a_six_by_six_square_without_its_corners() {
+        for point in (0..32).map(|index| Grid { bits: 5 }.point(index)) {
+            assert!(point.re.abs().max(point.im.abs()) <= 5.0 && point.norm_sqr() < 50.0);
+        }
+    }
+
+    #[test]
+    fn names_are_read_in_any_spelling() {
+        for name in ["64-qam", "QAM64", "qam_64", "64 QAM"] {
+            assert_eq!(Constellation::from_name(name), Some(Constellation::qam(6)));
+        }
+        for constellation in Constellation::all() {
+            assert_eq!(
+                Constellation::from_name(&constellation.to_string()),
+                Some(constellation)
+            );
+        }
+        for name in ["", "64", "qam", "100-qam", "65536-qam", "16-psk", "1qam6"] {
+            assert_eq!(Constellation::from_name(name), None, "{name}");
+        }
+    }
+}

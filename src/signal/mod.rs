@@ -1,0 +1,185 @@
+//! Multicarrier signals: their tones, their random data and their samples.
+
+mod constellation;
+mod placement;
+pub mod random;
+mod samples;
+pub mod settings;
+mod source;
+pub mod symbol_file;
+mod synthesis;
+pub mod tone_set;
+mod units;
+mod view;
+
+pub use rustfft::num_complex::Complex64;
+
+pub use constellation::Constellation;
+pub use samples::{BLOCK, Samples, any_above, vectorised};
+pub use source::{Draw, Source};
+pub use synthesis::Synthesiser;
+pub use units::{Amplitude, Decibels, Power};
+pub use view::{Line, View, phasor};
+
+/// Whether the samples are real (DMT) or complex (OFDM).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Real,
+    Complex,
+}
+
+/// The transform that tones and samples live on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    pub kind: Kind,
+    /// N.
+    pub fft_size: usize,
+    /// L.
+    pub oversampling: usize,
+}
+
+impl Format {
+    /// NL, the samples of one symbol.
+    pub fn samples(self) -> usize {
+        self.fft_size * self.oversampling
+    }
+
+    /// The signed number of the tone that a user calls `given`, if there is such a tone.
+    pub fn tone(self, given: i64) -> Option<i32> {
+        let size = self.fft_size as i64;
+        let number = match self.kind {
+            Kind::Real if (1..size / 2).contains(&given) => given,
+            Kind::Complex if (-size / 2..size / 2).contains(&given) => given,
+            Kind::Complex if (size / 2..size).contains(&given) => given - size,
+            _ => return None,
+        };
+        Some(number as i32)
+    }
+}
+
+/// What a tone carries before any reduction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Load {
+    /// Random data with an RMS amplitude of `gain`.
+    Data {
+        constellation: Constellation,
+        gain: Amplitude,
+    },
+    /// The same value in every symbol: a pilot, or zero on a reserved tone.
+    Fixed(Complex64),
+}
+
+impl Load {
+    pub const SILENT: Self = Self::Fixed(Complex64::ZERO);
+
+    pub fn mean_power(self) -> Power {
+        match self {
+            Self::Data { gain, .. } => gain.power(),
+            Self::Fixed(value) => Power(value.norm_sqr()),
+        }
+    }
+
+    /// `None` for Gaussian data, which has no largest value.
+    pub fn peak_power(self) -> Option<Power> {
+        match self {
+            Self::Data {
+                constellation,
+                gain,
+            } => Some(Power(constellation.peak_power()?.0 * gain.power().0)),
+            Self::Fixed(_) => Some(self.mean_power()),
+        }
+    }
+}
+
+/// One used tone.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Tone {
+    /// k, signed.
+    pub number: i32,
+    pub load: Load,
+}
+
+impl Tone {
+    pub fn carries_data(&self) -> bool {
+        matches!(self.load, Load::Data { .. })
+    }
+}
+
+/// The table of used tones. A symbol holds one value for each, at the same *position*.
+#[derive(Clone, Debug)]
+pub struct Signal {
+    pub format: Format,
+    /// In rising order.
+    pub tones: Vec<Tone>,
+    /// The positions of the reserved tones, in the order in which the user listed them.
+    pub reserved: Vec<usize>,
+}
+
+impl Signal {
+    /// One constellation on all the `used` tones but the `reserved` ones, which are among them.
+    pub fn uniform(
+        format: Format,
+        constellation: Constellation,
+        used: &[i32],
+        reserved: &[i32],
+    ) -> Self {
+        let load = Load::Data {
+            constellation,
+            gain: Amplitude(1.0),
+        };
+        let mut tones: Vec<_> = used.iter().map(|&number| Tone { number, load }).collect();
+        tones.sort_by_key(|tone| tone.number);
+        let mut signal = Self {
+            format,
+            tones,
+            reserved: Vec::new(),
+        };
+        for &number in reserved {
+            let position = signal
+                .position(number)
+                .expect("reserved tones are used tones");
+            signal.tones[position].load = Load::SILENT;
+            signal.reserved.push(position);
+        }
+        signal
+    }
+
+    pub fn position(&self, number: i32) -> Option<usize> {
+        self.tones
+            .binary_search_by_key(&number, |tone| tone.number)
+            .ok()
+    }
+
+    pub fn reserved_numbers(&self) -> Vec<i32> {
+        self.reserved
+            .iter()
+            .map(|&position| self.tones[position].number)
+            .collect()
+    }
+
+    pub fn data_tones(&self) -> usize {
+        self.tones.iter().filter(|tone| tone.carries_data()).count()
+    }
+
+    /// D, the total mean power of data and pilots.
+    pub fn total_power(&self) -> Power {
+        Power(self.tones.iter().map(|tone| tone.load.mean_power().0).sum())
+    }
+}
+
+/// One symbol, as tones and as samples. Whoever changes one brings the other up to date; what the
+/// samples hold beyond the tones is out-of-band power.
+#[derive(Clone, Debug)]
+pub struct Symbol {
+    pub tones: Vec<Complex64>,
+    pub samples: Samples,
+}
+
+impl Symbol {
+    pub fn silent(signal: &Signal) -> Self {
+        Self {
+            tones: vec![Complex64::ZERO; signal.tones.len()],
+            samples: Samples::zeros(signal.format),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Rules that choose a number of reserved tones (Andgart 2005, Paper I, figure 4).
+
+use super::random::Generator;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placement {
+    /// The highest tones.
+    Top,
+    Random,
+    /// A random choice among the even-numbered tones.
+    Even,
+    /// Equally spaced, as widely as fits, and as high as fits.
+    Equal,
+}
+
+impl Placement {
+    pub const NAMES: &[(&str, Self)] = &[
+        ("top", Self::Top),
+        ("random", Self::Random),
+        ("even", Self::Even),
+        ("equal", Self::Equal),
+    ];
+
+    /// `count` of the `allowed` tones, both in rising order; `None` if the rule cannot be met.
+    pub fn place(self, allowed: &[i32], count: usize, seed: u64) -> Option<Vec<i32>> {
+        let draw = |from: &[i32]| {
+            (count <= from.len()).then(|| Generator::new(seed).choose(0, from, count))
+        };
+        let mut tones = match self {
+            _ if count == 0 => Vec::new(),
+            Self::Top => allowed[allowed.len().checked_sub(count)?..].to_vec(),
+            Self::Random => draw(allowed)?,
+            Self::Even => draw(
+                &allowed
+                    .iter()
+                    .copied()
+                    .filter(|k| k % 2 == 0)
+                    .collect::<Vec<_>>(),
+            )?,
+            Self::Equal => equally_spaced(allowed, count as i32)?,
+        };
+        tones.sort_unstable();
+        Some(tones)
+    }
+}
+
+fn equally_spaced(allowed: &[i32], count: i32) -> Option<Vec<i32>> {
+    let (lowest, highest) = (*allowed.first()?, *allowed.last()?);
+    // Each tone gets its share of the band, unless only a wider spacing steps over the gaps.
+    let share = (highest - lowest + 1) / count;
+    let widest = (highest - lowest) / (count - 1).max(1);
+    (1..=share)
+        .rev()
+        .chain(share + 1..=widest)
+        .find_map(|spacing| {
+            let comb = |top: i32| (0..count).map(move |i| top - i * spacing);
+            let mut tops = allowed
+                .iter()
+                .rev()
+                .take_while(|&top| top - (count - 1) * spacing >= lowest);
+            let top =
+                tops.find(|&&top| comb(top).all(|tone| allowed.binary_search(&tone).is_ok()))?;
+            Some(comb(*top).collect())
+        })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_rule_places_what_its_name_says() {
+        let band: Vec<_> = (1..=15).collect();
+        assert_eq!(Placement::Top.place(&band, 4, 1).unwrap(), [12, 13, 14, 15]);
+        assert_eq!(Placement::Equal.place(&band, 4, 1).unwrap(), [6, 9, 12, 15]);
+        assert_eq!(
+            Placement::Even.place(&band, 7, 1).unwrap(),
+            [2, 4, 6, 8, 10, 12, 14]
+        );
+        assert_eq!(Placement::Random.place(&band, 15, 1).unwrap(), band);
+        assert_ne!(
+            Placement::Random.place(&band, 4, 1),
+            Placement::Random.place(&band, 4, 2)
+        );
+    }
+
+    #[test]
+    fn equal_spacing_steps_over_gaps_or_gives_up() {
+        assert_eq!(
+            Placement::Equal
+                .place(&[-3, -2, -1, 1, 2, 3], 3, 1)
+                .unwrap(),
+            [-1, 1, 3]
+        );
+        assert_eq!(
+            Placement::Equal.place(&[1, 2, 5, 9], 3, 1).unwrap(),
+            [1, 5, 9]
+        );
+        assert_eq!(Placement::Equal.place(&[1, 2, 4, 8], 3, 1), None);
+        assert_eq!(Placement::Even.place(&[1, 2, 3], 2, 1), None);
+    }
+}

@@ -1,0 +1,168 @@
+//! The oversampled signal of one symbol, laid out for loops that the compiler can vectorise.
+
+use fearless_simd::{Level, dispatch};
+
+use super::{Complex64, Format, Kind, Power};
+
+/// Samples are searched a block at a time, without a branch inside the block.
+pub const BLOCK: usize = 32;
+
+/// Runs `work`, which must be `#[inline(always)]`, compiled for this CPU's widest vectors.
+///
+/// Rust neither reorders nor fuses float operations, so the result is the same at any width.
+#[inline(always)]
+pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    dispatch!(Level::new(), _ => work())
+}
+
+#[inline(always)]
+pub fn any_above(powers: &[f64; BLOCK], level: f64) -> bool {
+    powers
+        .iter()
+        .fold(false, |any, &power| any | (power > level))
+}
+
+/// Real and imaginary parts apart, each padded with zeros to whole blocks.
+#[derive(Clone, Debug)]
+pub struct Samples {
+    re: Vec<[f64; BLOCK]>,
+    /// Empty for a real signal.
+    im: Vec<[f64; BLOCK]>,
+    len: usize,
+}
+
+impl Samples {
+    pub fn zeros(format: Format) -> Self {
+        let len = format.samples();
+        let re = vec![[0.0; BLOCK]; len.div_ceil(BLOCK)];
+        let im = match format.kind {
+            Kind::Real => Vec::new(),
+            Kind::Complex => re.clone(),
+        };
+        Self { re, im, len }
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.re.len()
+    }
+
+    /// The real parts, and the imaginary ones, of which a real signal has none.
+    pub fn parts(&self) -> (&[f64], &[f64]) {
+        let im = self.im.as_flattened().get(..self.len);
+        (&self.re.as_flattened()[..self.len], im.unwrap_or_default())
+    }
+
+    pub fn parts_mut(&mut self) -> (&mut [f64], &mut [f64]) {
+        let im = self.im.as_flattened_mut().get_mut(..self.len);
+        (
+            &mut self.re.as_flattened_mut()[..self.len],
+            im.unwrap_or_default(),
+        )
+    }
+
+    #[inline(always)]
+    pub fn at(&self, n: usize) -> Complex64 {
+        let im = self.im.as_flattened().get(n).copied();
+        Complex64::new(self.re.as_flattened()[n], im.unwrap_or(0.0))
+    }
+
+    pub fn clear(&mut self) {
+        self.re.fill([0.0; BLOCK]);
+        self.im.fill([0.0; BLOCK]);
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.re.copy_from_slice(&other.re);
+        self.im.copy_from_slice(&other.im);
+    }
+
+    /// Adds `scale` times `other`.
+    pub fn add_scaled(&mut self, scale: f64, other: &Self) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for (own, other) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
+                    for (own, other) in own.as_flattened_mut().iter_mut().zip(other.as_flattened())
+                    {
+                        *own += scale * other;
+                    }
+                }
+            },
+        );
+    }
+
+    #[inline(always)]
+    fn powers(&self, block: usize) -> [f64; BLOCK] {
+        let mut powers = [0.0; BLOCK];
+        let mut add = |part: &[f64; BLOCK]| {
+            for (power, value) in powers.iter_mut().zip(part) {
+                *power += value * value;
+            }
+        };
+        add(&self.re[block]);
+        self.im.get(block).map(add);
+        powers
+    }
+
+    /// The powers that one block would have after [`Self::add_scaled`].
+    #[inline(always)]
+    pub fn powers_after(&self, block: usize, scale: f64, other: &Self) -> [f64; BLOCK] {
+        let mut powers = [0.0; BLOCK];
+        let mut add = |own: &[f64; BLOCK], other: &[f64; BLOCK]| {
+            for ((power, own), other) in powers.iter_mut().zip(own).zip(other) {
+                let value = own + scale * other;
+                *power += value * value;
+            }
+        };
+        add(&self.re[block], &other.re[block]);
+        if let Some(im) = self.im.get(block) {
+            add(im, &other.im[block]);
+        }
+        powers
+    }
+
+    /// Combines the powers of all samples, each place in a block by itself and then the places.
+    #[inline(always)]
+    fn fold_powers(&self, combine: impl Fn(f64, f64) -> f64) -> f64 {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut places = [0.0; BLOCK];
+                for block in 0..self.blocks() {
+                    for (place, power) in places.iter_mut().zip(self.powers(block)) {
+                        *place = combine(*place, power);
+                    }
+                }
+                places.into_iter().fold(0.0, &combine)
+            },
+        )
+    }
+
+    pub fn peak(&self) -> Power {
+        // `f64::max` would cost three instructions to treat NaN, which cannot occur.
+        Power(self.fold_powers(|a, b| if a > b { a } else { b }))
+    }
+
+    pub fn mean_power(&self) -> Power {
+        Power(self.fold_powers(|a, b| a + b) / self.len as f64)
+    }
+
+    /// Visits, in order, the index and power of each sample above `level`, which is not negative.
+    pub fn for_each_above(&self, level: Power, mut visit: impl FnMut(usize, Power)) {
+        vectorised(
+            #[inline(always)]
+            || {
+                for block in 0..self.blocks() {
+                    let powers = self.powers(block);
+                    if any_above(&powers, level.0) {
+                        for (n, power) in (block * BLOCK..).zip(powers) {
+                            if power > level.0 {
+                                visit(n, Power(power));
+                            }
+                        }
+                    }
+                }
+            },
+        );
+    }
+}

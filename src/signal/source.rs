@@ -1,0 +1,130 @@
+//! Random symbols, each a pure function of the seed and its index.
+
+use super::random::{Generator, Purpose};
+use super::{Complex64, Constellation, Load, Signal, View};
+
+/// Where a tone finds its random bits. It depends on the tone's number and on no other tone, so
+/// scenarios that differ in their reserved tones carry the same data on the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Draw {
+    pub purpose: Purpose,
+    pub block: u32,
+    /// Which of the block's four words. Gaussian data takes the next one too.
+    pub word: usize,
+    /// The lowest of the tone's bits in that word.
+    pub shift: u32,
+}
+
+impl Draw {
+    pub fn new(tone: i32, constellation: Constellation) -> Self {
+        let (purpose, bits_per_tone) = match constellation {
+            Constellation::Gaussian => (Purpose::Gaussian, 64),
+            _ => (Purpose::Points, 16),
+        };
+        let first_bit = tone * bits_per_tone;
+        Self {
+            purpose,
+            block: first_bit.div_euclid(128) as u32,
+            word: first_bit.rem_euclid(128) as usize / 32,
+            shift: first_bit.rem_euclid(32) as u32,
+        }
+    }
+}
+
+/// Everything that decides the unreduced symbols and their samples.
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub signal: Signal,
+    pub view: View,
+    pub generator: Generator,
+}
+
+impl Source {
+    /// The signal, seen through ideal interpolation.
+    pub fn new(signal: Signal, seed: u64) -> Self {
+        Self {
+            view: View::ideal(&signal),
+            signal,
+            generator: Generator::new(seed),
+        }
+    }
+
+    /// Writes the tone values of symbol `index`.
+    pub fn fill(&self, index: u64, values: &mut [Complex64]) {
+        let mut drawn = None;
+        let mut words = [0; 4];
+        for (value, tone) in values.iter_mut().zip(&self.signal.tones) {
+            *value = match tone.load {
+                Load::Fixed(value) => value,
+                Load::Data {
+                    constellation,
+                    gain,
+                } => {
+                    let Draw {
+                        purpose,
+                        block,
+                        word,
+                        shift,
+                    } = Draw::new(tone.number, constellation);
+                    if drawn.replace((purpose, block)) != Some((purpose, block)) {
+                        words = self.generator.words(index, block, purpose);
+                    }
+                    constellation.point([words[word] >> shift, words[word | 1]]) * gain.0
+                }
+            };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::{Kind, Symbol};
+    use crate::testing::format;
+
+    fn symbol(constellation: Constellation, reserved: &[i32], index: u64) -> Vec<Complex64> {
+        let used: Vec<_> = (-16..16).collect();
+        let signal = Signal::uniform(format(Kind::Complex, 32, 1), constellation, &used, reserved);
+        let mut values = Symbol::silent(&signal).tones;
+        Source::new(signal, 1).fill(index, &mut values);
+        values
+    }
+
+    #[test]
+    fn reserving_tones_leaves_the_data_of_the_others_alone() {
+        for constellation in Constellation::all() {
+            let mut expected = symbol(constellation, &[], 7);
+            (expected[3], expected[20]) = (Complex64::ZERO, Complex64::ZERO);
+            assert_eq!(symbol(constellation, &[-13, 4], 7), expected);
+        }
+    }
+
+    #[test]
+    fn tones_are_uncorrelated_and_have_unit_power() {
+        const SYMBOLS: u64 = 4000;
+        let five_deviations = 5.0 / (SYMBOLS as f64).sqrt();
+        for constellation in [
+            Constellation::qam(15),
+            Constellation::Psk8,
+            Constellation::Gaussian,
+        ] {
+            let symbols: Vec<_> = (0..SYMBOLS)
+                .map(|i| symbol(constellation, &[], i))
+                .collect();
+            for (a, b) in (0..32).flat_map(|a| (0..=a).map(move |b| (a, b))) {
+                let sum: Complex64 = symbols.iter().map(|s| s[a] * s[b].conj()).sum();
+                let error = (sum / SYMBOLS as f64 - f64::from(a == b)).norm();
+                assert!(
+                    error < five_deviations,
+                    "{constellation}, tones {a} and {b}"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn the_high_half_of_the_index_counts() {
+        let qam = Constellation::qam(10);
+        assert_ne!(symbol(qam, &[], 5), symbol(qam, &[], 5 + (1 << 32)));
+    }
+}

@@ -1,0 +1,198 @@
+//! How many symbols and samples lie above each level, in each stage of a method.
+
+use super::interval::Sums;
+use super::{Curve, Merge, Metric, levels};
+use crate::signal::{Power, Samples};
+
+/// One symbol's number of samples above each level, from the floor up to its peak.
+#[derive(Clone, Debug, Default)]
+pub struct Exceedances {
+    floor: usize,
+    above: Vec<u32>,
+}
+
+impl Exceedances {
+    pub fn measure(&mut self, samples: &Samples, floor: usize) {
+        self.floor = floor;
+        self.above.clear();
+        samples.for_each_above(levels::threshold(floor), |_, power| {
+            let reach = levels::exceeded(power) - floor;
+            if self.above.len() < reach {
+                self.above.resize(reach, 0);
+            }
+            self.above[reach - 1] += 1;
+        });
+        let mut higher = 0;
+        for count in self.above.iter_mut().rev() {
+            higher += *count;
+            *count = higher;
+        }
+    }
+}
+
+/// With c a symbol's number of samples above one level: how often c > 0, and the sums of c and c².
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+struct Hits {
+    symbols: u64,
+    samples: u128,
+    squares: u128,
+}
+
+impl Merge for Hits {
+    fn merge(&mut self, other: &Self) {
+        self.symbols += other.symbols;
+        self.samples += other.samples;
+        self.squares += other.squares;
+    }
+}
+
+/// The counts behind all the curves of a run.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Counts {
+    symbols: u64,
+    /// The lowest live level.
+    floor: usize,
+    /// For each level, the symbols that came after it was retired.
+    uncounted: Vec<u64>,
+    /// By stage, then by level, up to the highest one with a hit.
+    hits: Vec<Vec<Hits>>,
+}
+
+impl Counts {
+    /// `symbols` trials on the levels from `floor` up, with no hits yet.
+    pub fn of_trials(symbols: u64, floor: usize) -> Self {
+        Self {
+            symbols,
+            floor,
+            uncounted: vec![symbols; floor],
+            hits: Vec::new(),
+        }
+    }
+
+    pub fn symbols(&self) -> u64 {
+        self.symbols
+    }
+
+    pub fn floor(&self) -> usize {
+        self.floor
+    }
+
+    /// A symbol whose peak is at or under this cannot add a hit.
+    pub fn floor_power(&self) -> Power {
+        levels::threshold(self.floor)
+    }
+
+    pub fn add(&mut self, stage: usize, Exceedances { floor, above }: &Exceedances) {
+        if above.is_empty() {
+            return;
+        }
+        if self.hits.len() <= stage {
+            self.hits.resize_with(stage + 1, Vec::new);
+        }
+        let hits = &mut self.hits[stage];
+        if hits.len() < floor + above.len() {
+            hits.resize(floor + above.len(), Hits::default());
+        }
+        for (hits, &count) in hits[*floor..].iter_mut().zip(above) {
+            let count = u64::from(count);
+            hits.merge(&Hits {
+                symbols: 1,
+                samples: count.into(),
+                squares: (count * count).into(),
+            });
+        }
+    }
+
+    fn hits(&self, stage: usize, level: usize) -> Hits {
+        let hits = self.hits.get(stage).and_then(|stage| stage.get(level));
+        hits.copied().unwrap_or_default()
+    }
+
+    /// Raises the floor past the levels that `enough` symbols exceed in every one of `stages`.
+    pub fn retire(&mut self, stages: std::ops::Range<usize>, enough: u64) {
+        while self.floor + 1 < levels::COUNT
+            && stages
+                .clone()
+                .all(|stage| self.hits(stage, self.floor).symbols >= enough)
+        {
+            self.floor += 1;
+        }
+    }
+
+    /// One stage's curve, up to the first level with no hit.
+    pub fn curve(&self, stage: usize, metric: Metric, samples_per_symbol: usize) -> Curve {
+        let first_empty = self.hits.get(stage).map_or(0, Vec::len);
+        // One row of the coarser grid of `ccdf.csv` must have no hit either.
+        let last = first_empty.next_multiple_of(Curve::LEVELS_PER_ROW);
+        let sums = (0..=last).map(|level| {
+            let hits = self.hits(stage, level);
+            let (size, sum, squares) = match metric {
+                Metric::Symbol => (1, hits.symbols.into(), hits.symbols.into()),
+                Metric::Sample => (samples_per_symbol as u64, hits.samples, hits.squares),
+            };
+            let symbols = self.symbols - self.uncounted.get(level).unwrap_or(&0);
+            Sums {
+                symbols,
+                symbols_hit: hits.symbols,
+                size,
+                sum,
+                squares,
+            }
+        });
+        Curve::new(sums)
+    }
+}
+
+impl Merge for Counts {
+    fn merge(&mut self, other: &Self) {
+        self.symbols += other.symbols;
+        self.floor = self.floor.max(other.floor);
+        self.uncounted.merge(&other.uncounted);
+        self.hits.merge(&other.hits);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::{Decibels, Kind};
+    use crate::testing::format;
+
+    fn one_symbol(levels_db: &[f64], floor: usize) -> Counts {
+        let mut samples = Samples::zeros(format(Kind::Real, 8, 1));
+        for (sample, &level) in samples.parts_mut().0.iter_mut().zip(levels_db) {
+            *sample = -Decibels(level).amplitude().0;
+        }
+        let mut exceedances = Exceedances::default();
+        exceedances.measure(&samples, floor);
+        let mut counts = Counts::of_trials(1, floor);
+        counts.add(0, &exceedances);
+        counts
+    }
+
+    #[test]
+    fn a_retired_level_keeps_its_hits_and_trials() {
+        let mut counts = one_symbol(&[3.0, 1.0], 0);
+        counts.merge(&one_symbol(&[2.0], 0));
+        counts.retire(0..1, 2);
+        assert_eq!(counts.floor(), 200);
+        counts.merge(&one_symbol(&[4.0, 4.0, 1.5], counts.floor()));
+
+        let at = |metric, level: usize| {
+            let point = counts.curve(0, metric, 8).points()[level];
+            (point.hits, point.trials)
+        };
+        assert_eq!(at(Metric::Sample, 50), (3, 16));
+        assert_eq!(at(Metric::Symbol, 199), (2, 2));
+        assert_eq!(at(Metric::Symbol, 200), (2, 3));
+        assert_eq!(at(Metric::Sample, 299), (3, 24));
+        assert_eq!(at(Metric::Sample, 400), (0, 24));
+    }
+
+    #[test]
+    fn a_stage_without_hits_holds_the_floor_down() {
+        let mut counts = one_symbol(&[3.0], 0);
+        counts.retire(0..2, 1);
+        assert_eq!(counts.floor(), 0);
+    }
+}

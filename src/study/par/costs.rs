@@ -1,0 +1,178 @@
+//! What a method costs: power, iterations, distortion and rate.
+//!
+//! The sums hold the *change* that the method makes, so an untouched symbol adds nothing and need
+//! never be looked at.
+
+use super::System;
+use crate::reduce::Outcome;
+use crate::signal::{Complex64, Decibels, Power, Signal, Symbol};
+use crate::stats::{FixedSum, Merge};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct CostSums {
+    /// The symbols behind the means, touched or not.
+    pub symbols: u64,
+    pub touched: u64,
+    pub is_retired: bool,
+    iterations: u64,
+    /// The power of the error on all data tones together.
+    error: FixedSum,
+    out_of_band: FixedSum,
+    tones: Vec<ToneSums>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+struct ToneSums {
+    power_change: FixedSum,
+    highest: Power,
+}
+
+impl Merge for ToneSums {
+    fn merge(&mut self, other: &Self) {
+        self.power_change.merge(&other.power_change);
+        self.highest = self.highest.max(other.highest);
+    }
+}
+
+impl Merge for CostSums {
+    fn merge(&mut self, other: &Self) {
+        self.symbols += other.symbols;
+        self.touched += other.touched;
+        self.is_retired |= other.is_retired;
+        self.iterations += other.iterations;
+        self.error.merge(&other.error);
+        self.out_of_band.merge(&other.out_of_band);
+        self.tones.merge(&other.tones);
+    }
+}
+
+/// Compares symbols before and after the method.
+pub struct CostMeter<'a> {
+    signal: &'a Signal,
+    /// Each tone's share of the samples' power, if the samples can hold more than the tones.
+    weights: Option<Vec<f64>>,
+    before: Vec<Complex64>,
+}
+
+impl<'a> CostMeter<'a> {
+    pub fn new(system: &'a System) -> Self {
+        let weights = system
+            .profile()
+            .leaves_band
+            .then(|| system.source.view.tone_weights());
+        Self {
+            signal: &system.source.signal,
+            weights,
+            before: Vec::new(),
+        }
+    }
+
+    pub fn note_before(&mut self, symbol: &Symbol) {
+        self.before.clone_from(&symbol.tones);
+    }
+
+    pub fn add_after(&self, symbol: &Symbol, outcome: Outcome, sums: &mut CostSums) {
+        sums.touched += 1;
+        sums.iterations += u64::from(outcome.iterations);
+        sums.tones.resize(symbol.tones.len(), ToneSums::default());
+        for (position, (after, before)) in symbol.tones.iter().zip(&self.before).enumerate() {
+            if after != before {
+                let tone = &mut sums.tones[position];
+                tone.power_change.add(after.norm_sqr() - before.norm_sqr());
+                tone.highest = tone.highest.max(Power(after.norm_sqr()));
+                if self.signal.tones[position].carries_data() {
+                    sums.error.add((after - before).norm_sqr());
+                }
+            }
+        }
+        if let Some(weights) = &self.weights {
+            let in_band: f64 = weights
+                .iter()
+                .zip(&symbol.tones)
+                .map(|(w, x)| w * x.norm_sqr())
+                .sum();
+            sums.out_of_band
+                .add((symbol.samples.mean_power().0 - in_band).max(0.0));
+        }
+    }
+}
+
+/// The price of a method. Means are over all symbols, those that it left alone included.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Costs {
+    /// The share of symbols that the method worked on.
+    pub reduced_share: f64,
+    /// The mean power sent, against the unreduced signal's.
+    pub mean_power_change: Decibels,
+    /// Iterations for each symbol.
+    pub mean_iterations: f64,
+    /// The share of the bits that is given up.
+    pub rate_loss: f64,
+    /// Bits that the receiver must be told for each symbol.
+    pub side_bits: f64,
+    /// The error on the data tones, against their power. Minus infinity if there is none.
+    pub evm: Decibels,
+    /// The power outside the used tones, against the unreduced signal's. Minus infinity if none.
+    pub out_of_band: Decibels,
+    /// The symbols behind the means.
+    pub symbols_in_means: u64,
+}
+
+/// The power that one tone is sent with.
+pub struct TonePower {
+    pub mean: Power,
+    /// `None` for Gaussian data, which has no largest value.
+    pub highest: Option<Power>,
+}
+
+impl CostSums {
+    fn mean(&self, sum: f64) -> f64 {
+        sum / self.symbols.max(1) as f64
+    }
+
+    fn tone(&self, position: usize) -> ToneSums {
+        self.tones.get(position).copied().unwrap_or_default()
+    }
+
+    pub fn spectrum(&self, signal: &Signal) -> Vec<TonePower> {
+        let tones = signal.tones.iter().enumerate().map(|(position, tone)| {
+            let sums = self.tone(position);
+            TonePower {
+                mean: Power(tone.load.mean_power().0 + self.mean(sums.power_change.value())),
+                highest: tone.load.peak_power().map(|peak| peak.max(sums.highest)),
+            }
+        });
+        tones.collect()
+    }
+
+    pub fn costs(&self, system: &System) -> Costs {
+        let (signal, view) = (&system.source.signal, &system.source.view);
+        let weights = view.tone_weights();
+        let weighted = |power: &dyn Fn(usize) -> f64| -> f64 {
+            weights
+                .iter()
+                .enumerate()
+                .map(|(position, weight)| weight * power(position))
+                .sum()
+        };
+        let unreduced = weighted(&|position| signal.tones[position].load.mean_power().0);
+        let in_band_change = self.mean(weighted(&|position| {
+            self.tone(position).power_change.value()
+        }));
+        let out_of_band = self.mean(self.out_of_band.value());
+        let data_tones = signal.tones.iter().filter(|tone| tone.carries_data());
+        let data_power: f64 = data_tones.map(|tone| tone.load.mean_power().0).sum();
+        let reserved = signal.reserved.len() as f64;
+        Costs {
+            reduced_share: self.mean(self.touched as f64),
+            mean_power_change: Power(1.0 + (in_band_change + out_of_band) / unreduced).decibels(),
+            mean_iterations: self.mean(self.iterations as f64),
+            rate_loss: reserved / (reserved + signal.data_tones() as f64),
+            side_bits: system.profile().side_bits,
+            evm: Power(self.mean(self.error.value()) / data_power).decibels(),
+            out_of_band: Power(out_of_band / unreduced).decibels(),
+            symbols_in_means: self.symbols,
+        }
+    }
+}

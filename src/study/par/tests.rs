@@ -1,0 +1,144 @@
+//! The rising floor, and the costs, with methods that behave unlike the active set.
+
+use super::*;
+use crate::backend::cpu::{Cpu, InstructionSet};
+use crate::reduce::{Outcome, Reducer, Status};
+use crate::signal::{Decibels, Kind, Samples, Symbol};
+use crate::stats::Metric;
+use crate::testing::full_band;
+
+const SYMBOLS: u64 = 6000;
+
+/// Scales tones and samples by `gain`, and adds `offset` to every sample.
+#[derive(Clone, Copy)]
+struct Distort {
+    gain: f64,
+    offset: f64,
+}
+
+impl Method for Distort {
+    fn profile(&self) -> Profile {
+        Profile {
+            never_raises: false,
+            leaves_band: true,
+            ..Profile::default()
+        }
+    }
+
+    fn reducer(&self) -> Box<dyn Reducer + '_> {
+        Box::new(*self)
+    }
+}
+
+impl Reducer for Distort {
+    fn reduce(
+        &mut self,
+        symbol: &mut Symbol,
+        _: Option<Power>,
+        _: &mut dyn FnMut(&Samples),
+    ) -> Outcome {
+        symbol.tones.iter_mut().for_each(|tone| *tone *= self.gain);
+        symbol
+            .samples
+            .parts_mut()
+            .0
+            .iter_mut()
+            .for_each(|x| *x = *x * self.gain + self.offset);
+        Outcome {
+            iterations: 1,
+            status: Status::IterationsUsed,
+        }
+    }
+}
+
+fn study(method: Distort, is_exhaustive: bool) -> ParStudy {
+    let source = Arc::new(Source::new(full_band(Kind::Real, 64, 2), 1));
+    let screen = Screen::new(
+        Box::new(Cpu::new(&source, InstructionSet::best())),
+        0..SYMBOLS,
+    );
+    let settings = ParSettings {
+        probabilities: Vec::new(),
+        retire_after: 50,
+        cost_symbols: 2000,
+    };
+    ParStudy::new(
+        System {
+            source,
+            method: Some(Arc::new(method)),
+        },
+        settings,
+        is_exhaustive,
+        screen,
+    )
+}
+
+/// Rounds of 1000 symbols, each cut into calls of `step`.
+fn tally(study: &mut ParStudy, step: u64) -> ParTally {
+    let mut tally = ParTally::default();
+    for start in (0..SYMBOLS).step_by(step as usize) {
+        tally.merge(&study.tally(start..start + step, &tally).unwrap());
+        if (start + step).is_multiple_of(1000) {
+            study.end_round(&mut tally);
+        }
+    }
+    tally
+}
+
+#[test]
+fn a_method_that_raises_peaks_loses_no_hits_to_the_floor() {
+    let louder = Distort {
+        gain: 1.3,
+        offset: 0.0,
+    };
+    let [quick, exhaustive] =
+        [false, true].map(|is_exhaustive| tally(&mut study(louder, is_exhaustive), 1000).counts);
+
+    assert!(quick.floor() > 1000, "the floor has not risen");
+    let live =
+        |counts: &Counts| counts.curve(1, Metric::Sample, 128).points()[quick.floor()..].to_vec();
+    assert!(live(&quick)[0].hits > 1000);
+    assert_eq!(live(&quick), live(&exhaustive));
+}
+
+#[test]
+fn it_does_not_matter_how_a_round_is_cut() {
+    let method = Distort {
+        gain: 0.9,
+        offset: 0.01,
+    };
+    assert_eq!(
+        tally(&mut study(method, false), 1000),
+        tally(&mut study(method, false), 125)
+    );
+}
+
+#[test]
+fn the_costs_of_a_gain_and_an_offset_are_the_closed_forms() {
+    let mut study = study(
+        Distort {
+            gain: 0.9,
+            offset: 0.01,
+        },
+        false,
+    );
+    let tally = tally(&mut study, 1000);
+    let costs = study.outcome(&tally).costs;
+
+    // The mean power of 2000 × 31 points of 16-QAM is 1 within 0.01 dB, as a standard deviation.
+    let is_near = |found: Decibels, power: f64| (found.0 - Power(power).decibels().0).abs() < 0.04;
+    assert!(is_near(costs.evm, 0.1 * 0.1), "{costs:?}");
+    assert!(
+        is_near(costs.mean_power_change, 0.9 * 0.9 + 1e-4),
+        "{costs:?}"
+    );
+    assert!((costs.out_of_band.0 + 40.0).abs() < 1e-6, "{costs:?}");
+    assert_eq!(
+        (
+            costs.symbols_in_means,
+            costs.reduced_share,
+            costs.mean_iterations
+        ),
+        (2000, 1.0, 1.0)
+    );
+}

@@ -1,0 +1,116 @@
+//! The peaks of a Gaussian signal with the spectrum of a given multicarrier signal.
+//!
+//! At crest factor γ, a sample is above the level with probability p, and a symbol crosses it
+//! upwards ν times on average (Rice's formula):
+//!
+//! ```text
+//! real:     p = 2Q(γ)       ν = 2 f exp(−γ²/2)        f the RMS frequency, in tones
+//! complex:  p = exp(−γ²)    ν = 2√π b γ exp(−γ²)      b the RMS spread about the mean frequency
+//! ```
+//!
+//! A full real band has f = N/√12, which gives the N/√3 of Andgart (2005), Paper II.
+
+use std::f64::consts::PI;
+
+use statrs::function::erf::erfc;
+
+use crate::signal::{Format, Kind, Power, Signal, View};
+use crate::stats::Metric;
+
+#[derive(Clone, Copy, Debug)]
+pub struct GaussianModel {
+    format: Format,
+    /// f or b.
+    bandwidth: f64,
+}
+
+impl GaussianModel {
+    pub fn new(signal: &Signal, view: &View) -> Self {
+        let moment = |order: i32| -> f64 {
+            let lines = view.lines.iter().map(|line| {
+                let power = signal.tones[line.position].load.mean_power().0 * line.gain.norm_sqr();
+                power * (line.frequency as f64).powi(order)
+            });
+            lines.sum()
+        };
+        let centre = match view.format.kind {
+            Kind::Real => 0.0,
+            Kind::Complex => moment(1) / moment(0),
+        };
+        let bandwidth = (moment(2) / moment(0) - centre * centre).max(0.0).sqrt();
+        Self {
+            format: view.format,
+            bandwidth,
+        }
+    }
+
+    pub fn probability_above(&self, metric: Metric, level: Power) -> f64 {
+        let Power(square) = level;
+        let (per_sample, crossings) = match self.format.kind {
+            Kind::Real => (
+                erfc((square / 2.0).sqrt()),
+                2.0 * self.bandwidth * (-square / 2.0).exp(),
+            ),
+            Kind::Complex => {
+                let per_sample = (-square).exp();
+                (
+                    per_sample,
+                    2.0 * (PI * square).sqrt() * self.bandwidth * per_sample,
+                )
+            }
+        };
+        if metric == Metric::Sample {
+            return per_sample;
+        }
+        // Both overstate a sampled symbol: Rice where samples are few, independence where many.
+        let ln_under = (-per_sample).ln_1p();
+        let continuous = ln_under - crossings;
+        let independent = ln_under * self.format.samples() as f64;
+        -continuous.max(independent).exp_m1()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::Decibels;
+    use crate::testing::full_band;
+
+    fn probability(kind: Kind, size: usize, oversampling: usize, metric: Metric, db: f64) -> f64 {
+        let signal = full_band(kind, size, oversampling);
+        GaussianModel::new(&signal, &View::ideal(&signal))
+            .probability_above(metric, Decibels(db).power())
+    }
+
+    #[test]
+    fn the_textbook_values() {
+        for (found, expected) in [
+            (
+                probability(Kind::Real, 512, 4, Metric::Sample, 14.529),
+                1e-7,
+            ),
+            (
+                probability(Kind::Complex, 512, 4, Metric::Sample, 12.073),
+                1e-7,
+            ),
+            (
+                probability(Kind::Real, 512, 16, Metric::Symbol, 14.529),
+                2.04e-4,
+            ),
+            (
+                probability(Kind::Complex, 256, 1, Metric::Symbol, 8.0),
+                0.3725,
+            ),
+            // 1 − exp(−N √(π/3) γ exp(−γ²)) with N = 256 and γ² = 10.
+            (
+                probability(Kind::Complex, 256, 16, Metric::Symbol, 10.0),
+                0.03691,
+            ),
+        ] {
+            assert!(
+                (found / expected - 1.0).abs() < 3e-3,
+                "{found} against {expected}"
+            );
+        }
+    }
+}

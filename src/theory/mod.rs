@@ -1,0 +1,5 @@
+//! Closed forms and bounds. Nothing here simulates.
+
+mod gaussian;
+
+pub use gaussian::GaussianModel;
