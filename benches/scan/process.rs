@@ -1,0 +1,44 @@
+//! Timing the program as a whole process.
+
+use std::error::Error;
+use std::process::{Command, Stdio};
+use std::time::{Duration, Instant};
+
+pub struct Usage {
+    pub seconds: f64,
+    /// Known on Linux only.
+    pub peak_megabytes: Option<u64>,
+}
+
+pub fn run(arguments: &str, symbols: u64) -> Result<Usage, Box<dyn Error>> {
+    let folder = tempfile::tempdir()?;
+    let start = Instant::now();
+    let mut child = Command::new(env!("CARGO_BIN_EXE_crestfall"))
+        .current_dir(&folder)
+        .args(format!("run {arguments} --quiet --set run.symbols={symbols}").split(' '))
+        .stdout(Stdio::null())
+        .spawn()?;
+
+    let mut peak_megabytes = None;
+    loop {
+        peak_megabytes = high_water_mark(child.id()).or(peak_megabytes);
+        match child.try_wait()? {
+            None => std::thread::sleep(Duration::from_millis(5)),
+            Some(status) if status.success() => break,
+            Some(status) => return Err(format!("`run {arguments}` ended with {status}").into()),
+        }
+    }
+    Ok(Usage {
+        seconds: start.elapsed().as_secs_f64(),
+        peak_megabytes,
+    })
+}
+
+fn high_water_mark(process: u32) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let line = status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:"))?;
+    let kibibytes: u64 = line.split_whitespace().next()?.parse().ok()?;
+    Some((kibibytes * 1024).div_ceil(1_000_000))
+}

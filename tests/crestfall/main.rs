@@ -1,0 +1,11 @@
+//! The program and the library, used as users use them. One binary, so that it is linked once.
+
+mod backends;
+mod bad_input;
+mod commands;
+mod coverage;
+mod floor;
+mod known_values;
+mod layers;
+mod reduce;
+mod support;

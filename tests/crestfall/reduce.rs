@@ -1,0 +1,191 @@
+//! `reduce`: known symbols against their known answers.
+
+use std::collections::HashMap;
+use std::f64::consts::TAU;
+use std::fs;
+
+use crestfall::Complex64;
+
+use crate::support::{self, Row, Workspace, signal};
+
+fn workspace_with(set: &str, scenario: &str) -> Workspace {
+    let workspace = Workspace::new();
+    let copy = |from: &str, to| {
+        workspace.write(
+            to,
+            fs::read(support::data(&format!("vectors/{set}/{from}"))).unwrap(),
+        )
+    };
+    copy("symbols.csv", "in.csv");
+    copy(&format!("{scenario}.toml"), "test.toml");
+    workspace
+}
+
+const REDUCE: &str = "reduce test.toml --input in.csv --out out";
+
+#[test]
+fn the_vectors_come_out_to_a_thousandth_of_a_decibel() {
+    let mut checked = 0;
+    for set in ["adsl-block", "adsl-spread", "ofdm-256"] {
+        let expected = support::rows(&support::data(&format!("vectors/{set}/expected.csv")));
+        let scenarios = expected.chunk_by(|a, b| a.text("scenario") == b.text("scenario"));
+        for expected in scenarios.filter(|rows| rows[0].text("scenario").starts_with("active-set"))
+        {
+            let workspace = workspace_with(set, expected[0].text("scenario"));
+            workspace.succeed(REDUCE);
+            for (found, expected) in workspace.rows("out/par.csv").iter().zip(expected) {
+                for column in ["symbol", "par_before_db", "par_after_db"] {
+                    assert!(
+                        (found.number(column) - expected.number(column)).abs() < 1e-3,
+                        "{set}: {found:?} against {expected:?}"
+                    );
+                }
+                checked += 1;
+            }
+        }
+    }
+    assert_eq!(checked, 60);
+}
+
+fn tones(rows: &[Row]) -> HashMap<(i64, i64), Complex64> {
+    let tone = |row: &Row| {
+        let key = (row.number("symbol") as i64, row.number("tone") as i64);
+        (key, Complex64::new(row.number("re"), row.number("im")))
+    };
+    rows.iter().map(tone).collect()
+}
+
+#[test]
+fn a_receiver_gets_the_data_back_and_what_is_sent_has_the_stated_peak() {
+    let workspace = workspace_with("ofdm-256", "active-set-limit");
+    workspace.succeed(REDUCE);
+    let (data, sent) = (
+        tones(&workspace.rows("in.csv")),
+        tones(&workspace.rows("out/transmitted.csv")),
+    );
+
+    assert!(data.iter().all(|(key, value)| sent[key] == *value));
+    for row in workspace.rows("out/par.csv") {
+        let symbol = row.number("symbol") as i64;
+        let sample = |n: i64| -> Complex64 {
+            (-75..=75)
+                .map(|k| sent[&(symbol, k)] * Complex64::cis(TAU * (k * n) as f64 / 1024.0))
+                .sum()
+        };
+        let peak = (0..1024)
+            .map(|n| sample(n).norm_sqr() / 138.0)
+            .fold(0.0, f64::max);
+        assert!((10.0 * peak.log10() - row.number("par_after_db")).abs() < 1e-9);
+    }
+}
+
+#[test]
+fn a_file_in_other_units_needs_its_tone_power_and_then_gives_the_same_answer() {
+    let workspace = workspace_with("adsl-block", "active-set-limit");
+    let outcome = |flags: &str| {
+        workspace.succeed(&format!("{REDUCE} {flags}"));
+        (
+            workspace.rows("out/par.csv")[3].number("par_after_db"),
+            tones(&workspace.rows("out/transmitted.csv"))[&(3, 250)],
+        )
+    };
+    let (par, reserved_tone) = outcome("");
+
+    let scaled = workspace.rows("in.csv").into_iter().map(|row| {
+        format!(
+            "{},{},{},{}\n",
+            row.text("symbol"),
+            row.text("tone"),
+            30.0 * row.number("re"),
+            30.0 * row.number("im")
+        )
+    });
+    workspace.write(
+        "in.csv",
+        "symbol,tone,re,im\n".to_owned() + &scaled.collect::<String>(),
+    );
+    workspace.refuse(
+        REDUCE,
+        &["in.csv: the mean tone power is 9", "--tone-power file"],
+    );
+
+    let (scaled_par, scaled_tone) = outcome("--tone-power 900");
+    assert!((scaled_par - par).abs() < 1e-9 && (scaled_tone - 30.0 * reserved_tone).norm() < 1e-7);
+    assert!((outcome("--tone-power file").0 - par).abs() < 0.2);
+}
+
+#[test]
+fn the_small_symbols_that_tell_right_from_wrong() {
+    let peaks = |scenario: String, rows: &str| {
+        let workspace = Workspace::new();
+        workspace.write("test.toml", scenario);
+        workspace.write(
+            "in.csv",
+            format!("symbol,tone,re,im\n{}", rows.replace(' ', "\n")),
+        );
+        workspace.succeed(REDUCE);
+        let rows = workspace.rows("out/par.csv");
+        rows.iter()
+            .map(|row| format!("{:.4}", row.number("par_before_db")))
+            .collect::<Vec<_>>()
+    };
+    let complex = |oversampling| signal("complex", 8, "-2:-1, 1:2", "16-qam", oversampling);
+
+    // Zeros appended after the last bin would give 2.5899 dB. Tones 6 and 7 are −2 and −1.
+    assert_eq!(
+        peaks(complex(4), "0,-2,1,0 0,-1,1,0 0,1,1,0 0,2,-1,0"),
+        ["1.8890"]
+    );
+    assert_eq!(
+        peaks(complex(1), "0,6,1,0 0,7,1,0 0,1,1,0 0,2,-1,0"),
+        ["1.7609"]
+    );
+
+    // Each symbol's own power would give 6.0206 dB for both.
+    let rows = [(0, 0.9f64), (1, 0.1)].map(|(symbol, half_power)| {
+        [-2, -1, 1, 2].map(|tone| format!("{symbol},{tone},{0},{0}", half_power.sqrt()))
+    });
+    assert_eq!(
+        peaks(complex(4), &rows.concat().join(" ")),
+        ["8.5733", "-0.9691"]
+    );
+
+    for (oversampling, known) in [(1, "5.8946"), (4, "6.0586")] {
+        let real = signal("real", 8, "1:3", "qpsk", oversampling);
+        assert_eq!(peaks(real, "0,1,1,0 0,2,0,1 0,3,-1,0"), [known]);
+    }
+
+    // One tone of three, the others left out or zero: (2/3)·1².
+    assert_eq!(
+        peaks(signal("real", 8, "1:3", "qpsk", 4), "7,2,1,0 7,0,0,0"),
+        ["-1.7609"]
+    );
+}
+
+#[test]
+fn a_bad_file_is_refused_with_its_line() {
+    let workspace = Workspace::new();
+    for (rows, message) in [
+        ("0,40,1,0\n0,41,nan,0", "in.csv:3: `re` is `nan`"),
+        ("0,40,1,0\n0,40,1,0", "in.csv:3: symbol 0 has tone 40 twice"),
+        (
+            "0,250,1,0",
+            "in.csv:2: tone 250 carries data, but the scenario reserves it",
+        ),
+        (
+            "0,300,1,0",
+            "in.csv:2: tone 300 carries data, but the scenario uses only the tones 33:255",
+        ),
+        ("0,40,1e200,0", "in.csv:2: the value is larger than"),
+        ("0,40,0,0", "in.csv: has no power"),
+        ("", "in.csv: has no rows"),
+    ] {
+        workspace.write("in.csv", format!("symbol,tone,re,im\n{rows}"));
+        workspace.refuse("reduce adsl --input in.csv --out out", &[message]);
+    }
+    workspace.refuse(
+        "reduce adsl --input missing.csv --out out",
+        &["missing.csv: cannot be read"],
+    );
+    assert!(!workspace.path("out").exists());
+}

@@ -1,0 +1,195 @@
+//! Running the program in a scratch folder, and reading what it wrote.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use crestfall::{BackendChoice, Metric, Results, Run, Scenario};
+
+pub struct Workspace {
+    folder: tempfile::TempDir,
+    environment: Vec<(&'static str, &'static str)>,
+}
+
+pub struct Output {
+    pub status: i32,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Workspace {
+    pub fn new() -> Self {
+        Self {
+            folder: tempfile::tempdir().unwrap(),
+            environment: Vec::new(),
+        }
+    }
+
+    /// A machine on which wgpu finds nothing, since the only interface allowed is not compiled in.
+    pub fn without_adapters() -> Self {
+        Self {
+            environment: vec![("WGPU_BACKEND", "gl")],
+            ..Self::new()
+        }
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn rows(&self, name: &str) -> Vec<Row> {
+        rows(&self.path(name))
+    }
+
+    /// Runs the program with the words of `command`.
+    pub fn run(&self, command: &str) -> Output {
+        let output = assert_cmd::cargo::cargo_bin_cmd!("crestfall")
+            .current_dir(&self.folder)
+            .envs(self.environment.clone())
+            .args(command.split_whitespace())
+            .output()
+            .unwrap();
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Output {
+            status: output.status.code().unwrap(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
+    }
+
+    #[track_caller]
+    pub fn succeed(&self, command: &str) -> Output {
+        let output = self.run(command);
+        assert_eq!(
+            output.status, 0,
+            "{command}\n{}{}",
+            output.stdout, output.stderr
+        );
+        output
+    }
+
+    /// The command must end as bad input, with a fix, and with each of `parts` in its message.
+    #[track_caller]
+    pub fn refuse(&self, command: &str, parts: &[&str]) {
+        let Output {
+            status,
+            stdout,
+            stderr,
+        } = self.run(command);
+        assert_eq!((status, stdout.as_str()), (2, ""), "{command}\n{stderr}");
+        for part in [&["error: ", "help: "], parts].concat() {
+            assert!(
+                stderr.contains(part),
+                "{command}\nlacks `{part}` in\n{stderr}"
+            );
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct Row(HashMap<String, String>);
+
+impl Row {
+    pub fn text(&self, column: &str) -> &str {
+        &self.0[column]
+    }
+
+    pub fn number(&self, column: &str) -> f64 {
+        self.text(column).parse().unwrap()
+    }
+}
+
+pub fn rows(path: &Path) -> Vec<Row> {
+    csv::Reader::from_path(path)
+        .unwrap()
+        .deserialize()
+        .map(|row| Row(row.unwrap()))
+        .collect()
+}
+
+pub fn data(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("tests/data")
+        .join(name)
+}
+
+/// A `[signal]` table.
+pub fn signal(
+    kind: &str,
+    size: usize,
+    tones: &str,
+    constellation: &str,
+    oversampling: usize,
+) -> String {
+    format!(
+        "[signal]\nkind = '{kind}'\nfft_size = {size}\ntones = '{tones}'\n\
+         constellation = '{constellation}'\noversampling = {oversampling}\n"
+    )
+}
+
+/// Runs a built-in scenario, or the text of one.
+pub fn simulate(scenario: &str, overrides: &[&str]) -> Results {
+    let scenario = match scenario.contains('\n') {
+        true => Scenario::from_toml("test", scenario, overrides),
+        false => Scenario::load(scenario, overrides),
+    };
+    Run::new(&scenario.unwrap())
+        .backend(BackendChoice::Cpu)
+        .execute()
+        .unwrap()
+}
+
+/// The read-out must be within the `known` figure's own `tolerance`, plus four standard deviations
+/// of this run, which is twice the 95% interval on that side.
+#[track_caller]
+pub fn assert_level(
+    results: &Results,
+    stage: &str,
+    metric: Metric,
+    probability: f64,
+    known: f64,
+    tolerance: f64,
+) {
+    let read = results
+        .curve(stage, metric)
+        .unwrap()
+        .read_out(probability)
+        .unwrap();
+    let lowest = read.par.0 - 2.0 * (read.par.0 - read.ci_low.0) - tolerance;
+    let highest = read.par.0 + 2.0 * (read.ci_high.0 - read.par.0) + tolerance;
+    assert!(
+        (lowest..=highest).contains(&known),
+        "{stage}, {probability:e} per {metric}: {read:?} against {known}"
+    );
+}
+
+/// Whether the shaders can run. If not, says so, or fails where `CRESTFALL_REQUIRE_ADAPTER` is set.
+pub fn has_adapter() -> bool {
+    let found = crestfall::devices()
+        .iter()
+        .any(|device| device.backend == "gpu");
+    if !found {
+        assert!(
+            std::env::var_os("CRESTFALL_REQUIRE_ADAPTER").is_none(),
+            "no graphics adapter"
+        );
+        // Written past the test harness, which hides what a passing test prints.
+        let test = std::thread::current().name().unwrap_or_default().to_owned();
+        let mut stderr = std::io::stderr().lock();
+        writeln!(
+            stderr,
+            "skipped, no graphics adapter: the shaders' part of {test}"
+        )
+        .unwrap();
+    }
+    found
+}
