@@ -6,7 +6,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let scenario = Scenario::load("adsl", &["reduction.tone_limit_db=3.5"])?;
     let results = Run::new(&scenario).execute()?;
 
-    for stage in results.stages() {
+    for stage in results.first().stages() {
         let curve = results
             .curve(stage, Metric::Sample)
             .ok_or("no such stage")?;

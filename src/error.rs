@@ -60,6 +60,12 @@ impl Error {
         self
     }
 
+    /// Adds to the cause what was being worked on.
+    pub(crate) fn during(mut self, work: &str) -> Self {
+        self.cause += &format!(" ({work})");
+        self
+    }
+
     pub(crate) fn in_file(self, path: &Path) -> Self {
         self.at(path.display().to_string())
     }

@@ -38,12 +38,11 @@ mod theory;
 
 pub use backend::{BackendChoice, Device};
 pub use error::{Error, ErrorKind, Result};
-pub use input::number::{parse_count, parse_duration};
+pub use input::number::{parse_count, parse_duration, parse_numbers};
+pub use run::Shard;
 pub use scenario::{BuiltIn, Scenario};
 pub use signal::{Complex64, Decibels};
 pub use stats::{Curve, CurvePoint, Metric, ReadOut, Withheld};
+pub use study::Reading;
 pub use study::par::Costs;
-pub use task::{
-    Check, Event, Reduce, ReducedSymbol, Reduction, Results, Run, TonePower, Validate, Validation,
-    devices,
-};
+pub use task::*;

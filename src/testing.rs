@@ -1,6 +1,7 @@
 //! Signals and settings that the unit tests share.
 
 use std::io::Write;
+use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
@@ -9,6 +10,8 @@ use proptest::test_runner::RngSeed;
 use crate::backend::cpu::{Cpu, InstructionSet};
 use crate::backend::gpu::Adapter;
 use crate::backend::{Backend, Batch, Device, Peak};
+use crate::input::Section;
+use crate::reduce::{Method, Outcome, Reservation, registry};
 use crate::signal::{
     Amplitude, Complex64, Constellation, Decibels, Format, Kind, Line, Load, Power, Signal, Source,
     Symbol, Synthesiser,
@@ -43,6 +46,17 @@ fn all_tones(format: Format) -> Vec<i32> {
 pub fn full_band(kind: Kind, fft_size: usize, oversampling: usize) -> Signal {
     let format = format(kind, fft_size, oversampling);
     Signal::uniform(format, Constellation::qam(4), &all_tones(format), &[])
+}
+
+pub fn adsl() -> Source {
+    let (used, reserved): (Vec<_>, Vec<_>) = ((33..=255).collect(), (244..=255).collect());
+    let signal = Signal::uniform(
+        format(Kind::Real, 512, 4),
+        Constellation::qam(10),
+        &used,
+        &reserved,
+    );
+    Source::new(signal, 1)
 }
 
 /// A signal with all that a tone table can hold: every constellation, gains, pilots and gaps.
@@ -91,6 +105,28 @@ pub fn symbol(source: &Source, index: u64) -> Symbol {
     source.fill(index, &mut symbol.tones);
     Synthesiser::new(&source.view).synthesise(&symbol.tones, &mut symbol.samples);
     symbol
+}
+
+pub fn reservation(source: &Source, limit_db: f64, target_db: Option<f64>) -> Reservation {
+    let limits = vec![Decibels(limit_db).amplitude(); source.signal.reserved.len()];
+    Reservation::new(
+        source,
+        &limits,
+        target_db.map(|level| Decibels(level).power()),
+    )
+}
+
+/// The method that the lines of a `[reduction]` table name.
+pub fn method(source: &Source, settings: &str) -> Arc<dyn Method> {
+    let mut table = settings.parse().unwrap();
+    let read = registry::read(&mut Section::new("reduction", &mut table), source);
+    read.unwrap().unwrap().1
+}
+
+pub fn reduced(method: &dyn Method, symbol: &Symbol, floor: Option<Power>) -> (Symbol, Outcome) {
+    let mut symbol = symbol.clone();
+    let outcome = method.reducer().reduce(&mut symbol, floor, &mut |_| ());
+    (symbol, outcome)
 }
 
 fn small_format() -> impl Strategy<Value = Format> {

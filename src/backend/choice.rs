@@ -1,15 +1,12 @@
-//! From what the user asked for to a backend that is ready.
+//! From what the user asked for to the devices that are meant.
 
 use std::str::FromStr;
-use std::sync::Arc;
 
-use super::cpu::{Cpu, InstructionSet};
-use super::gpu::{Adapter, Gpu};
+use super::cpu::InstructionSet;
+use super::gpu::Adapter;
 use super::reference::Reference;
-use super::{Backend, Device, polyphase};
 use crate::error::{Error, Result};
 use crate::input::names;
-use crate::signal::Source;
 
 /// Where symbols are scanned. The results are the same on all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,78 +27,109 @@ impl FromStr for BackendChoice {
     type Err = Error;
 
     fn from_str(name: &str) -> Result<Self> {
-        const NAMES: [&str; 4] = ["auto", "gpu", "cpu", "reference"];
-        let mut choices = NAMES
-            .iter()
-            .zip([Self::Auto, Self::Gpu, Self::Cpu, Self::Reference]);
-        let found = choices.find(|(known, _)| names::same(known, name));
-        found.map(|(_, choice)| choice).ok_or_else(|| {
-            Error::bad_input(
-                format!("`{name}` is not a backend"),
-                names::suggest(name, &NAMES),
-            )
-        })
+        let choices = [
+            ("auto", Self::Auto),
+            ("gpu", Self::Gpu),
+            ("cpu", Self::Cpu),
+            ("reference", Self::Reference),
+        ];
+        names::choose(name, "a backend", &choices)
     }
 }
 
-enum Target {
+#[derive(Clone)]
+pub enum Target {
     Gpu(Adapter),
     Cpu(InstructionSet),
     Reference,
+    #[cfg(test)]
+    Faulty(crate::testing::Fault),
 }
 
-/// Opens a backend, and tells `notify` of anything that the user would not expect of it.
-pub fn open(
-    choice: BackendChoice,
-    device: Option<&str>,
-    source: &Arc<Source>,
-    notify: &mut dyn FnMut(&str),
-) -> Result<Box<dyn Backend>> {
-    let target = match device {
-        Some(name) => named(choice, name)?,
-        None => best(choice)?,
-    };
-    let is_automatic = choice == BackendChoice::Auto && device.is_none();
-    let format = source.view.format;
-    let cpu = |set| Box::new(Cpu::new(source, set));
-
-    match target {
-        Target::Reference => Ok(Box::new(Reference::new(source.clone()))),
-        _ if !polyphase::covers(format) => {
-            let size = format.fft_size;
-            notify(&format!(
-                "FFT size {size} is not a power of two: using rustfft on the CPU"
-            ));
-            Ok(Box::new(Reference::new(source.clone())))
-        }
-        Target::Cpu(set) => {
-            if is_automatic {
-                notify("no hardware GPU found: using the cpu backend");
-            }
-            Ok(cpu(set))
-        }
-        Target::Gpu(adapter) => {
-            let device = adapter.device();
-            if !device.is_hardware_gpu {
-                notify(&format!(
-                    "{} is a software adapter: the cpu backend is far faster",
-                    device.name
-                ));
-            }
-            match Gpu::new(source, &adapter) {
-                Ok(gpu) => Ok(Box::new(gpu)),
-                Err(error) if is_automatic => {
-                    notify(&format!("{error}: using the cpu backend"));
-                    Ok(cpu(InstructionSet::best()))
-                }
-                Err(error) => Err(error),
-            }
-        }
+/// The devices that `names` ask for, or else the best one.
+pub fn targets(choice: BackendChoice, names: &[String]) -> Result<Vec<Target>> {
+    if names.is_empty() {
+        return Ok(vec![best(choice)?]);
     }
+    let may_be = |backend| choice == backend || choice == BackendChoice::Auto;
+    let mut known = Vec::new();
+    if may_be(BackendChoice::Reference) {
+        known.push((Reference::device().name, Target::Reference));
+    }
+    if may_be(BackendChoice::Cpu) {
+        known.extend(
+            InstructionSet::all()
+                .into_iter()
+                .map(|set| (set.device().name, Target::Cpu(set))),
+        );
+    }
+    // Looking for adapters loads their drivers, which takes time and memory.
+    if let [name] = names
+        && let Some((_, target)) = known.iter().find(|(known, _)| is_called(known, name))
+    {
+        return Ok(vec![target.clone()]);
+    }
+    if may_be(BackendChoice::Gpu) {
+        let cards = Adapter::cards();
+        if names.iter().any(|name| names::same(name, "all")) {
+            let hardware = cards
+                .into_iter()
+                .filter(|card| card.device().is_hardware_gpu);
+            let hardware: Vec<_> = hardware.map(Target::Gpu).collect();
+            return Ok(if hardware.is_empty() {
+                vec![best(choice)?]
+            } else {
+                hardware
+            });
+        }
+        known.extend(
+            cards
+                .into_iter()
+                .map(|card| (card.device().name, Target::Gpu(card))),
+        );
+    }
+    if known.is_empty() {
+        return Err(Adapter::none_found());
+    }
+    let all: Vec<_> = known.iter().map(|(name, _)| name.as_str()).collect();
+    Ok(pick(&all, names)?
+        .into_iter()
+        .map(|place| known[place].1.clone())
+        .collect())
+}
+
+fn is_called(known: &str, name: &str) -> bool {
+    names::fold(known).contains(&names::fold(name))
+}
+
+/// Each name takes the first device that it fits and that is still free, so equal cards can be named
+/// one by one. A device's own name may hold a comma; otherwise commas part names.
+fn pick(known: &[&str], names: &[String]) -> Result<Vec<usize>> {
+    let is_known = |name: &str| known.iter().any(|known| is_called(known, name));
+    let names = names
+        .iter()
+        .flat_map(|name| name.splitn(if is_known(name) { 1 } else { usize::MAX }, ','));
+    let mut picked = Vec::new();
+    for name in names {
+        if !is_known(name) {
+            let help = format!(
+                "give `all`, or part of one of these names: {}",
+                known.join("; ")
+            );
+            return Err(Error::bad_input(
+                format!("this backend has no device named `{name}`"),
+                help,
+            ));
+        }
+        let free = (0..known.len())
+            .find(|place| is_called(known[*place], name) && !picked.contains(place));
+        picked.extend(free);
+    }
+    Ok(picked)
 }
 
 fn best(choice: BackendChoice) -> Result<Target> {
-    let adapter = || Adapter::all().into_iter().next();
+    let adapter = || Adapter::cards().into_iter().next();
     let cpu = Target::Cpu(InstructionSet::best());
     Ok(match choice {
         BackendChoice::Auto => adapter()
@@ -113,38 +141,21 @@ fn best(choice: BackendChoice) -> Result<Target> {
     })
 }
 
-fn named(choice: BackendChoice, name: &str) -> Result<Target> {
-    let may_be = |backend| choice == backend || choice == BackendChoice::Auto;
-    let mut known = Vec::new();
-    if may_be(BackendChoice::Reference) {
-        known.push((Reference::device(), Target::Reference));
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn each_device_is_picked_once() {
+        let known = ["RTX 4090", "RTX 4090", "Iris (a, b)"];
+        let pick = |names: &[&str]| {
+            super::pick(
+                &known,
+                &names.iter().map(|&name| name.into()).collect::<Vec<_>>(),
+            )
+            .ok()
+        };
+        assert_eq!(pick(&["4090, iris"]), Some(vec![0, 2]));
+        assert_eq!(pick(&["rtx", "rtx", "rtx"]), Some(vec![0, 1]));
+        assert_eq!(pick(&["Iris (a, b)"]), Some(vec![2]));
+        assert_eq!(pick(&["4090,radeon"]), None);
     }
-    if may_be(BackendChoice::Cpu) {
-        known.extend(
-            InstructionSet::all()
-                .into_iter()
-                .map(|set| (set.device(), Target::Cpu(set))),
-        );
-    }
-    let is_named = |device: &Device| names::fold(&device.name).contains(&names::fold(name));
-    // Looking for adapters loads their drivers, which takes time and memory.
-    if may_be(BackendChoice::Gpu) && !known.iter().any(|(device, _)| is_named(device)) {
-        known.extend(
-            Adapter::all()
-                .into_iter()
-                .map(|adapter| (adapter.device(), Target::Gpu(adapter))),
-        );
-    }
-    if known.is_empty() {
-        return Err(Adapter::none_found());
-    }
-    let all: Vec<_> = known
-        .iter()
-        .map(|(device, _)| device.name.as_str())
-        .collect();
-    let help = format!("give part of one of these names: {}", all.join("; "));
-    let found = known.into_iter().find(|(device, _)| is_named(device));
-    found
-        .map(|(_, target)| target)
-        .ok_or_else(|| Error::bad_input(format!("this backend has no device named `{name}`"), help))
 }

@@ -8,7 +8,10 @@ pub mod gpu;
 pub mod polyphase;
 mod recipe;
 pub mod reference;
+mod resilient;
+mod scanners;
 mod screen;
+mod team;
 #[cfg(test)]
 mod tests;
 pub mod trial;
@@ -16,7 +19,8 @@ pub mod trial;
 use std::fmt;
 use std::ops::Range;
 
-pub use choice::{BackendChoice, open};
+pub use choice::BackendChoice;
+pub use scanners::Scanners;
 pub use screen::{Screen, TOLERANCE, disagreement};
 
 use crate::error::Result;
@@ -29,7 +33,12 @@ pub trait Backend {
     /// The most symbols that the next batch may have.
     fn batch_size(&self) -> u64;
 
-    /// Announces a batch, which the backend may begin in the background. At most two are open.
+    /// The most batches that may be open.
+    fn depth(&self) -> usize {
+        2
+    }
+
+    /// Announces a batch, which the backend may begin in the background.
     fn start(&mut self, _batch: &Batch) -> Result<()> {
         Ok(())
     }

@@ -13,7 +13,6 @@ pub const TOLERANCE: Decibels = Decibels(0.001);
 /// Symbols this far under the floor are passed on as well, so that rounding cannot lose one.
 const MARGIN: Decibels = Decibels(-10.0 * TOLERANCE.0);
 
-const OPEN_BATCHES: usize = 2;
 const FIRST_BATCH: u64 = 1024;
 pub const LARGEST_BATCH: u64 = 1 << 22;
 
@@ -72,7 +71,7 @@ impl Screen {
     }
 
     fn start_batches(&mut self, floor: Power) -> Result<()> {
-        while self.open.len() < OPEN_BATCHES && self.next < self.indices.end {
+        while self.open.len() < self.backend.depth() && self.next < self.indices.end {
             // Early batches are small, since their floor is soon out of date.
             let early = FIRST_BATCH.max((self.next - self.indices.start) / 2);
             let size = self.backend.batch_size().min(early).min(LARGEST_BATCH);
@@ -132,6 +131,6 @@ pub fn disagreement(device: &Device, found: Peak, exact: Power) -> Error {
 fn untrustworthy(device: &Device, cause: &str) -> Error {
     Error::failed(
         format!("the backend {device} {cause}"),
-        "choose another `--backend` or `--device`; `crestfall validate` shows which of them are right",
+        "choose another `--backend` or `--device`, and add `--restart`; `crestfall validate` shows which are right",
     )
 }

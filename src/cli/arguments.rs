@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-use crestfall::{BackendChoice, Scenario, TonePower};
+use crestfall::{BackendChoice, FigureKind, Metric, Scenario, Shard, TonePower};
 
 /// Peak-to-average ratio of DMT and OFDM signals, before and after reduction
 #[derive(Parser)]
@@ -32,6 +32,32 @@ pub enum Command {
     /// Apply a scenario's method to your own symbols
     #[command(after_help = "Example: crestfall reduce adsl --input symbols.csv --out reduced")]
     Reduce(ReduceArguments),
+    /// Work out what reserved tones can reach under limits on their power, with no simulation
+    #[command(after_help = "Example: crestfall design adsl --line-volts 3.16 --supply-volts 17")]
+    Design(DesignArguments),
+    /// Search for a good set of reserved tones, or rank all sets of a small system
+    #[command(
+        after_help = "Examples:\n  crestfall tones adsl --count 12\n  crestfall tones small-dmt --count 4 --rank"
+    )]
+    Tones(TonesArguments),
+    /// Add up the shards of a run
+    #[command(
+        after_help = "Example: crestfall merge results/shard-1 results/shard-2 --out results/all"
+    )]
+    Merge(MergeArguments),
+    /// Submit a run's shards to Slurm, with a job that merges them
+    #[command(
+        after_help = "Example: crestfall slurm adsl-sweep --shards 8 --partition gpu --gpus 1 --time 4:00:00"
+    )]
+    Slurm(SlurmArguments),
+    /// Draw finished runs in one figure, at a journal's column width
+    #[command(
+        after_help = "Example: crestfall plot results/adsl results/adsl-spread --out both.pdf"
+    )]
+    Plot(PlotArguments),
+    /// Run the papers' claims again, and redraw their figures
+    #[command(after_help = "Example: crestfall reproduce active-set design-recipe")]
+    Reproduce(ReproduceArguments),
     /// List the built-in scenarios, or write one to a file for editing
     #[command(after_help = "Example: crestfall init adsl --out mine.toml")]
     Init(InitArguments),
@@ -70,15 +96,180 @@ pub struct RunArguments {
     /// auto (a hardware GPU, else cpu), gpu, cpu or reference
     #[arg(long, default_value = "auto", value_parser = with_help(BackendChoice::from_str))]
     pub backend: BackendChoice,
-    /// Part of the name of an adapter or instruction set, as `devices` lists them
+    /// Part of the name of an adapter or instruction set, as `devices` lists them, or `all`; repeatable
     #[arg(long, value_name = "NAME")]
-    pub device: Option<String>,
+    pub device: Vec<String>,
     /// CPU threads [default: all]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
     /// Count every symbol at every level: slow, and a check of the rising floor
     #[arg(long)]
     pub exhaustive: bool,
+    /// List the points and what they will take, and run nothing
+    #[arg(long)]
+    pub dry_run: bool,
+    /// Delete this scenario's checkpoints, and start anew
+    #[arg(long)]
+    pub restart: bool,
+    /// Stop after this long, such as 30m or 8h
+    #[arg(long, value_name = "TIME", value_parser = with_help(crestfall::parse_duration))]
+    pub time_limit: Option<Duration>,
+    /// The longest time between two checkpoints [default: 30s]
+    #[arg(long, value_name = "TIME", value_parser = with_help(crestfall::parse_duration))]
+    pub checkpoint_every: Option<Duration>,
+    /// Run only part I of N of every point, for `merge`
+    #[arg(long, value_name = "I/N", value_parser = with_help(Shard::from_str))]
+    pub shard: Option<Shard>,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub struct DesignArguments {
+    #[command(flatten)]
+    pub scenario: ScenarioArguments,
+    /// The folder for the table, the figure and the scenario [default: results/NAME-design]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// The numbers of reserved tones to compare [default: 1:30, or up to a sixteenth of the tones]
+    #[arg(long, value_name = "RANGE", value_parser = with_help(crestfall::parse_numbers))]
+    pub reserved: Option<Numbers>,
+    /// A reserved tone's mean power, against a data tone's [default: -10]
+    #[arg(long, value_name = "DB")]
+    pub average_limit_db: Option<f64>,
+    /// Its power in any one symbol [default: 4.8]
+    #[arg(long, value_name = "DB")]
+    pub peak_limit_db: Option<f64>,
+    /// The share of an unreduced signal's samples that may be clipped [default: 1e-7]
+    #[arg(long, value_name = "P")]
+    pub sample_probability: Option<f64>,
+    /// Recommend the fewest tones that reach this PAR
+    #[arg(long, value_name = "DB")]
+    pub target_db: Option<f64>,
+    /// The RMS voltage on the line, for the peak voltage
+    #[arg(long, value_name = "V", value_parser = positive)]
+    pub line_volts: Option<f64>,
+    /// The line driver's supply voltage without reduction
+    #[arg(long, value_name = "V", value_parser = positive)]
+    pub supply_volts: Option<f64>,
+    /// The power that it draws without reduction
+    #[arg(long, value_name = "W", value_parser = positive)]
+    pub supply_watts: Option<f64>,
+}
+
+#[derive(Args)]
+pub struct TonesArguments {
+    #[command(flatten)]
+    pub scenario: ScenarioArguments,
+    /// How many tones to reserve
+    #[arg(long, value_name = "U")]
+    pub count: usize,
+    /// The seed of the search
+    #[arg(long, default_value = "1", conflicts_with = "rank")]
+    pub seed: u64,
+    /// Try every set with the scenario's method, or else with `optimal`
+    #[arg(long)]
+    pub rank: bool,
+    /// The symbols that each set is tried on [default: 500]
+    #[arg(long, value_name = "N", requires = "rank", value_parser = with_help(crestfall::parse_count))]
+    pub symbols: Option<u64>,
+    /// The folder for the ranking and its histogram [default: results/NAME-ranking]
+    #[arg(long, value_name = "DIR", requires = "rank")]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct MergeArguments {
+    /// The shards' folders
+    #[arg(required = true, value_name = "DIR")]
+    pub folders: Vec<PathBuf>,
+    /// The folder for the results
+    #[arg(long, value_name = "DIR")]
+    pub out: PathBuf,
+}
+
+#[derive(Args)]
+pub struct SlurmArguments {
+    #[command(flatten)]
+    pub scenario: ScenarioArguments,
+    /// The jobs in the array
+    #[arg(long, value_name = "N")]
+    pub shards: u32,
+    /// The folder for the shards and the merged results [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// The partition
+    #[arg(long, value_name = "NAME")]
+    pub partition: Option<String>,
+    /// The account to charge
+    #[arg(long, value_name = "NAME")]
+    pub account: Option<String>,
+    /// GPUs for each shard, such as 1 or a100:2; it then uses all that it is given
+    #[arg(long, value_name = "[TYPE:]N")]
+    pub gpus: Option<String>,
+    /// CPU cores for each shard
+    #[arg(long, value_name = "N")]
+    pub cpus: Option<u32>,
+    /// The time for each job, as Slurm writes it, such as 4:00:00
+    #[arg(long, value_name = "TIME")]
+    pub time: Option<String>,
+    /// Any other option of sbatch, such as --sbatch=--mem=4G; repeatable
+    #[arg(long, value_name = "OPTION", allow_hyphen_values = true)]
+    pub sbatch: Vec<String>,
+    /// As for `run`
+    #[arg(long, value_parser = with_help(|name| BackendChoice::from_str(name).map(|_| name.to_owned())))]
+    pub backend: Option<String>,
+    /// As for `run`
+    #[arg(long)]
+    pub exhaustive: bool,
+    /// Print the scripts, and submit nothing
+    #[arg(long)]
+    pub dry_run: bool,
+}
+
+#[derive(Args)]
+pub struct PlotArguments {
+    /// The runs' folders
+    #[arg(required = true, value_name = "DIR")]
+    pub folders: Vec<PathBuf>,
+    /// An .svg or .pdf file
+    #[arg(long, value_name = "FILE")]
+    pub out: PathBuf,
+    /// ccdf or psd
+    #[arg(long, default_value = "ccdf", value_parser = with_help(FigureKind::from_str))]
+    pub figure: FigureKind,
+    /// symbol or sample
+    #[arg(long, default_value = "symbol", value_parser = with_help(Metric::from_str))]
+    pub metric: Metric,
+    /// A stage to draw; repeatable [default: each result, and the first unreduced curve]
+    #[arg(long)]
+    pub stage: Vec<String>,
+    /// Points of a sweep to draw, such as 0,3,7 [default: all]
+    #[arg(long, value_name = "N", value_delimiter = ',')]
+    pub point: Vec<usize>,
+    /// The next curve's name in the legend; repeatable
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    pub label: Vec<String>,
+    /// A title above the figure
+    #[arg(long, value_name = "TEXT")]
+    pub title: Option<String>,
+}
+
+#[derive(Args)]
+pub struct ReproduceArguments {
+    /// The experiments to run [default: all]
+    pub names: Vec<String>,
+    /// The folder for claims.csv, the figures and the runs
+    #[arg(long, value_name = "DIR", default_value = "results/reproduce")]
+    pub out: PathBuf,
+    /// Run the full sizes, which takes about half an hour on two cores
+    #[arg(long)]
+    pub full: bool,
+    /// List the experiments and their authors
+    #[arg(long)]
+    pub list: bool,
+    /// Show no progress bar and no notes
+    #[arg(long, short)]
+    pub quiet: bool,
 }
 
 #[derive(Args)]
@@ -131,4 +322,15 @@ fn with_help<T>(
     parse: fn(&str) -> crestfall::Result<T>,
 ) -> impl Fn(&str) -> Result<T, String> + Clone {
     move |text| parse(text).map_err(|error| format!("{error}\n  help: {}", error.help()))
+}
+
+/// Under another name, so that clap takes it for one value and not a repeated flag.
+type Numbers = Vec<f64>;
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text
+        .parse()
+        .ok()
+        .filter(|number: &f64| *number > 0.0 && number.is_finite());
+    number.ok_or("it is not a positive number\n  help: give it without a unit, such as 3.16")
 }

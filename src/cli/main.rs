@@ -1,8 +1,10 @@
 //! The command line: arguments, progress and messages, over the library's public API.
 
 mod arguments;
+mod awake;
 mod commands;
 mod progress;
+mod signals;
 mod summary;
 mod table;
 
@@ -13,17 +15,20 @@ use clap::Parser;
 use crestfall::ErrorKind;
 
 use self::arguments::Arguments;
+use self::commands::Ending;
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
+const INTERRUPTED: u8 = 130;
 
 fn main() -> ExitCode {
     quieten_mesa();
     let command = Arguments::parse().command;
     let (status, cause, help) = match commands::execute(command) {
-        Ok(report) => match (write!(io::stdout(), "{}", report.text), report.failure) {
-            (_, Some((cause, help))) => (FAILED, cause.to_owned(), help.to_owned()),
-            (Err(error), None) if error.kind() != io::ErrorKind::BrokenPipe => (
+        Ok(report) => match (write!(io::stdout(), "{}", report.text), report.ending) {
+            (_, Ending::Interrupted) => return ExitCode::from(INTERRUPTED),
+            (_, Ending::Failed(cause, help)) => (FAILED, cause.to_owned(), help.to_owned()),
+            (Err(error), Ending::Done) if error.kind() != io::ErrorKind::BrokenPipe => (
                 FAILED,
                 format!("the results cannot be printed: {error}"),
                 "check where the output goes".into(),

@@ -1,53 +1,124 @@
-//! The progress bar and the notes, on standard error. The bar shows only on a terminal.
+//! Progress and notes, on standard error: a bar on a terminal, and else a line now and then.
 
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use crestfall::Event;
-use indicatif::{ProgressBar, ProgressState, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle};
+
+const FIRST_LINE_AFTER: Duration = Duration::from_secs(10);
+const LINE_EVERY: Duration = Duration::from_secs(60);
 
 pub struct Progress {
     /// `None` when asked to be quiet.
     bar: Option<ProgressBar>,
+    unit: &'static str,
+    state: Mutex<State>,
+}
+
+struct State {
+    point: String,
+    /// When the first progress came, and what was done by then, which may be from checkpoints.
+    start: Option<(Instant, u64)>,
+    next_line: Instant,
+}
+
+/// A closed standard error is no reason to lose a run.
+fn log(line: &str) {
+    let _ = writeln!(io::stderr(), "{line}");
 }
 
 impl Progress {
     pub fn new(is_quiet: bool) -> Self {
-        type Out<'a> = &'a mut dyn std::fmt::Write;
-        let write = |out: Out, count: f64| out.write_str(&short(count)).unwrap_or_default();
-        let style =
-            ProgressStyle::with_template("{wide_bar} {done}/{total} symbols, {rate}/s, {eta} left")
-                .expect("the template is valid")
-                .with_key("done", move |state: &ProgressState, out: Out| {
-                    write(out, state.pos() as f64)
-                })
-                .with_key("total", move |state: &ProgressState, out: Out| {
-                    write(out, state.len().unwrap_or(0) as f64)
-                })
-                .with_key("rate", move |state: &ProgressState, out: Out| {
-                    write(out, state.per_sec())
-                });
+        Self::of("symbols", is_quiet)
+    }
+
+    pub fn of(unit: &'static str, is_quiet: bool) -> Self {
+        let state = State {
+            point: String::new(),
+            start: None,
+            next_line: Instant::now() + FIRST_LINE_AFTER,
+        };
         Self {
-            bar: (!is_quiet).then(|| ProgressBar::no_length().with_style(style)),
+            bar: (!is_quiet).then(|| ProgressBar::no_length().with_style(style(""))),
+            unit,
+            state: Mutex::new(state),
         }
     }
 
     pub fn show(&self, event: Event) {
         let Some(bar) = &self.bar else { return };
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         match event {
-            // A closed standard error is no reason to lose a run.
-            Event::Note(note) => drop(writeln!(io::stderr(), "note: {note}")),
-            Event::Progress { done, total } => bar.update(|state| {
-                state.set_len(total);
-                state.set_pos(done);
-            }),
+            Event::Note(note) => bar.suspend(|| log(&format!("note: {note}"))),
+            Event::Point {
+                number,
+                count,
+                label,
+                share,
+            } => {
+                if state.point.is_empty() {
+                    bar.set_style(style("{prefix}\n"));
+                }
+                state.point = format!(
+                    "point {number} of 0 to {} at {:.0}%: {label}",
+                    count - 1,
+                    100.0 * share
+                );
+                bar.set_prefix(state.point.clone());
+            }
+            Event::Progress { done, total } => {
+                let (since, from) = state
+                    .start
+                    .filter(|&(_, from)| from <= done)
+                    .unwrap_or((Instant::now(), done));
+                state.start = Some((since, from)).filter(|_| done < total);
+                let rate = (done - from) as f64 / since.elapsed().as_secs_f64();
+                let mut whole = format!(
+                    "{}/{} {}",
+                    short(done as f64),
+                    short(total as f64),
+                    self.unit
+                );
+                if let Ok(left) =
+                    Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate)
+                {
+                    whole += &format!(", {}/s, {} left", short(rate), span(left));
+                }
+                if Instant::now() >= state.next_line && !io::stderr().is_terminal() {
+                    state.next_line = Instant::now() + LINE_EVERY;
+                    log(format!("{whole}; {}", state.point).trim_end_matches([';', ' ']));
+                }
+                bar.update(|bar| {
+                    bar.set_len(total);
+                    bar.set_pos(done);
+                });
+                bar.set_message(whole);
+            }
             _ => {}
         }
     }
 }
 
+fn style(above: &str) -> ProgressStyle {
+    ProgressStyle::with_template(&format!("{above}{{wide_bar}} {{msg:48}}"))
+        .expect("the template is valid")
+}
+
 impl Drop for Progress {
     fn drop(&mut self) {
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
+    }
+}
+
+/// A time in the unit that suits it, such as `2.5 h`.
+pub fn span(time: Duration) -> String {
+    match time.as_secs_f64() {
+        seconds @ ..100.0 => format!("{seconds:.1} s"),
+        seconds @ ..6000.0 => format!("{:.0} min", seconds / 60.0),
+        seconds @ ..2e5 => format!("{:.1} h", seconds / 3600.0),
+        seconds => format!("{:.0} days", seconds / 86400.0),
     }
 }
 

@@ -1,5 +1,7 @@
 //! Names as people type them: in any case, with or without `_`, `-` and spaces.
 
+use crate::error::{Error, Result};
+
 /// The form in which names are compared.
 pub fn fold(name: &str) -> String {
     name.chars()
@@ -10,6 +12,12 @@ pub fn fold(name: &str) -> String {
 
 pub fn same(a: &str, b: &str) -> bool {
     fold(a) == fold(b)
+}
+
+/// Whether two dotted paths are the same, or one lies within the other.
+pub fn overlap(a: &str, b: &str) -> bool {
+    let (a, b) = (fold(a) + ".", fold(b) + ".");
+    a.starts_with(&b) || b.starts_with(&a)
 }
 
 /// The known name that `given` is most likely a slip for.
@@ -37,6 +45,15 @@ pub fn suggest(given: &str, known: &[&str]) -> String {
         Some(name) => format!("did you mean `{name}`?"),
         None => format!("use one of `{}`", known.join("`, `")),
     }
+}
+
+/// The choice that `given` names; `what` is its kind, as in "a backend".
+pub fn choose<T: Copy>(given: &str, what: &str, choices: &[(&str, T)]) -> Result<T> {
+    let found = choices.iter().find(|(name, _)| same(name, given));
+    found.map(|&(_, choice)| choice).ok_or_else(|| {
+        let known: Vec<_> = choices.iter().map(|&(name, _)| name).collect();
+        Error::bad_input(format!("`{given}` is not {what}"), suggest(given, &known))
+    })
 }
 
 #[cfg(test)]

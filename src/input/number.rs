@@ -36,6 +36,42 @@ pub fn count(text: &str) -> Option<i64> {
     whole(real(&format!("{digits}e{exponent}"))?)
 }
 
+/// Evenly spaced numbers, as MATLAB's `from:step:to` gives them.
+pub struct Steps {
+    from: f64,
+    step: f64,
+    count: f64,
+}
+
+impl Steps {
+    /// From `[from, to]` or `[from, step, to]`, if the steps lead towards the end.
+    pub fn new(numbers: &[f64]) -> Option<Self> {
+        let (from, step, to) = match *numbers {
+            [from, to] => (from, 1.0, to),
+            [from, step, to] => (from, step, to),
+            _ => return None,
+        };
+        let count = ((to - from) / step + 1e-9).floor() + 1.0;
+        (count >= 1.0 && count.is_finite() && step.is_finite()).then_some(Self {
+            from,
+            step,
+            count,
+        })
+    }
+
+    /// It may be too large to list.
+    pub fn count(&self) -> f64 {
+        self.count
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        // Rounded well under the step, so that three steps of 0.1 make 0.3.
+        let decimals = (9.0 - self.step.abs().log10()).clamp(0.0, 300.0) as usize;
+        (0..self.count as usize)
+            .filter_map(move |i| real(&format!("{:.decimals$}", self.from + i as f64 * self.step)))
+    }
+}
+
 /// Reads a positive count as scenarios do: `2000000`, `2e6` and `2M` are alike.
 pub fn parse_count(text: &str) -> Result<u64> {
     match count(text) {
@@ -45,6 +81,31 @@ pub fn parse_count(text: &str) -> Result<u64> {
             "write a count such as 20000, 2e4 or 20k",
         )),
     }
+}
+
+/// Reads a list of numbers and ranges, such as `3, 6, 12:4:24` or `0:0.5:6`: at most 100,000.
+pub fn parse_numbers(text: &str) -> Result<Vec<f64>> {
+    let item = |item: &str| match item
+        .replace("..", ":")
+        .split(':')
+        .map(real)
+        .collect::<Option<Vec<_>>>()?[..]
+    {
+        [number] => number.is_finite().then(|| vec![number]),
+        ref range => Steps::new(range)
+            .filter(|steps| steps.count() <= 1e5)
+            .map(|steps| steps.values().collect()),
+    };
+    let items: Option<Vec<_>> = text.split(',').map(item).collect();
+    items
+        .map(|items| items.concat())
+        .filter(|numbers| numbers.len() <= 100_000)
+        .ok_or_else(|| {
+            Error::bad_input(
+                format!("`{text}` is not a list of up to 100000 numbers"),
+                "write it as in 3,6,12 or 1:30 or 0:0.5:6",
+            )
+        })
 }
 
 /// Reads a duration such as `90`, `0.5s`, `10m` or `8h`. A bare number is seconds.

@@ -13,13 +13,16 @@ use crate::error::{Error, Result};
 /// A table of settings, such as `[signal]`.
 pub struct Section<'a> {
     /// Empty at the top of the file.
-    name: &'a str,
+    name: String,
     table: &'a mut Table,
 }
 
 impl<'a> Section<'a> {
-    pub fn new(name: &'a str, table: &'a mut Table) -> Self {
-        Self { name, table }
+    pub fn new(name: &str, table: &'a mut Table) -> Self {
+        Self {
+            name: name.into(),
+            table,
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -31,7 +34,7 @@ impl<'a> Section<'a> {
     }
 
     fn path(&self, key: &str) -> String {
-        match self.name {
+        match self.name.as_str() {
             "" => key.to_owned(),
             name => format!("{name}.{key}"),
         }
@@ -80,11 +83,11 @@ impl<'a> Section<'a> {
     pub fn section(&mut self, key: &'static str) -> Result<Section<'_>> {
         let Entry { path, value } = self.or(key, Table::new());
         match value {
-            Value::Table(table) => Ok(Section::new(key, table)),
+            Value::Table(table) => Ok(Section::new(&path, table)),
             _ => Err(refuse(
                 &path,
                 "must be a single table",
-                format!("write `[{key}]` once, with its keys on the lines below"),
+                format!("write `[{path}]` once, with its keys on the lines below"),
             )),
         }
     }
@@ -141,6 +144,13 @@ impl Entry<'_> {
                 Err(self.expected("allowed", help))
             }
         }
+    }
+
+    pub fn flag(&self) -> Result<bool> {
+        let given = self.value.as_bool();
+        given.ok_or_else(|| {
+            self.expected("`true` or `false`", "write one of the two, without quotes")
+        })
     }
 
     /// A number that `is_allowed` accepts; `allowed` describes those, as in "a level from 0 to 60".

@@ -3,15 +3,28 @@
 //! To add one: write a file with a [`Method`], and list it in [`registry`].
 
 mod active_set;
+mod bounds;
+mod exact;
+mod gradient;
+mod polygon;
 pub mod registry;
 mod reservation;
 mod solver;
 
-use crate::signal::{Power, Samples, Symbol};
+pub use self::bounds::Bounds;
+pub use self::reservation::Reservation;
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::{Decibels, Power, Samples, Symbol};
 
 /// A method with its settings checked and its tables planned. All threads share it.
 pub trait Method: Send + Sync {
     fn profile(&self) -> Profile;
+
+    /// The reserved tones and their limits, if it works with those.
+    fn reservation(&self) -> Option<&Reservation> {
+        None
+    }
 
     /// Makes the working memory of one thread.
     fn reducer(&self) -> Box<dyn Reducer + '_>;
@@ -30,6 +43,8 @@ pub struct Profile {
     pub leaves_band: bool,
     /// Bits that the receiver must be told for each symbol.
     pub side_bits: f64,
+    /// A symbol takes milliseconds, so by default a run settles for fewer.
+    pub is_costly: bool,
 }
 
 /// One thread's use of a [`Method`].
@@ -55,10 +70,11 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub const UNTOUCHED: Self = Self {
-        iterations: 0,
-        status: Status::Untouched,
-    };
+    pub const UNTOUCHED: Self = Self::after(0, Status::Untouched);
+
+    pub const fn after(iterations: u32, status: Status) -> Self {
+        Self { iterations, status }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +89,10 @@ pub enum Status {
     Singular,
     /// Stopped early, since it can no longer count.
     UnderFloor,
+    /// It is the best that there is, and any target is out of reach.
+    Optimal,
+    /// A solver failed, and the active set stood in.
+    Failed,
 }
 
 impl Status {
@@ -84,6 +104,25 @@ impl Status {
             Self::ToneLimit => "tone-limit",
             Self::Singular => "singular",
             Self::UnderFloor => "under-floor",
+            Self::Optimal => "optimal",
+            Self::Failed => "failed",
         }
     }
+
+    /// With a floor at or under the target: whether the symbol was brought that low.
+    pub fn meets_target(self) -> bool {
+        matches!(
+            self,
+            Self::Untouched | Self::TargetReached | Self::UnderFloor
+        )
+    }
+}
+
+fn read_target(section: &mut Section) -> Result<Option<Power>> {
+    let level = section.optional("target_db").map(|entry| {
+        entry.number("a level from 0 to 60 dB", |level| {
+            (0.0..=60.0).contains(&level)
+        })
+    });
+    Ok(level.transpose()?.map(|level| Decibels(level).power()))
 }

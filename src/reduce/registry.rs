@@ -2,26 +2,54 @@
 
 use std::sync::Arc;
 
-use super::{Method, active_set};
+use super::{Method, active_set, exact, gradient};
 use crate::error::Result;
-use crate::input::Section;
+use crate::input::{Section, names};
 use crate::signal::Source;
 
-const METHODS: &[Listing] = &[active_set::LISTING];
+const METHODS: &[Listing] = &[
+    active_set::LISTING,
+    exact::LP,
+    exact::OPTIMAL,
+    exact::MIN_CLIP_ENERGY,
+    gradient::GRADIENT,
+    gradient::POCS,
+];
 
 /// A method's entry in the registry.
 pub struct Listing {
     pub name: &'static str,
-    /// Its keys, besides `method`.
-    pub keys: &'static [&'static str],
+    /// Its keys besides `method`, in groups that methods can share.
+    pub keys: &'static [&'static [&'static str]],
     pub build: fn(&mut Section, &Source) -> Result<Arc<dyn Method>>,
+}
+
+impl Listing {
+    fn takes(&self, key: &str) -> bool {
+        self.keys
+            .concat()
+            .iter()
+            .any(|known| names::same(known, key))
+    }
+}
+
+/// Whether there is a method called `method`, and it takes `key`.
+pub fn takes(method: &str, key: &str) -> bool {
+    METHODS
+        .iter()
+        .any(|listing| names::same(listing.name, method) && listing.takes(key))
+}
+
+/// Whether `key` belongs to other methods than `method`.
+pub fn is_foreign(key: &str, method: &str) -> bool {
+    METHODS.iter().any(|listing| listing.takes(key)) && !takes(method, key)
 }
 
 /// The keys of all methods.
 pub fn keys() -> Vec<&'static str> {
     let mut keys = vec!["method"];
-    for key in METHODS.iter().flat_map(|listing| listing.keys) {
-        if !keys.contains(key) {
+    for key in METHODS.iter().flat_map(|listing| listing.keys.concat()) {
+        if !keys.contains(&key) {
             keys.push(key);
         }
     }
@@ -45,5 +73,26 @@ pub fn read(
     else {
         return Ok(None);
     };
+    if let Some(key) = keys()
+        .into_iter()
+        .find(|key| section.has(key) && is_foreign(key, listing.name))
+    {
+        let owners: Vec<_> = METHODS
+            .iter()
+            .filter(|other| other.takes(key))
+            .map(|other| other.name)
+            .collect();
+        let cause = format!(
+            "belongs to `{}`, not to `{}`",
+            owners.join("`, `"),
+            listing.name
+        );
+        let help = format!(
+            "remove it; `{}` takes `{}`",
+            listing.name,
+            listing.keys.concat().join("`, `")
+        );
+        return Err(section.refuse(key, &cause, help));
+    }
     Ok(Some((listing.name, (listing.build)(section, source)?)))
 }

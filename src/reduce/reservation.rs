@@ -12,29 +12,55 @@
 //! N. Andgart, *Peak and Power Reduction in Multicarrier Communication Systems*, doctoral thesis,
 //! Lund University, 2005, eqs. (1.5) and (1.6).
 
+use super::Profile;
 use crate::error::Result;
 use crate::input::Section;
-use crate::signal::{Amplitude, Complex64, Decibels, Format, Line, Power, Source, phasor};
+use crate::signal::{
+    Amplitude, Complex64, Decibels, Format, Line, Power, Samples, Source, Symbol, Synthesiser,
+    View, phasor,
+};
 
+#[derive(Clone)]
 pub struct Reservation {
     pub format: Format,
     pub tones: Vec<ReservedTone>,
     pub target: Option<Power>,
+    /// The most mean power on a tone. The target is what keeps it.
+    pub average_limit: Option<Decibels>,
+    /// The lower bounds get curves too.
+    pub has_bounds: bool,
+    /// From C to c.
+    synthesiser: Synthesiser,
+    period: usize,
     /// exp(j2πi/NL) for each i.
     roots: Vec<Complex64>,
 }
 
+#[derive(Clone)]
 pub struct ReservedTone {
     /// In the symbol's tones.
     pub position: usize,
     /// A, which may be infinite.
     pub limit: Amplitude,
+    /// The mean power of the samples when it alone is sent, with unit power.
+    pub weight: f64,
     /// Each as its bin in the oversampled spectrum and its gain.
     lines: Vec<(usize, Complex64)>,
 }
 
+impl ReservedTone {
+    /// The value within the limit that is nearest to `value`.
+    pub fn limited(&self, value: Complex64) -> Complex64 {
+        match value.norm_sqr() {
+            power if power > self.limit.power().0 => value * (self.limit.0 / power.sqrt()),
+            _ => value,
+        }
+    }
+}
+
 impl Reservation {
-    /// Reads `tone_limit_db` and `target_db`.
+    pub const KEYS: &[&str] = &["tone_limit_db", "target_db", "average_limit_db", "bounds"];
+
     pub fn read(section: &mut Section, source: &Source) -> Result<Self> {
         let count = source.signal.reserved.len();
         if count == 0 {
@@ -42,48 +68,107 @@ impl Reservation {
             return Err(section.refuse("method", "needs reserved tones, and there are none", help));
         }
         let limits = read_limits(section, count)?;
-        let target = section.optional("target_db").map(|entry| {
-            entry.number("a level from 0 to 60 dB", |level| {
-                (0.0..=60.0).contains(&level)
-            })
-        });
-        Ok(Self::new(
-            source,
-            &limits,
-            target.transpose()?.map(|level| Decibels(level).power()),
-        ))
+        let average_limit = section
+            .optional("average_limit_db")
+            .map(|entry| entry.number("a limit from -200 to 200 dB", |limit| limit.abs() <= 200.0));
+        Ok(Self {
+            average_limit: average_limit.transpose()?.map(Decibels),
+            has_bounds: section.or("bounds", false).flag()?,
+            ..Self::new(source, &limits, super::read_target(section)?)
+        })
+    }
+
+    /// For a method that cannot work without a target. An average limit will do, since it sets one.
+    pub fn require_target(section: &Section) -> Result<()> {
+        if section.has("target_db") || section.has("average_limit_db") {
+            return Ok(());
+        }
+        let help = "add a line such as `target_db = 11`, or an `average_limit_db` to find one for";
+        Err(section.refuse("method", "needs a target, and there is none", help))
     }
 
     pub fn new(source: &Source, limits: &[Amplitude], target: Option<Power>) -> Self {
-        let format = source.view.format;
+        let (format, reserved) = (source.view.format, &source.signal.reserved);
         let size = format.samples();
+        let lines = reserved.iter().enumerate().flat_map(|(k, &position)| {
+            let lines = source.view.lines_of(position).iter();
+            lines.map(move |&line| Line {
+                position: k,
+                ..line
+            })
+        });
+        let view = View {
+            format,
+            lines: lines.collect(),
+        };
+        let weights = view.tone_weights();
         let line = |line: &Line| (line.frequency.rem_euclid(size as i64) as usize, line.gain);
-        let tones = source
-            .signal
-            .reserved
+        let tones = reserved
             .iter()
-            .zip(limits)
-            .map(|(&position, &limit)| {
-                let lines = source.view.lines_of(position).iter().map(line).collect();
-                ReservedTone {
-                    position,
-                    limit,
-                    lines,
-                }
+            .enumerate()
+            .map(|(k, &position)| ReservedTone {
+                position,
+                limit: limits[k],
+                weight: weights[k],
+                lines: view.lines_of(k).iter().map(line).collect(),
             });
-        let roots = (0..size as i64).map(|i| phasor(i, size)).collect();
         Self {
             format,
             tones: tones.collect(),
             target,
-            roots,
+            average_limit: None,
+            has_bounds: false,
+            synthesiser: Synthesiser::new(&view),
+            period: view.shortest_delay(),
+            roots: (0..size as i64).map(|i| phasor(i, size)).collect(),
+        }
+    }
+
+    /// That of a method which keeps the lowest peak that it finds.
+    pub fn profile(&self) -> Profile {
+        Profile {
+            never_raises: true,
+            target: self.target,
+            ..Profile::default()
+        }
+    }
+
+    /// Zero if there is no target.
+    pub fn target_amplitude(&self) -> f64 {
+        self.target.map_or(0.0, |target| target.amplitude().0)
+    }
+
+    /// Makes c from C.
+    pub fn synthesiser(&self) -> Synthesiser {
+        self.synthesiser.clone()
+    }
+
+    /// The fewest samples by which a phase ramp on C can delay c.
+    pub fn period(&self) -> usize {
+        self.period
+    }
+
+    /// Copies C out of `symbol`.
+    pub fn values_in(&self, symbol: &Symbol, values: &mut [Complex64]) {
+        for (value, tone) in values.iter_mut().zip(&self.tones) {
+            *value = symbol.tones[tone.position];
+        }
+    }
+
+    /// Gives `symbol` the `values` of C, and the `samples` that it has with them.
+    pub fn write(&self, values: &[Complex64], samples: &Samples, symbol: &mut Symbol) {
+        symbol.samples.copy_from(samples);
+        for (&value, tone) in values.iter().zip(&self.tones) {
+            symbol.tones[tone.position] = value;
         }
     }
 
     /// `a_k[n]` for each reserved tone k.
     pub fn response(&self, n: usize) -> impl Iterator<Item = Complex64> {
-        let root = move |bin: usize| {
-            self.roots[(bin as u64 * n as u64 % self.roots.len() as u64) as usize]
+        let size = self.roots.len();
+        let root = move |bin: usize| match size.is_power_of_two() {
+            true => self.roots[bin.wrapping_mul(n) & (size - 1)],
+            false => self.roots[(bin as u64 * n as u64 % size as u64) as usize],
         };
         (self.tones.iter())
             .map(move |tone| tone.lines.iter().map(|&(bin, gain)| gain * root(bin)).sum())

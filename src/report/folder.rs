@@ -1,149 +1,232 @@
-//! A folder of results, in which only this program's own files are ever replaced.
-//!
-//! A hidden ledger lists the SHA-256 of what was written. A file that is not in it, or that has been
-//! changed since, belongs to the user.
+//! A folder of results, which one program at a time writes to, and only over its own files.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
+use std::fs::{self, File, TryLockError};
+use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
-use super::Table;
+use super::ledger::Ledger;
+use super::{Figure, Table};
 use crate::error::{Error, Result};
 
-const LEDGER: &str = ".crestfall.sha256";
+const LOCK: &str = ".crestfall.lock";
+const DRAFT_PREFIX: &str = ".crestfall-draft-";
+const ELSEWHERE: &str = "choose another place with `--out`";
 
 pub struct Folder {
     path: PathBuf,
-    /// Files that had to take another name, because the user's own appeared during the work.
-    diverted: Vec<PathBuf>,
+    /// The system lets go of it when the process ends, however that happens.
+    _lock: Option<File>,
+    finished: Vec<(NamedTempFile, String)>,
+}
+
+/// A file that is being written.
+pub struct Draft {
+    name: String,
+    out: BufWriter<NamedTempFile>,
+}
+
+impl Write for Draft {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.out.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
 }
 
 impl Folder {
     /// Makes sure, before any work is done, that the files `names` can be written.
     pub fn claim(path: &Path, names: &[&str]) -> Result<Self> {
-        const ELSEWHERE: &str = "choose another folder with `--out`";
-        let folder = Self {
-            path: path.to_owned(),
-            diverted: Vec::new(),
-        };
+        let mut folder = Self::shared(path, names)?;
+        let lock = File::options()
+            .create(true)
+            .append(true)
+            .open(path.join(LOCK));
+        let lock = lock.map_err(|error| unwritable(path, &error))?;
+        match lock.try_lock() {
+            Ok(()) => Self::clear_drafts(path),
+            Err(TryLockError::WouldBlock) => {
+                let help = format!("wait for it to end, or {ELSEWHERE}");
+                return Err(
+                    Error::bad_input("is in use by another run of crestfall", help).in_file(path),
+                );
+            }
+            // Some clusters' file systems have no locks, and every write is atomic anyway.
+            Err(TryLockError::Error(_)) => {}
+        }
+        folder._lock = Some(lock);
+        Ok(folder)
+    }
+
+    /// For a single `file` in a folder that is not ours to lock. Gives its name too.
+    pub fn around(file: &Path) -> Result<(Self, String)> {
+        let name = file.file_name().and_then(|name| name.to_str());
+        let name =
+            name.ok_or_else(|| Error::bad_input("is not a file's name", ELSEWHERE).in_file(file))?;
+        Ok((
+            Self::shared(file.parent().unwrap_or(file), &[name])?,
+            name.into(),
+        ))
+    }
+
+    fn shared(path: &Path, names: &[&str]) -> Result<Self> {
         if path.ancestors().any(Path::is_file) {
             return Err(Error::bad_input("is a file, or lies under one", ELSEWHERE).in_file(path));
         }
-        if let Some(name) = names.iter().find(|name| folder.is_foreign(name)) {
+        if let Some(name) = names.iter().find(|name| Ledger::of(path).is_foreign(name)) {
             let cause =
                 "would be replaced, but crestfall did not write it, or it was changed since";
-            let help = format!("move it away, or {ELSEWHERE}");
-            return Err(Error::bad_input(cause, help).in_file(&path.join(name)));
+            return Err(
+                Error::bad_input(cause, format!("move it away, or {ELSEWHERE}"))
+                    .in_file(&path.join(name)),
+            );
         }
-        let trial = fs::create_dir_all(path).and_then(|()| folder.draft(".trial", ""));
+        let trial = fs::create_dir_all(path).and_then(|()| temporary_in(path));
         trial.map_err(|error| unwritable(path, &error))?;
-        Ok(folder)
+        Ok(Self {
+            path: path.into(),
+            _lock: None,
+            finished: Vec::new(),
+        })
+    }
+
+    /// Removes the half-written files of a process that was killed.
+    pub fn clear_drafts(path: &Path) {
+        for entry in fs::read_dir(path).into_iter().flatten().flatten() {
+            if entry
+                .file_name()
+                .to_string_lossy()
+                .starts_with(DRAFT_PREFIX)
+            {
+                // One that cannot be removed does no harm.
+                let _ = fs::remove_file(entry.path());
+            }
+        }
+    }
+
+    pub fn begin(&self, name: &str) -> Result<Draft> {
+        let file = temporary_in(&self.path).map_err(|error| self.failure(name, &error))?;
+        Ok(Draft {
+            name: name.into(),
+            out: BufWriter::with_capacity(1 << 16, file),
+        })
+    }
+
+    /// The file takes its name at [`Self::finish`].
+    pub fn end(&mut self, Draft { name, out }: Draft) -> Result<()> {
+        let file = out.into_inner().map_err(io::Error::from);
+        let file = file.and_then(|file| file.as_file().sync_all().map(|()| file));
+        self.finished
+            .push((file.map_err(|error| self.failure(&name, &error))?, name));
+        Ok(())
+    }
+
+    pub fn failure(&self, name: &str, error: &io::Error) -> Error {
+        unwritable(&self.path.join(name), error)
+    }
+
+    pub fn write(
+        &mut self,
+        name: &str,
+        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) -> Result<()> {
+        let mut draft = self.begin(name)?;
+        contents(&mut draft).map_err(|error| self.failure(name, &error))?;
+        self.end(draft)
     }
 
     pub fn write_table(&mut self, name: &str, table: Table) -> Result<()> {
         self.write(name, |out| table.write_csv(out))
     }
 
-    /// Writes a file whole or not at all.
-    pub fn write(
-        &mut self,
-        name: &str,
-        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> Result<()> {
-        self.try_write(name, contents)
-            .map_err(|error| unwritable(&self.path.join(name), &error))
+    pub fn write_figure(&mut self, name: &str, figure: &Figure) -> Result<()> {
+        self.write(name, |out| figure.write_svg(out))
     }
 
-    /// Fails if any file could not take its name, and says where it is.
+    /// Gives all the files their names together. If one of the user's has taken a name during the
+    /// work, it is kept, and the error says where ours is.
     pub fn finish(self) -> Result<()> {
-        if self.diverted.is_empty() {
+        let ledger = Ledger::of(&self.path);
+        let failure = |error: io::Error| unwritable(&self.path, &error);
+        let (diverted, own): (Vec<_>, Vec<_>) = self
+            .finished
+            .into_iter()
+            .partition(|(_, name)| ledger.is_foreign(name));
+        let drafts: Vec<_> = own
+            .iter()
+            .map(|(file, name)| (file.path(), name.as_str()))
+            .collect();
+        ledger.announce(&drafts).map_err(failure)?;
+        for (file, name) in own {
+            file.persist(self.path.join(name))
+                .map_err(|error| failure(error.into()))?;
+        }
+        sync_folder(&self.path);
+
+        let mut spares = Vec::new();
+        for (file, name) in diverted {
+            let draft_name = file
+                .path()
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy();
+            let spare = self.path.join(format!(
+                "{}-{name}",
+                draft_name.replace(DRAFT_PREFIX, "new-")
+            ));
+            file.persist(&spare)
+                .map_err(|error| failure(error.into()))?;
+            spares.push(spare.display().to_string());
+        }
+        if spares.is_empty() {
             return Ok(());
         }
-        let spares: Vec<_> = self
-            .diverted
-            .iter()
-            .map(|path| path.display().to_string())
-            .collect();
         let cause = "files that crestfall did not write appeared during the work, and were kept";
         Err(
             Error::failed(cause, format!("the results are in {}", spares.join(", ")))
                 .in_file(&self.path),
         )
     }
-
-    fn try_write(
-        &mut self,
-        name: &str,
-        contents: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-    ) -> io::Result<()> {
-        let draft = self.draft("new-", &format!("-{name}"))?;
-        let mut out = BufWriter::new(draft.as_file());
-        contents(&mut out)?;
-        out.into_inner()?.sync_all()?;
-        if self.is_foreign(name) {
-            self.diverted.push(draft.keep()?.1);
-            return Ok(());
-        }
-
-        // The ledger goes first and lists both versions, so a crash in between disowns neither.
-        let target = self.path.join(name);
-        let mut ledger = self.ledger();
-        ledger.retain(|line| {
-            line.split_once("  ")
-                .is_some_and(|(_, listed)| listed != name)
-        });
-        ledger.extend(ledger_line(&target, name).ok());
-        ledger.push(ledger_line(draft.path(), name)?);
-        ledger.dedup();
-        let mut new_ledger = self.draft(LEDGER, "")?;
-        writeln!(new_ledger, "{}", ledger.join("\n"))?;
-        new_ledger.as_file().sync_all()?;
-        new_ledger.persist(self.path.join(LEDGER))?;
-        draft.persist(target)?;
-        Ok(())
-    }
-
-    fn draft(&self, prefix: &str, suffix: &str) -> io::Result<NamedTempFile> {
-        // Opened by us, so that it has a result's permissions and not a temporary file's.
-        tempfile::Builder::new()
-            .prefix(prefix)
-            .suffix(suffix)
-            .make_in(&self.path, |path| File::create_new(path))
-    }
-
-    fn ledger(&self) -> Vec<String> {
-        let text = fs::read_to_string(self.path.join(LEDGER)).unwrap_or_default();
-        text.lines().map(str::to_owned).collect()
-    }
-
-    fn is_foreign(&self, name: &str) -> bool {
-        let path = self.path.join(name);
-        let is_listed = || ledger_line(&path, name).is_ok_and(|line| self.ledger().contains(&line));
-        path.symlink_metadata()
-            .is_ok_and(|found| !(found.is_file() && is_listed()))
-    }
 }
 
-fn ledger_line(path: &Path, name: &str) -> io::Result<String> {
-    let (mut file, mut hasher) = (BufReader::new(File::open(path)?), Sha256::new());
-    while let bytes @ [_, ..] = file.fill_buf()? {
-        hasher.update(bytes);
-        let length = bytes.len();
-        file.consume(length);
-    }
-    let digest: String = hasher
-        .finalize()
-        .iter()
-        .map(|byte| format!("{byte:02x}"))
-        .collect();
-    Ok(format!("{digest}  {name}"))
+/// Writes a file whole or not at all, and so that it outlasts a loss of power.
+pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(path);
+    let mut file = temporary_in(folder)?;
+    file.as_file_mut().write_all(contents)?;
+    file.as_file().sync_all()?;
+    file.persist(path)?;
+    sync_folder(folder);
+    Ok(())
 }
 
-fn unwritable(path: &Path, error: &io::Error) -> Error {
-    let help = "check the permissions and the free space, or choose another folder with `--out`";
+/// Makes a renaming last. Not every system lets a folder be opened, and there it needs none of this.
+fn sync_folder(path: &Path) {
+    let _ = File::open(path).and_then(|folder| folder.sync_all());
+}
+
+fn temporary_in(folder: &Path) -> io::Result<NamedTempFile> {
+    // Opened by us, so that it has a result's permissions and not a temporary file's.
+    tempfile::Builder::new()
+        .prefix(DRAFT_PREFIX)
+        .make_in(folder, |path| File::create_new(path))
+}
+
+pub(super) fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
+/// SHA-256.
+pub fn hex_digest(bytes: impl AsRef<[u8]>) -> String {
+    hex(&Sha256::digest(bytes))
+}
+
+pub fn unwritable(path: &Path, error: &io::Error) -> Error {
+    let help = format!("check the permissions and the free space, or {ELSEWHERE}");
     Error::failed(format!("cannot be written: {error}"), help).in_file(path)
 }
 
@@ -165,7 +248,7 @@ mod tests {
             save(scratch.path(), text).unwrap();
             assert_eq!(fs::read_to_string(&file).unwrap(), text);
         }
-        assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 2);
+        assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 3);
 
         fs::write(&file, "third, annotated").unwrap();
         assert!(save(scratch.path(), "fourth").is_err());

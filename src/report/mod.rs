@@ -1,9 +1,14 @@
-//! Tables and figures to files. Nothing here knows what they are about.
+//! Tables, figures and pages to files. Nothing here knows what they are about.
 
 mod figure;
 mod folder;
+mod ledger;
+mod page;
+mod sheet;
 mod table;
 
-pub use figure::{Figure, Panel, Series, Style};
-pub use folder::Folder;
-pub use table::{Cell, Table};
+pub use figure::{Axis, Figure, Panel, Scale, Series, Size, Style};
+pub use folder::{Folder, hex_digest, unwritable, write_atomically};
+pub use page::Page;
+pub use sheet::{Sheet, SheetRow};
+pub use table::{Cell, Table, TableWriter};

@@ -18,6 +18,30 @@ impl Cell {
     pub fn text(text: impl ToString) -> Self {
         Self::Text(text.to_string())
     }
+
+    pub fn estimate(number: Option<f64>) -> Self {
+        number.map_or(Self::Empty, Self::Estimate)
+    }
+
+    pub fn whole(number: impl TryInto<i128>) -> Self {
+        number.try_into().map_or(Self::Empty, Self::Whole)
+    }
+
+    pub fn number(&self) -> Option<f64> {
+        match *self {
+            Self::Whole(whole) => Some(whole as f64),
+            Self::Estimate(number) | Self::Exact(number) => Some(number),
+            Self::Empty | Self::Text(_) => None,
+        }
+    }
+
+    /// As people read it, where no spreadsheet has to be guarded against.
+    pub fn plain(&self) -> String {
+        match self {
+            Self::Text(text) => text.clone(),
+            other => other.to_string(),
+        }
+    }
 }
 
 impl fmt::Display for Cell {
@@ -55,12 +79,42 @@ impl<'a> Table<'a> {
     }
 
     pub fn write_csv(self, out: &mut dyn Write) -> io::Result<()> {
-        let mut csv = csv::Writer::from_writer(out);
-        csv.write_record(self.columns)?;
+        let mut writer = TableWriter::new(out);
+        writer.write(&self.columns.iter().map(Cell::text).collect::<Vec<_>>())?;
         for row in self.rows {
-            csv.write_record(row.iter().map(Cell::to_string))?;
+            writer.write(&row)?;
         }
-        csv.flush()
+        writer.finish().map(drop)
+    }
+}
+
+/// Writes a table row by row, the header first.
+pub struct TableWriter<W: Write> {
+    csv: csv::Writer<W>,
+    field: String,
+}
+
+impl<W: Write> TableWriter<W> {
+    pub fn new(out: W) -> Self {
+        Self {
+            csv: csv::Writer::from_writer(out),
+            field: String::new(),
+        }
+    }
+
+    pub fn write<'a>(&mut self, row: impl IntoIterator<Item = &'a Cell>) -> io::Result<()> {
+        for cell in row {
+            self.field.clear();
+            fmt::write(&mut self.field, format_args!("{cell}")).map_err(io::Error::other)?;
+            self.csv.write_field(&self.field)?;
+        }
+        Ok(self.csv.write_record(None::<&[u8]>)?)
+    }
+
+    pub fn finish(self) -> io::Result<W> {
+        self.csv
+            .into_inner()
+            .map_err(csv::IntoInnerError::into_error)
     }
 }
 

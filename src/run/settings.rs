@@ -15,10 +15,14 @@ impl RunSettings {
     pub const MOST_SYMBOLS: u64 = 10u64.pow(15);
 
     pub fn read(section: &mut Section) -> Result<Self> {
+        // With `until`, the count is only a cap.
+        let usual: i64 = if section.has("until") {
+            10i64.pow(12)
+        } else {
+            1_000_000
+        };
         Ok(Self {
-            symbols: section
-                .or("symbols", 1_000_000)
-                .whole(1..=Self::MOST_SYMBOLS)?,
+            symbols: section.or("symbols", usual).whole(1..=Self::MOST_SYMBOLS)?,
             seed: section.or("seed", 1).whole(0..=LARGEST_SEED)?,
         })
     }

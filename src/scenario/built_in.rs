@@ -22,7 +22,20 @@ macro_rules! built_in {
 
 impl BuiltIn {
     /// All of them.
-    pub const ALL: &[Self] = built_in!("adsl", "adsl-spread", "adsl-unreduced", "ofdm");
+    pub const ALL: &[Self] = built_in!(
+        "adsl",
+        "adsl-spread",
+        "adsl-unreduced",
+        "adsl-sweep",
+        "adsl-deep",
+        "ofdm",
+        "small-dmt",
+        "lp",
+        "optimal",
+        "min-clip-energy",
+        "gradient",
+        "pocs"
+    );
 
     /// The one called `name`.
     pub fn find(name: &str) -> Result<Self> {

@@ -1,23 +1,43 @@
-//! A scenario's TOML with its overrides, and where each key came from.
+//! A scenario's TOML with its overrides and its sweep, and where each key came from.
 
 use std::path::{Path, PathBuf};
 
+use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
+use super::assignment::{self, Assignment, place_of, spelling_in};
+use super::{Point, Sweep};
 use crate::error::{Error, Result};
 use crate::input::{names, text};
-use crate::signal::settings::PLACEMENT_KEYS;
 
 const LIMIT_MIB: u64 = 16;
 
-pub struct Document {
+/// All that it takes to make a scenario again.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Origin {
     pub name: String,
-    pub table: Table,
-    path: PathBuf,
-    text: String,
-    /// Each override's key, folded, and its whole text.
-    overrides: Vec<(String, String)>,
+    #[serde(serialize_with = "as_text")]
+    pub path: PathBuf,
+    pub text: String,
+    pub overrides: Vec<String>,
+}
+
+fn as_text<S: serde::Serializer>(
+    path: &Path,
+    serializer: S,
+) -> std::result::Result<S::Ok, S::Error> {
+    serializer.serialize_str(&path.to_string_lossy())
+}
+
+pub struct Document {
+    pub origin: Origin,
+    pub sweep: Sweep,
+    /// Without the sweep and the cases.
+    table: Table,
+    /// The overrides that every point gets, on top of its case.
+    assignments: Vec<Assignment>,
+    methods: Vec<String>,
 }
 
 impl Document {
@@ -27,134 +47,207 @@ impl Document {
     }
 
     pub fn parse(name: &str, path: &Path, text: &str) -> Result<Self> {
-        let mut table: Table = text.parse().map_err(|error: toml::de::Error| {
+        let table: Table = text.parse().map_err(|error: toml::de::Error| {
             let line = line_at(text, error.span().map_or(0, |span| span.start));
             let content = text::excerpt(text.lines().nth(line as usize - 1).unwrap_or_default());
             let help = r#"write each key once, as `key = value`, with names and tone ranges in straight quotes: "33:255""#;
             Error::bad_input(format!("`{content}` is not valid TOML: {}", error.message()), help).at_line(path, line)
         })?;
+        let origin = Origin {
+            name: text::excerpt(name),
+            path: path.into(),
+            text: text.into(),
+            overrides: Vec::new(),
+        };
+        Ok(Self {
+            origin,
+            sweep: Sweep::default(),
+            table,
+            assignments: Vec::new(),
+            methods: Vec::new(),
+        })
+    }
+
+    /// Takes in the overrides, and sets the sweep apart.
+    pub fn complete(&mut self, overrides: &[&str]) -> Result<()> {
+        self.origin.overrides = overrides.iter().map(|&text| text.into()).collect();
+        let assignments = overrides
+            .iter()
+            .map(|text| Assignment::parse(text))
+            .collect::<Result<_>>()?;
+        self.take_in(assignments)
+            .map_err(|error| self.locate(error, None))
+    }
+
+    fn take_in(&mut self, assignments: Vec<Assignment>) -> Result<()> {
+        let mut picked_case = None;
+        for assignment in assignments {
+            match assignment.value.as_str() {
+                Some(name) if assignment.is("case") => picked_case = Some(name.to_owned()),
+                _ if ["sweep", "case"]
+                    .iter()
+                    .any(|key| names::overlap(key, &assignment.path)) =>
+                {
+                    assignment.apply(&mut self.table)?
+                }
+                _ => self.assignments.push(assignment),
+            }
+        }
+        self.sweep = Sweep::take_from(&mut self.table)?;
+        self.assignments
+            .iter()
+            .for_each(|assignment| self.sweep.fix(&assignment.path));
+        if let Some(name) = picked_case {
+            let known: Vec<_> = self
+                .sweep
+                .cases
+                .iter()
+                .map(|case| case.name.as_str())
+                .collect();
+            let help = if known.is_empty() {
+                "this scenario has no cases".into()
+            } else {
+                names::suggest(&name, &known)
+            };
+            self.sweep
+                .cases
+                .retain(|case| names::same(&case.name, &name));
+            if self.sweep.cases.is_empty() {
+                return Err(Error::bad_input("there is no such case", help).about_key("case"));
+            }
+        }
+        let own = self
+            .table
+            .get("reduction")
+            .and_then(|table| table.get("method")?.as_str());
+        let own = own.filter(|_| !self.sweep.cases.is_empty());
+        self.methods = self
+            .sweep
+            .methods()
+            .into_iter()
+            .chain(own)
+            .map(String::from)
+            .collect();
+        self.methods.sort();
+        self.methods.dedup();
+        self.sweep.check_size()
+    }
+
+    /// The whole scenario, with the overrides written in.
+    pub fn whole(&self) -> Table {
+        let methods: Vec<_> = self.methods.iter().map(String::as_str).collect();
+        let overridden = |mut table: Table| {
+            // They have been applied to each point without fault, but may fit only the cases.
+            let _ = assignment::apply(&mut table, &self.assignments, &methods);
+            table
+        };
+        let mut table = overridden(self.table.clone());
+        self.sweep.add_to(&mut table);
+        for case in table
+            .get_mut("case")
+            .and_then(Value::as_array_mut)
+            .into_iter()
+            .flatten()
+            .filter_map(Value::as_table_mut)
+        {
+            let mut changed = overridden(case.clone());
+            changed.retain(|key, _| case.contains_key(key));
+            *case = changed;
+        }
+        table
+    }
+
+    pub fn point(&self, number: usize) -> Result<Point> {
+        let (case, swept) = self.sweep.changes(number);
+        let mut table = self.table.clone();
+        for (key, value) in case.iter().flat_map(|case| &case.tables) {
+            table.insert(spelling_in(&table, key), value.clone());
+        }
         // `[[reduction]]` written once is `[reduction]`.
         for (_, value) in &mut table {
             if let Some([only @ Value::Table(_)]) = value.as_array().map(Vec::as_slice) {
                 *value = only.clone();
             }
         }
-        let name = text::excerpt(name);
-        Ok(Self {
-            name,
-            table,
-            path: path.into(),
-            text: text.into(),
-            overrides: Vec::new(),
-        })
-    }
-
-    /// Applies `key=value`. A value that is not TOML is taken as text, so it needs no quotes.
-    pub fn set(&mut self, assignment: &str) -> Result<()> {
-        let refuse = |cause: &str| {
-            Error::bad_input(cause, "write it as in `--set run.symbols=1e7`")
-                .at(place_of(assignment))
-        };
-        let (path, value) = assignment
-            .split_once('=')
-            .ok_or_else(|| refuse("there is no `=`"))?;
-        let value = match value.trim().parse() {
-            // TOML would read the tones 10:20 as a time of day.
-            Ok(Value::Datetime(_)) | Err(_) => Value::from(value.trim()),
-            Ok(value) => value,
-        };
-        self.displace_rivals_of(path);
-
-        let (mut table, mut keys) = (&mut self.table, path.split('.').map(str::trim));
-        let last = keys.next_back().unwrap_or_default();
-        for key in keys {
-            let inner = table
-                .entry(spelling_in(table, key))
-                .or_insert(Table::new().into());
-            table = inner
-                .as_table_mut()
-                .ok_or_else(|| refuse(&format!("`{key}` is not a table")))?;
-        }
-        table.insert(spelling_in(table, last), value);
-        self.overrides.push((names::fold(path), assignment.into()));
-        Ok(())
-    }
-
-    /// Reserved tones are listed or placed. An override of one kind replaces the file's other kind.
-    fn displace_rivals_of(&mut self, path: &str) {
-        let rivals = match names::fold(path).as_str() {
-            "reserved.tones" => PLACEMENT_KEYS,
-            "reserved.count" => &["tones"],
-            _ => return,
-        };
-        let is_overridden = |key| {
-            self.overrides
-                .iter()
-                .any(|(set, _)| *set == format!("reserved.{key}"))
-        };
-        let spelling = spelling_in(&self.table, "reserved");
-        if let Some(Value::Table(reserved)) = self.table.get_mut(&spelling) {
-            reserved.retain(|key, _| {
-                !rivals
-                    .iter()
-                    .any(|&rival| names::same(rival, key) && !is_overridden(rival))
-            });
-        }
+        let methods: Vec<_> = self.methods.iter().map(String::as_str).collect();
+        let assigned = assignment::apply(
+            &mut table,
+            &[&self.assignments[..], &swept].concat(),
+            &methods,
+        );
+        assigned
+            .and_then(|()| Point::check(table))
+            .map_err(|error| {
+                let error = self.locate(error, Some(number));
+                match self.sweep.label(number).as_str() {
+                    "" => error,
+                    label => error.during(&format!("point {number}: {label}")),
+                }
+            })
     }
 
     /// Adds to an error the override or the line that sets its key.
-    pub fn locate(&self, error: Error) -> Error {
-        let key = names::fold(error.key().unwrap_or_default());
-        let is_within =
-            |inner: &str, outer: &str| format!("{inner}.").starts_with(&format!("{outer}."));
-        let by_override = self
-            .overrides
-            .iter()
-            .rfind(|(set, _)| is_within(&key, set) || is_within(set, &key));
-        match (by_override, self.line_of(&key)) {
-            (Some((_, assignment)), _) => error.at(place_of(assignment)),
-            (None, Some(line)) => error.at_line(&self.path, line),
-            (None, None) => error.in_file(&self.path),
+    fn locate(&self, error: Error, point: Option<usize>) -> Error {
+        let Some(key) = error.key() else {
+            return error.in_file(&self.origin.path);
+        };
+        let case = point.and_then(|point| self.sweep.changes(point).0);
+        let case = case.filter(|case| case.tables.keys().any(|table| names::overlap(table, key)));
+        let path = match (self.sweep.axis_of(key), case) {
+            (Some(axis), _) => format!("sweep.{axis}"),
+            (None, Some(case)) => format!("case.{}.{key}", case.number),
+            (None, None) => key.to_owned(),
+        };
+        let sets_it = |text: &&String| {
+            Assignment::parse(text).is_ok_and(|set| {
+                [key, &path]
+                    .iter()
+                    .any(|own| names::overlap(&set.path, own))
+            })
+        };
+        match (
+            self.origin.overrides.iter().rfind(sets_it),
+            self.line_of(&path),
+        ) {
+            (Some(text), _) => error.at(place_of(text)),
+            (None, Some(line)) => error.at_line(&self.origin.path, line),
+            (None, None) => error.in_file(&self.origin.path),
         }
     }
 
     /// The line of a key, or else of the nearest table around it.
     fn line_of(&self, path: &str) -> Option<u64> {
-        let top = DeValue::Table(DeTable::parse(&self.text).ok()?.into_inner());
-        let (mut value, mut line) = (&top, None);
-        for key in path.split('.') {
-            let first_of_list = value
-                .as_array()
-                .and_then(|list| Some(list.first()?.get_ref()));
-            let mut entries = first_of_list
-                .unwrap_or(value)
-                .as_table()
-                .into_iter()
-                .flatten();
-            let Some((name, inner)) = entries.find(|(name, _)| names::same(name.get_ref(), key))
-            else {
-                break;
+        let text = &self.origin.text;
+        let top = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
+        let (mut value, mut rest, mut start) = (&top, path, None);
+        while !rest.is_empty() {
+            let (key, after) = rest.split_once('.').unwrap_or((rest, ""));
+            if let Some(list) = value.as_array() {
+                let number = key.parse::<usize>().ok();
+                let Some(item) = list.get(number.map_or(0, |number| number.saturating_sub(1)))
+                else {
+                    break;
+                };
+                (value, start) = (item.get_ref(), Some(item.span().start));
+                rest = if number.is_some() { after } else { rest };
+                continue;
+            }
+            let mut entries = value.as_table().into_iter().flatten();
+            let found = entries.find(|(name, _)| {
+                [key, rest]
+                    .iter()
+                    .any(|key| names::same(name.get_ref(), key))
+            });
+            let Some((name, inner)) = found else { break };
+            (value, start) = (inner.get_ref(), Some(name.span().start));
+            rest = if names::same(name.get_ref(), key) {
+                after
+            } else {
+                ""
             };
-            (value, line) = (
-                inner.get_ref(),
-                Some(line_at(&self.text, name.span().start)),
-            );
         }
-        line
+        start.map(|start| line_at(text, start))
     }
-}
-
-fn place_of(assignment: &str) -> String {
-    format!("--set {}", text::excerpt(assignment))
-}
-
-/// The way that `table` spells `key`, if it has it.
-fn spelling_in(table: &Table, key: &str) -> String {
-    table
-        .keys()
-        .find(|known| names::same(known, key))
-        .map_or(key, String::as_str)
-        .to_owned()
 }
 
 fn line_at(text: &str, offset: usize) -> u64 {

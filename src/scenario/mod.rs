@@ -1,33 +1,44 @@
-//! From TOML and overrides to settings that have been checked once, before any work.
+//! From TOML, overrides and sweeps to settings that have been checked once, before any work.
 
+mod assignment;
 mod built_in;
+mod digest;
 mod document;
+mod keys;
+mod point;
+mod sweep;
+mod target;
 
 use std::fmt;
 use std::path::Path;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use toml::Table;
 
 pub use self::built_in::BuiltIn;
 use self::document::Document;
+pub use self::document::Origin;
+pub use self::point::Point;
+pub use self::sweep::Sweep;
 use crate::error::{Error, Result};
-use crate::input::{Section, names};
-use crate::reduce::registry;
-use crate::run::RunSettings;
-use crate::signal::{self, Kind, Load, Source};
-use crate::study::par::{ParSettings, System};
+use crate::report::hex_digest;
 
-/// A signal, a method and the size of a run, all checked.
+/// A signal, a method and the size of a run, or a sweep of many such *points*, all checked.
 #[derive(Clone)]
 pub struct Scenario {
-    name: String,
-    /// Every setting in its usual spelling, defaults included.
-    pub(crate) resolved: Table,
-    pub(crate) system: System,
-    pub(crate) run: RunSettings,
-    pub(crate) par: ParSettings,
-    method_name: Option<&'static str>,
+    document: Arc<Document>,
+    /// The others are built again when they are needed, so that a sweep takes little memory.
+    pub(crate) first: Point,
+    pub(crate) outlines: Arc<[Outline]>,
+}
+
+/// What a run must know of a point before it gets there.
+pub struct Outline {
+    pub digest: String,
+    pub symbols: u64,
+    /// About where the study will stop by itself, if it can.
+    pub expected: Option<u64>,
 }
 
 impl Scenario {
@@ -59,131 +70,119 @@ impl Scenario {
 
     /// The built-in name, or the file's name without its extension.
     pub fn name(&self) -> &str {
-        &self.name
+        &self.document.origin.name
     }
 
-    /// How many symbols a run has.
-    pub fn symbols(&self) -> u64 {
-        self.run.symbols
+    /// The number of points: 1, unless it has a sweep or cases.
+    pub fn points(&self) -> usize {
+        self.outlines.len()
     }
 
-    /// The probabilities that the scenario asks for, besides every power of ten.
+    /// The probabilities that its first point asks for, besides every power of ten.
     pub fn probabilities(&self) -> &[f64] {
-        &self.par.probabilities
+        self.first
+            .par()
+            .map_or(&[], |par| &par.settings.probabilities)
+    }
+
+    /// Whatever files lie around.
+    pub(crate) fn load_built_in(name: &str, overrides: &[&str]) -> Result<Self> {
+        Self::from_toml(name, BuiltIn::find(name)?.text(), overrides)
+    }
+
+    pub(crate) fn from_origin(origin: &Origin) -> Result<Self> {
+        let overrides: Vec<_> = origin.overrides.iter().map(String::as_str).collect();
+        Self::from_document(
+            Document::parse(&origin.name, &origin.path, &origin.text)?,
+            &overrides,
+        )
+    }
+
+    pub(crate) fn origin(&self) -> &Origin {
+        &self.document.origin
+    }
+
+    pub(crate) fn sweep(&self) -> &Sweep {
+        &self.document.sweep
+    }
+
+    /// One point with every default filled in, or a sweep as it was given.
+    pub(crate) fn resolved(&self) -> Table {
+        if self.sweep().columns().is_empty() {
+            self.first.resolved.clone()
+        } else {
+            self.document.whole()
+        }
+    }
+
+    /// The same for two scenarios exactly if they ask for the same numbers.
+    pub(crate) fn fingerprint(&self) -> String {
+        let outlines = self
+            .outlines
+            .iter()
+            .map(|outline| format!("{} {}\n", outline.digest, outline.symbols));
+        hex_digest(outlines.collect::<String>())
+    }
+
+    pub(crate) fn point(&self, number: usize) -> Result<Point> {
+        if number == 0 {
+            Ok(self.first.clone())
+        } else {
+            self.document.point(number)
+        }
+    }
+
+    /// For a command that cannot sweep.
+    pub(crate) fn only_point(&self) -> Result<&Point> {
+        if self.points() > 1 {
+            let cause = format!("has {} points, and this command takes one", self.points());
+            let help =
+                "fix each swept key with `--set key=value`, and pick a case with `--set case=NAME`";
+            return Err(Error::bad_input(cause, help).in_file(&self.origin().path));
+        }
+        Ok(&self.first)
     }
 
     fn from_document(mut document: Document, overrides: &[&str]) -> Result<Self> {
-        for assignment in overrides {
-            document.set(assignment)?;
-        }
-        Self::check(&document.name, document.table.clone()).map_err(|error| document.locate(error))
-    }
-
-    fn check(name: &str, mut table: Table) -> Result<Self> {
-        refuse_misplaced_keys(&table)?;
-        let mut top = Section::new("", &mut table);
-        top.allow(&keys_of(""))?;
-        top.or("study", "par").choice("a study", &[("par", ())])?;
-
-        let signal = signal::settings::read(&mut top)?;
-        let mut section = top.section("run")?;
-        section.allow(&keys_of("run"))?;
-        let (run, par) = (
-            RunSettings::read(&mut section)?,
-            ParSettings::read(&mut section)?,
-        );
-        let source = Arc::new(Source::new(signal, run.seed));
-        let (method_name, method) =
-            registry::read(&mut top.section("reduction")?, &source)?.unzip();
-
-        let system = System { source, method };
+        document.complete(overrides)?;
+        let first = document.point(0)?;
+        let later = (1..document.sweep.len())
+            .into_par_iter()
+            .map(|number| Ok(document.point(number)?.outline()));
+        // Collected whole, so that the error is that of the first bad point.
+        let later: Vec<Result<_>> = later.collect();
+        let outlines = [Ok(first.outline())]
+            .into_iter()
+            .chain(later)
+            .collect::<Result<_>>()?;
         Ok(Self {
-            name: name.into(),
-            resolved: table,
-            system,
-            run,
-            par,
-            method_name,
+            document: Arc::new(document),
+            first,
+            outlines,
         })
     }
 }
 
-/// The tables of a scenario, after the top of the file, which has no name.
-const TABLES: [&str; 5] = ["", "signal", "reserved", "reduction", "run"];
-
-fn keys_of(table: &str) -> Vec<&'static str> {
-    match table {
-        "signal" => signal::settings::SIGNAL_KEYS.into(),
-        "reserved" => signal::settings::RESERVED_KEYS.into(),
-        "reduction" => registry::keys(),
-        "run" => [RunSettings::KEYS, ParSettings::KEYS].concat(),
-        _ => [&["study"], &TABLES[1..]].concat(),
-    }
-}
-
-/// A good key under the wrong heading needs other help than a misspelt one.
-fn refuse_misplaced_keys(top: &Table) -> Result<()> {
-    let belongs =
-        |table: &str, key: &str| keys_of(table).iter().any(|known| names::same(known, key));
-    let tables = top.iter().filter_map(|(name, value)| {
-        Some((
-            *TABLES.iter().find(|known| names::same(known, name))?,
-            value.as_table()?,
-        ))
-    });
-    for (name, table) in [("", top)].into_iter().chain(tables) {
-        for key in table.keys().filter(|key| !belongs(name, key)) {
-            let help = match TABLES.iter().rfind(|home| belongs(home, key)) {
-                None => continue,
-                Some(&"") => "move it to the top of the file".to_owned(),
-                Some(home) => format!("it belongs under [{home}], as `{home}.{key}`"),
-            };
-            return Err(Section::new(name, &mut Table::new()).refuse(
-                key,
-                "is in the wrong table",
-                help,
-            ));
-        }
-    }
-    Ok(())
-}
-
-/// The system in one line.
+/// The system, or the sweep, in one line.
 impl fmt::Display for Scenario {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let signal = &self.system.source.signal;
-        let kind = match signal.format.kind {
-            Kind::Real => "real",
-            Kind::Complex => "complex",
-        };
-        let (size, factor) = (signal.format.fft_size, signal.format.oversampling);
-        write!(
-            f,
-            "{}: {kind}, N = {size}, L = {factor}, {} data tones",
-            self.name,
-            signal.data_tones()
-        )?;
-        if let Some(Load::Data { constellation, .. }) = signal
-            .tones
-            .iter()
-            .find(|tone| tone.carries_data())
-            .map(|tone| tone.load)
-        {
-            write!(f, " of {constellation}")?;
+        match self.points() {
+            1 => write!(f, "{}: {}", self.name(), self.first),
+            points => write!(
+                f,
+                "{}: {points} points, by {}",
+                self.name(),
+                self.sweep().columns().join(", ")
+            ),
         }
-        if !signal.reserved.is_empty() {
-            write!(f, ", {} reserved", signal.reserved.len())?;
-        }
-        self.method_name
-            .map_or(Ok(()), |method| write!(f, ", {method}"))
     }
 }
 
 impl fmt::Debug for Scenario {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Scenario")
-            .field(&self.name)
-            .field(&self.resolved)
+            .field(&self.name())
+            .field(&self.resolved())
             .finish()
     }
 }
@@ -193,6 +192,7 @@ mod tests {
     use proptest::prelude::*;
     use proptest::sample::select;
 
+    use super::keys::{TABLES, keys_of};
     use super::*;
     use crate::ErrorKind;
 
@@ -217,11 +217,10 @@ mod tests {
     fn a_resolved_scenario_resolves_to_itself() {
         for built_in in BuiltIn::ALL {
             let first = Scenario::load(built_in.name(), &[]).unwrap();
-            let second = Scenario::from_toml("again", &first.resolved.to_string(), &[]).unwrap();
-            assert_eq!(first.resolved, second.resolved);
+            let second = Scenario::from_toml("again", &first.resolved().to_string(), &[]).unwrap();
             assert_eq!(
-                first.system.source.signal.tones,
-                second.system.source.signal.tones
+                (first.resolved(), first.fingerprint()),
+                (second.resolved(), second.fingerprint())
             );
         }
     }

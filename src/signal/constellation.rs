@@ -59,6 +59,15 @@ impl Constellation {
         }
     }
 
+    /// `None` for Gaussian values, which carry no bits.
+    pub fn bits(self) -> Option<u32> {
+        match self {
+            Self::Qam(grid) => Some(grid.bits),
+            Self::Psk8 => Some(3),
+            Self::Gaussian => None,
+        }
+    }
+
     pub fn peak_power(self) -> Option<Power> {
         match self {
             Self::Qam(grid) => Some(Power(grid.corner().norm_sqr() * grid.unit().powi(2))),

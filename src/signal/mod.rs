@@ -1,6 +1,8 @@
 //! Multicarrier signals: their tones, their random data and their samples.
 
+mod analysis;
 mod constellation;
+pub mod kernel_search;
 mod placement;
 pub mod random;
 mod samples;
@@ -8,16 +10,19 @@ pub mod settings;
 mod source;
 pub mod symbol_file;
 mod synthesis;
+mod tilt;
 pub mod tone_set;
 mod units;
 mod view;
 
 pub use rustfft::num_complex::Complex64;
 
+pub use analysis::Analyser;
 pub use constellation::Constellation;
 pub use samples::{BLOCK, Samples, any_above, vectorised};
 pub use source::{Draw, Source};
 pub use synthesis::Synthesiser;
+pub use tilt::Tilts;
 pub use units::{Amplitude, Decibels, Power};
 pub use view::{Line, View, phasor};
 
@@ -181,5 +186,10 @@ impl Symbol {
             tones: vec![Complex64::ZERO; signal.tones.len()],
             samples: Samples::zeros(signal.format),
         }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.tones.copy_from_slice(&other.tones);
+        self.samples.copy_from(&other.samples);
     }
 }

@@ -1,6 +1,7 @@
 //! Rules that choose a number of reserved tones (Andgart 2005, Paper I, figure 4).
 
 use super::random::Generator;
+use super::{Format, kernel_search};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Placement {
@@ -11,6 +12,8 @@ pub enum Placement {
     Even,
     /// Equally spaced, as widely as fits, and as high as fits.
     Equal,
+    /// The set whose kernel has the lowest sidelobes that a search finds.
+    Searched,
 }
 
 impl Placement {
@@ -19,10 +22,17 @@ impl Placement {
         ("random", Self::Random),
         ("even", Self::Even),
         ("equal", Self::Equal),
+        ("searched", Self::Searched),
     ];
 
     /// `count` of the `allowed` tones, both in rising order; `None` if the rule cannot be met.
-    pub fn place(self, allowed: &[i32], count: usize, seed: u64) -> Option<Vec<i32>> {
+    pub fn place(
+        self,
+        format: Format,
+        allowed: &[i32],
+        count: usize,
+        seed: u64,
+    ) -> Option<Vec<i32>> {
         let draw = |from: &[i32]| {
             (count <= from.len()).then(|| Generator::new(seed).choose(0, from, count))
         };
@@ -37,6 +47,8 @@ impl Placement {
                     .filter(|k| k % 2 == 0)
                     .collect::<Vec<_>>(),
             )?,
+            Self::Searched if count > allowed.len() => return None,
+            Self::Searched => kernel_search::search(format, allowed, count, seed).tones,
             Self::Equal => equally_spaced(allowed, count as i32)?,
         };
         tones.sort_unstable();
@@ -67,20 +79,33 @@ fn equally_spaced(allowed: &[i32], count: i32) -> Option<Vec<i32>> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::signal::Kind;
+
+    const FORMAT: Format = Format {
+        kind: Kind::Real,
+        fft_size: 32,
+        oversampling: 1,
+    };
 
     #[test]
     fn each_rule_places_what_its_name_says() {
         let band: Vec<_> = (1..=15).collect();
-        assert_eq!(Placement::Top.place(&band, 4, 1).unwrap(), [12, 13, 14, 15]);
-        assert_eq!(Placement::Equal.place(&band, 4, 1).unwrap(), [6, 9, 12, 15]);
         assert_eq!(
-            Placement::Even.place(&band, 7, 1).unwrap(),
+            Placement::Top.place(FORMAT, &band, 4, 1).unwrap(),
+            [12, 13, 14, 15]
+        );
+        assert_eq!(
+            Placement::Equal.place(FORMAT, &band, 4, 1).unwrap(),
+            [6, 9, 12, 15]
+        );
+        assert_eq!(
+            Placement::Even.place(FORMAT, &band, 7, 1).unwrap(),
             [2, 4, 6, 8, 10, 12, 14]
         );
-        assert_eq!(Placement::Random.place(&band, 15, 1).unwrap(), band);
+        assert_eq!(Placement::Random.place(FORMAT, &band, 15, 1).unwrap(), band);
         assert_ne!(
-            Placement::Random.place(&band, 4, 1),
-            Placement::Random.place(&band, 4, 2)
+            Placement::Random.place(FORMAT, &band, 4, 1),
+            Placement::Random.place(FORMAT, &band, 4, 2)
         );
     }
 
@@ -88,15 +113,15 @@ mod tests {
     fn equal_spacing_steps_over_gaps_or_gives_up() {
         assert_eq!(
             Placement::Equal
-                .place(&[-3, -2, -1, 1, 2, 3], 3, 1)
+                .place(FORMAT, &[-3, -2, -1, 1, 2, 3], 3, 1)
                 .unwrap(),
             [-1, 1, 3]
         );
         assert_eq!(
-            Placement::Equal.place(&[1, 2, 5, 9], 3, 1).unwrap(),
+            Placement::Equal.place(FORMAT, &[1, 2, 5, 9], 3, 1).unwrap(),
             [1, 5, 9]
         );
-        assert_eq!(Placement::Equal.place(&[1, 2, 4, 8], 3, 1), None);
-        assert_eq!(Placement::Even.place(&[1, 2, 3], 2, 1), None);
+        assert_eq!(Placement::Equal.place(FORMAT, &[1, 2, 4, 8], 3, 1), None);
+        assert_eq!(Placement::Even.place(FORMAT, &[1, 2, 3], 2, 1), None);
     }
 }

@@ -26,6 +26,14 @@ pub enum Purpose {
     Points = 0,
     Gaussian = 1,
     Placement = 2,
+    /// Which tilt a symbol gets under importance sampling, and then its tones.
+    Tilt = 3,
+    TiltedPoints = 4,
+}
+
+/// A number between 0 and 1, both excluded.
+pub fn uniform(word: u32) -> f64 {
+    (f64::from(word) + 0.5) / (1u64 << 32) as f64
 }
 
 /// The generator of one seed.

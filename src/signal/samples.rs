@@ -147,6 +147,48 @@ impl Samples {
         Power(self.fold_powers(|a, b| a + b) / self.len as f64)
     }
 
+    /// The index of the first sample with the peak power.
+    pub fn highest(&self) -> usize {
+        let mut first = None;
+        self.for_each_above(Power(self.peak().0.next_down().max(0.0)), |n, _| {
+            first.get_or_insert(n);
+        });
+        first.unwrap_or(0)
+    }
+
+    /// Visits the index and `height` of each sample above `level` that no neighbour overtops.
+    pub fn for_each_peak_above(
+        &self,
+        level: Power,
+        height: impl Fn(Complex64) -> f64,
+        mut visit: impl FnMut(usize, f64),
+    ) {
+        self.for_each_above(level, |n, _| {
+            let before = n.checked_sub(1).unwrap_or(self.len - 1);
+            let after = if n + 1 < self.len { n + 1 } else { 0 };
+            let own = height(self.at(n));
+            if own >= height(self.at(before)) && own >= height(self.at(after)) {
+                visit(n, own);
+            }
+        });
+    }
+
+    /// Limits each sample's magnitude to `level`, and keeps its phase.
+    pub fn clip(&mut self, level: Power) {
+        for block in 0..self.blocks() {
+            let powers = self.powers(block);
+            if any_above(&powers, level.0) {
+                for (place, power) in powers.into_iter().enumerate().filter(|&(_, p)| p > level.0) {
+                    let gain = (level.0 / power).sqrt();
+                    self.re[block][place] *= gain;
+                    if let Some(im) = self.im.get_mut(block) {
+                        im[place] *= gain;
+                    }
+                }
+            }
+        }
+    }
+
     /// Visits, in order, the index and power of each sample above `level`, which is not negative.
     pub fn for_each_above(&self, level: Power, mut visit: impl FnMut(usize, Power)) {
         vectorised(

@@ -117,15 +117,17 @@ fn place(section: &mut Section, format: Format, used: &[i32]) -> Result<Vec<i32>
         None => used.to_vec(),
     };
     allowed.sort_unstable();
-    placement.place(&allowed, count, seed).ok_or_else(|| {
-        let cause = format!(
-            "is {count}, but this placement finds no such set among the {} allowed tones",
-            allowed.len()
-        );
-        section.refuse(
-            "count",
-            &cause,
-            "reserve fewer tones, or choose another `placement`",
-        )
-    })
+    placement
+        .place(format, &allowed, count, seed)
+        .ok_or_else(|| {
+            let cause = format!(
+                "is {count}, but this placement finds no such set among the {} allowed tones",
+                allowed.len()
+            );
+            section.refuse(
+                "count",
+                &cause,
+                "reserve fewer tones, or choose another `placement`",
+            )
+        })
 }

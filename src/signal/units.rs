@@ -1,11 +1,13 @@
 //! Levels as types, so that 10·log and 20·log cannot be mixed.
 
+use serde::{Deserialize, Serialize};
+
 /// A power ratio in decibels.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
 pub struct Decibels(pub f64);
 
 /// A power, against that of the unreduced signal or of a data tone. A PAR is one.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd, Serialize, Deserialize)]
 pub struct Power(pub f64);
 
 /// The square root of a [`Power`]. A crest factor is one.

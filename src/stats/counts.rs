@@ -1,5 +1,7 @@
 //! How many symbols and samples lie above each level, in each stage of a method.
 
+use serde::{Deserialize, Serialize};
+
 use super::interval::Sums;
 use super::{Curve, Merge, Metric, levels};
 use crate::signal::{Power, Samples};
@@ -8,7 +10,7 @@ use crate::signal::{Power, Samples};
 #[derive(Clone, Debug, Default)]
 pub struct Exceedances {
     floor: usize,
-    above: Vec<u32>,
+    pub(super) above: Vec<u32>,
 }
 
 impl Exceedances {
@@ -31,23 +33,19 @@ impl Exceedances {
 }
 
 /// With c a symbol's number of samples above one level: how often c > 0, and the sums of c and c².
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct Hits {
-    symbols: u64,
-    samples: u128,
-    squares: u128,
-}
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+struct Hits(u64, u128, u128);
 
 impl Merge for Hits {
     fn merge(&mut self, other: &Self) {
-        self.symbols += other.symbols;
-        self.samples += other.samples;
-        self.squares += other.squares;
+        self.0 += other.0;
+        self.1 += other.1;
+        self.2 += other.2;
     }
 }
 
 /// The counts behind all the curves of a run.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Counts {
     symbols: u64,
     /// The lowest live level.
@@ -95,11 +93,7 @@ impl Counts {
         }
         for (hits, &count) in hits[*floor..].iter_mut().zip(above) {
             let count = u64::from(count);
-            hits.merge(&Hits {
-                symbols: 1,
-                samples: count.into(),
-                squares: (count * count).into(),
-            });
+            hits.merge(&Hits(1, count.into(), (count * count).into()));
         }
     }
 
@@ -108,12 +102,17 @@ impl Counts {
         hits.copied().unwrap_or_default()
     }
 
-    /// Raises the floor past the levels that `enough` symbols exceed in every one of `stages`.
-    pub fn retire(&mut self, stages: std::ops::Range<usize>, enough: u64) {
-        while self.floor + 1 < levels::COUNT
+    pub(super) fn symbols_above(&self, stage: usize, level: usize) -> u64 {
+        self.hits(stage, level).0
+    }
+
+    /// Raises the floor, to `highest` at most, past the levels that `enough` symbols exceed in
+    /// every one of `stages`.
+    pub fn retire(&mut self, stages: std::ops::Range<usize>, enough: u64, highest: usize) {
+        while self.floor < highest.min(levels::COUNT - 1)
             && stages
                 .clone()
-                .all(|stage| self.hits(stage, self.floor).symbols >= enough)
+                .all(|stage| self.symbols_above(stage, self.floor) >= enough)
         {
             self.floor += 1;
         }
@@ -121,25 +120,22 @@ impl Counts {
 
     /// One stage's curve, up to the first level with no hit.
     pub fn curve(&self, stage: usize, metric: Metric, samples_per_symbol: usize) -> Curve {
-        let first_empty = self.hits.get(stage).map_or(0, Vec::len);
-        // One row of the coarser grid of `ccdf.csv` must have no hit either.
-        let last = first_empty.next_multiple_of(Curve::LEVELS_PER_ROW);
-        let sums = (0..=last).map(|level| {
-            let hits = self.hits(stage, level);
+        let sums = Curve::levels_past(self.hits.get(stage).map_or(0, Vec::len)).map(|level| {
+            let Hits(symbols_hit, samples, squares) = self.hits(stage, level);
             let (size, sum, squares) = match metric {
-                Metric::Symbol => (1, hits.symbols.into(), hits.symbols.into()),
-                Metric::Sample => (samples_per_symbol as u64, hits.samples, hits.squares),
+                Metric::Symbol => (1, symbols_hit.into(), symbols_hit.into()),
+                Metric::Sample => (samples_per_symbol as u64, samples, squares),
             };
             let symbols = self.symbols - self.uncounted.get(level).unwrap_or(&0);
             Sums {
                 symbols,
-                symbols_hit: hits.symbols,
+                symbols_hit,
                 size,
                 sum,
                 squares,
             }
         });
-        Curve::new(sums)
+        Curve::counted(sums)
     }
 }
 
@@ -174,7 +170,7 @@ mod tests {
     fn a_retired_level_keeps_its_hits_and_trials() {
         let mut counts = one_symbol(&[3.0, 1.0], 0);
         counts.merge(&one_symbol(&[2.0], 0));
-        counts.retire(0..1, 2);
+        counts.retire(0..1, 2, usize::MAX);
         assert_eq!(counts.floor(), 200);
         counts.merge(&one_symbol(&[4.0, 4.0, 1.5], counts.floor()));
 
@@ -192,7 +188,7 @@ mod tests {
     #[test]
     fn a_stage_without_hits_holds_the_floor_down() {
         let mut counts = one_symbol(&[3.0], 0);
-        counts.retire(0..2, 1);
+        counts.retire(0..2, 1, usize::MAX);
         assert_eq!(counts.floor(), 0);
     }
 }

@@ -7,7 +7,7 @@ use super::levels;
 use crate::signal::Decibels;
 
 /// A read-out needs this many symbols above the last level before it.
-const FEWEST_SYMBOLS: u64 = 10;
+const FEWEST_SYMBOLS: f64 = 10.0;
 
 /// What a probability is the share of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +20,18 @@ pub enum Metric {
 
 impl Metric {
     pub(crate) const BOTH: [Self; 2] = [Self::Symbol, Self::Sample];
+}
+
+impl std::str::FromStr for Metric {
+    type Err = crate::Error;
+
+    fn from_str(name: &str) -> crate::Result<Self> {
+        crate::input::names::choose(
+            name,
+            "a metric",
+            &[("symbol", Self::Symbol), ("sample", Self::Sample)],
+        )
+    }
 }
 
 impl fmt::Display for Metric {
@@ -37,7 +49,7 @@ impl fmt::Display for Metric {
 pub struct CurvePoint {
     /// The level, against the unreduced mean power.
     pub level: Decibels,
-    /// `hits` over `trials`. With no hits, `ci_high` is all that is known.
+    /// `hits` over `trials`, or their weighted mean. With no hits, `ci_high` is all that is known.
     pub probability: f64,
     /// The lower end of the 95% interval.
     pub ci_low: f64,
@@ -47,7 +59,8 @@ pub struct CurvePoint {
     pub hits: u128,
     /// The symbols or samples that were counted at this level.
     pub trials: u128,
-    symbols_hit: u64,
+    /// The symbols above the level; under importance sampling, how many plain ones they are worth.
+    pub effective_hits: f64,
 }
 
 /// The level that is exceeded with a given probability.
@@ -62,6 +75,16 @@ pub struct ReadOut {
     pub ci_high: Decibels,
 }
 
+impl fmt::Display for ReadOut {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{:5.2} ({:.2} to {:.2})",
+            self.par.0, self.ci_low.0, self.ci_high.0
+        )
+    }
+}
+
 /// Why the counts do not support a read-out.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -73,6 +96,28 @@ pub enum Withheld {
     },
     /// The level may lie under 0 dB, where counting starts.
     BelowRange,
+    /// Counting stopped at that level before this stage had hits enough, as it can for a bound.
+    RetiredEarly,
+    /// Under importance sampling, a few weights make up the estimate here or at a lower level.
+    FewEffectiveHits,
+    /// Under importance sampling, the estimate is at odds with the symbols that were drawn plainly.
+    DisagreesWithCounting,
+    /// Under importance sampling, the weights do not have a mean of 1.
+    WeightsUnsound,
+}
+
+impl Withheld {
+    /// As `summary.csv` puts it.
+    pub(crate) fn status(self) -> &'static str {
+        match self {
+            Self::TooFewSymbols { .. } => "too-few-symbols",
+            Self::BelowRange => "under-0-db",
+            Self::RetiredEarly => "retired-early",
+            Self::FewEffectiveHits => "few-effective-hits",
+            Self::DisagreesWithCounting => "disagrees-with-counting",
+            Self::WeightsUnsound => "weights-unsound",
+        }
+    }
 }
 
 impl fmt::Display for Withheld {
@@ -80,6 +125,10 @@ impl fmt::Display for Withheld {
         match self {
             Self::TooFewSymbols { needed } => write!(f, "needs about {needed:.0e} symbols"),
             Self::BelowRange => f.write_str("at or under 0 dB"),
+            Self::RetiredEarly => f.write_str("needs a higher run.retire_after"),
+            Self::FewEffectiveHits => f.write_str("too few effective hits"),
+            Self::DisagreesWithCounting => f.write_str("disagrees with plain counting"),
+            Self::WeightsUnsound => f.write_str("the weights' mean is not 1"),
         }
     }
 }
@@ -91,31 +140,62 @@ impl std::error::Error for Withheld {}
 pub struct Curve {
     points: Vec<CurvePoint>,
     trials_per_symbol: u64,
+    /// The first level whose estimate cannot be trusted, and why.
+    doubt: Option<(usize, Withheld)>,
 }
 
 impl Curve {
     /// Files show every fifth level: one each 0.05 dB.
     pub(crate) const LEVELS_PER_ROW: usize = 5;
 
-    pub(super) fn new(sums_by_level: impl Iterator<Item = Sums>) -> Self {
-        let mut curve = Self {
-            points: Vec::new(),
-            trials_per_symbol: 1,
-        };
-        for (level, sums) in sums_by_level.enumerate() {
-            let (ci_low, ci_high) = sums.interval();
-            curve.trials_per_symbol = sums.size;
-            curve.points.push(CurvePoint {
+    /// The levels up to the first row of a file that lies at or after `first_empty`.
+    pub(super) fn levels_past(first_empty: usize) -> std::ops::RangeInclusive<usize> {
+        0..=first_empty.next_multiple_of(Self::LEVELS_PER_ROW)
+    }
+
+    pub(super) fn new(
+        points: Vec<CurvePoint>,
+        trials_per_symbol: u64,
+        doubt: Option<(usize, Withheld)>,
+    ) -> Self {
+        Self {
+            points,
+            trials_per_symbol,
+            doubt,
+        }
+    }
+
+    pub(crate) fn counted(sums_by_level: impl Iterator<Item = Sums>) -> Self {
+        let mut last: Option<(Sums, (f64, f64))> = None;
+        let points = sums_by_level.enumerate().map(|(level, sums)| {
+            // Neighbours often have the same counts, and an interval takes microseconds.
+            let known = last.filter(|(known, _)| *known == sums);
+            let (ci_low, ci_high) = last
+                .insert(known.unwrap_or_else(|| (sums, sums.interval())))
+                .1;
+            CurvePoint {
                 level: levels::decibels(level),
                 probability: sums.probability(),
                 ci_low,
                 ci_high,
                 hits: sums.sum,
                 trials: sums.trials(),
-                symbols_hit: sums.symbols_hit,
-            });
-        }
-        curve
+                effective_hits: sums.symbols_hit as f64,
+            }
+        });
+        Self::new(
+            points.collect(),
+            last.map_or(1, |(sums, _)| sums.size),
+            None,
+        )
+    }
+
+    /// The rows that have hits and can be trusted.
+    pub(crate) fn rows_to_draw(&self) -> impl Iterator<Item = &CurvePoint> {
+        let trusted = self.doubt.map_or(usize::MAX, |(level, _)| {
+            level.div_ceil(Self::LEVELS_PER_ROW)
+        });
+        self.rows().take(trusted).filter(|point| point.hits > 0)
     }
 
     /// One point for each 0.01 dB, from 0 dB to just past the highest peak.
@@ -135,9 +215,19 @@ impl Curve {
         let crossing = |value: fn(&CurvePoint) -> f64| self.crossing(value, probability);
         let too_few = |needed| Withheld::TooFewSymbols { needed };
 
-        let (_, par) = crossing(|point| point.probability)
-            .filter(|&(before, _)| self.points[before].symbols_hit >= FEWEST_SYMBOLS)
-            .ok_or_else(|| too_few(self.symbols_for_enough_hits(probability)))?;
+        if let Some((level, reason)) = self.doubt
+            && crossing(|point| point.ci_high).is_none_or(|(before, _)| before + 1 >= level)
+        {
+            return Err(reason);
+        }
+        let all_trials = self.points[self.points.len() - 1].trials;
+        let par = match crossing(|point| point.probability) {
+            Some((before, par)) if self.points[before].effective_hits >= FEWEST_SYMBOLS => par,
+            Some((before, _)) if self.points[before].trials < all_trials => {
+                return Err(Withheld::RetiredEarly);
+            }
+            _ => return Err(too_few(self.symbols_for_enough_hits(probability))),
+        };
         // A curve that a target cuts off has only the bound of a level with no hits, 3.7/n.
         let (_, ci_high) = crossing(|point| point.ci_high).ok_or(too_few(4.0 / probability))?;
         let (_, ci_low) = crossing(|point| point.ci_low).ok_or(Withheld::BelowRange)?;
@@ -172,11 +262,11 @@ impl Curve {
         let deepest = self
             .points
             .iter()
-            .rfind(|point| point.symbols_hit >= FEWEST_SYMBOLS);
+            .rfind(|point| point.effective_hits >= FEWEST_SYMBOLS);
         let deepest = deepest.unwrap_or(&self.points[0]);
-        let hits_per_peak = deepest.hits as f64 / deepest.symbols_hit as f64;
+        let hits_per_peak = deepest.hits as f64 / deepest.effective_hits;
         let symbol_probability = probability * self.trials_per_symbol as f64 / hits_per_peak;
-        2.0 * FEWEST_SYMBOLS as f64 / symbol_probability.min(1.0)
+        2.0 * FEWEST_SYMBOLS / symbol_probability.min(1.0)
     }
 }
 
@@ -185,7 +275,7 @@ mod tests {
     use super::*;
 
     fn curve(symbols: u64, hits: &[u64]) -> Curve {
-        Curve::new(hits.iter().map(|&hits| Sums {
+        Curve::counted(hits.iter().map(|&hits| Sums {
             symbols,
             symbols_hit: hits,
             size: 1,

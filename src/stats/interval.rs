@@ -14,7 +14,7 @@
 use super::quantile::{self, Tail};
 
 /// What was counted at one level.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Sums {
     /// n.
     pub symbols: u64,
@@ -37,12 +37,50 @@ impl Sums {
     }
 
     pub fn interval(self) -> (f64, f64) {
-        if self.sum == 0 {
-            // Nothing shows how hits would cluster, so the bound on symbols serves for samples too.
-            return (0.0, -(0.025f64.ln() / self.symbols as f64).exp_m1());
+        let moments = Moments {
+            count: self.symbols as f64,
+            sum: self.sum as f64,
+            squares: self.squares as f64,
+        };
+        moments.share_interval(self.size as f64)
+    }
+}
+
+/// n, S and Q of any quantity that symbols give independently.
+#[derive(Clone, Copy, Debug)]
+pub struct Moments {
+    pub count: f64,
+    pub sum: f64,
+    pub squares: f64,
+}
+
+impl Moments {
+    pub fn mean(self) -> f64 {
+        self.sum / self.count
+    }
+
+    pub fn variance_of_mean(self) -> f64 {
+        let scatter = self.squares - self.sum * self.mean();
+        if scatter > 0.0 {
+            scatter / (self.count * (self.count - 1.0).max(1.0))
+        } else {
+            0.0
         }
-        let p = self.probability();
-        let trials = self.effective_trials();
+    }
+
+    /// The interval of the mean over M, which is a probability.
+    pub fn share_interval(self, size: f64) -> (f64, f64) {
+        if self.sum == 0.0 {
+            // Nothing shows how hits would cluster, so the bound on symbols serves for samples too.
+            return (0.0, -(0.025f64.ln() / self.count).exp_m1());
+        }
+        let p = (self.mean() / size).min(1.0);
+        let variance = self.variance_of_mean() / (size * size);
+        let trials = if variance > 0.0 && p < 1.0 {
+            p * (1.0 - p) / variance * (1.96 / quantile::student(self.count - 1.0)).powi(2)
+        } else {
+            self.count
+        };
         let (hits, misses) = (p * trials, (1.0 - p) * trials);
         let low = quantile::beta(Tail::Lower, hits + 0.5, misses + 0.5);
         let high = if p < 1.0 {
@@ -52,17 +90,6 @@ impl Sums {
         };
         // With a handful of symbols n* is under one, and the prior alone would set the ends.
         (low.min(p), high.max(p))
-    }
-
-    fn effective_trials(self) -> f64 {
-        let (n, m, sum) = (self.symbols as f64, self.size as f64, self.sum as f64);
-        let scatter = self.squares as f64 - sum * (sum / n);
-        if scatter <= 0.0 {
-            return n;
-        }
-        let p = self.probability();
-        let variance = scatter / (n * (n - 1.0) * m * m);
-        p * (1.0 - p) / variance * (1.96 / quantile::student(n - 1.0)).powi(2)
     }
 }
 

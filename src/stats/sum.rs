@@ -1,5 +1,7 @@
 //! Sums that come out the same in any order, and so on any number of threads.
 
+use serde::{Deserialize, Serialize};
+
 /// A tally that another of its kind can be added to, exactly.
 pub trait Merge {
     fn merge(&mut self, other: &Self);
@@ -24,7 +26,7 @@ impl<T: Merge + Default> Merge for Vec<T> {
 }
 
 /// A sum of real numbers in fixed point, good to 1e-19 a term and up to 9e18 in all.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct FixedSum(i128);
 
 impl FixedSum {

@@ -1,21 +1,67 @@
 //! The questions that a run can ask. Each is "indices in, tally out; tally in, tables out".
 
+mod findings;
 pub mod par;
 
 use std::ops::Range;
 
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+pub use self::findings::{Findings, Layout, Quantity, Reading};
+use crate::backend::Scanners;
 use crate::error::Result;
 use crate::stats::Merge;
 
-pub trait Study {
-    type Tally: Merge + Default;
+/// One point's question, with its settings checked.
+pub trait Study: Sized + Send + Sync + 'static {
+    /// What checkpoints store. A field that is added later needs a default.
+    type Tally: Merge + Default + Serialize + DeserializeOwned;
 
-    /// Tallies the symbols `indices`, which follow those of the last call and lie within one round.
-    ///
-    /// Of `so_far` it may use only what [`Study::end_round`] decided, so that it does not matter
-    /// how a round is cut into calls.
-    fn tally(&mut self, indices: Range<u64>, so_far: &Self::Tally) -> Result<Self::Tally>;
+    const LAYOUT: Layout;
 
-    /// Retires what has been counted enough.
-    fn end_round(&self, tally: &mut Self::Tally);
+    /// Gets ready to tally `indices`, in order.
+    fn begin<'a>(
+        &'a self,
+        indices: Range<u64>,
+        conditions: Conditions<'a>,
+    ) -> Result<Tallier<'a, Self::Tally>>;
+
+    /// Retires what has been counted enough, and says whether the run may stop here.
+    fn end_round(&self, _tally: &mut Self::Tally, _conditions: Conditions) -> bool {
+        false
+    }
+
+    fn findings(&self, tally: &Self::Tally) -> Findings;
+
+    /// The symbols that took the CPU's whole work, if a backend spares it the others.
+    fn refined(_tally: &Self::Tally) -> Option<u64> {
+        None
+    }
+
+    /// About how many symbols it takes until [`Self::end_round`] stops the run, if it ever does.
+    fn expected_symbols(&self) -> Option<u64> {
+        None
+    }
+
+    /// A study that goes as this one does in a given fraction of the symbols, for timing.
+    fn miniature(&self) -> Option<(Self, f64)> {
+        None
+    }
+}
+
+/// Tallies some symbols, which follow those of the last call and lie within one round.
+///
+/// Of the tally so far it may use only what [`Study::end_round`] decided, so that it does not
+/// matter how a round is cut into calls.
+pub type Tallier<'a, Tally> = Box<dyn FnMut(Range<u64>, &Tally) -> Result<Tally> + 'a>;
+
+/// What holds for a whole run.
+#[derive(Clone, Copy)]
+pub struct Conditions<'a> {
+    pub scanners: &'a Scanners,
+    /// Retire nothing and skip nothing.
+    pub is_exhaustive: bool,
+    /// The runs that share the work, and so the precision that is asked for.
+    pub shards: u32,
 }

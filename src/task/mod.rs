@@ -1,13 +1,31 @@
 //! What a user can ask for, one file each.
 
+mod design;
 mod devices;
+mod estimate;
+mod merge;
+mod plot;
+mod rank;
 mod reduce;
+mod reproduce;
+mod results;
 mod run;
+mod slurm;
+mod tones;
 mod validate;
 
+pub use design::{Design, DesignRow, Recipe};
 pub use devices::devices;
+pub use estimate::Estimate;
+pub use merge::Merge;
+pub use plot::{FigureKind, Plot};
+pub use rank::{Rank, RankedSet, Ranking};
 pub use reduce::{Reduce, ReducedSymbol, Reduction, TonePower};
-pub use run::{Results, Run};
+pub use reproduce::{Experiment, Reproduce, Verdict};
+pub use results::{PointResults, PointSummary, Results, Stop};
+pub use run::Run;
+pub use slurm::{Script, Slurm};
+pub use tones::{ToneSet, search_tones};
 pub use validate::{Check, Validate, Validation};
 
 use crate::error::{Error, Result};
@@ -18,11 +36,22 @@ use crate::error::{Error, Result};
 pub enum Event<'a> {
     /// Something that the user may not expect, such as another backend than the one asked for.
     Note(&'a str),
+    /// Where a sweep is. The [`Event::Progress`] of the whole follows.
+    Point {
+        /// The point, from 0.
+        number: usize,
+        /// The points in all.
+        count: usize,
+        /// Its case and swept values.
+        label: &'a str,
+        /// The share of its symbols that is finished.
+        share: f64,
+    },
     /// How far the work has come.
     Progress {
-        /// The symbols that are finished.
+        /// The symbols, or other units of work, that are finished.
         done: u64,
-        /// The symbols in all.
+        /// Those in all, which is an estimate where a run stops by itself.
         total: u64,
     },
 }
@@ -56,3 +85,17 @@ fn with_threads<T: Send>(
         })?;
     pool.install(work)
 }
+
+/// Defines a task's `on_event`.
+macro_rules! on_event {
+    ($life:lifetime) => {
+        /// Calls `observer` with notes and progress.
+        pub fn on_event(self, observer: impl FnMut(super::Event) + Send + $life) -> Self {
+            Self {
+                observer: Box::new(observer),
+                ..self
+            }
+        }
+    };
+}
+use on_event;

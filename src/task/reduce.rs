@@ -13,6 +13,7 @@ use crate::report::{Cell, Folder, Table};
 use crate::scenario::Scenario;
 use crate::signal::symbol_file::{self, UserSymbol};
 use crate::signal::{Amplitude, Complex64, Decibels, Power, Symbol, Synthesiser};
+use crate::study::par::System;
 
 const FILES: [&str; 2] = ["par.csv", "transmitted.csv"];
 const TONE_POWERS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
@@ -80,17 +81,12 @@ impl<'a> Reduce<'a> {
         }
     }
 
-    /// Calls `observer` with notes and progress.
-    pub fn on_event(self, observer: impl FnMut(Event) + Send + 'a) -> Self {
-        Self {
-            observer: Box::new(observer),
-            ..self
-        }
-    }
+    super::on_event!('a);
 
     /// Reads the file and reduces each symbol.
     pub fn execute(mut self) -> Result<Reduction> {
-        let source = &self.scenario.system.source;
+        let point = self.scenario.only_point()?;
+        let source = &point.system.source;
         let symbols = symbol_file::read(&self.input, &source.signal)?;
         let unit = self.unit(&symbols)?.amplitude();
         let folder = self
@@ -99,6 +95,7 @@ impl<'a> Reduce<'a> {
             .map(|path| Folder::claim(path, &FILES))
             .transpose()?;
 
+        let point = point.with_target(point.find_target()?)?;
         let (total, synthesiser) = (symbols.len() as u64, Synthesiser::new(&source.view));
         let (mut symbols, mut reduced) = (symbols.into_iter(), Vec::new());
         while symbols.len() > 0 {
@@ -106,7 +103,7 @@ impl<'a> Reduce<'a> {
                 .by_ref()
                 .take(64 * rayon::current_num_threads())
                 .collect();
-            reduced.par_extend(reduce_each(self.scenario, &synthesiser, unit, some));
+            reduced.par_extend(reduce_each(&point.system, &synthesiser, unit, some));
             (self.observer)(Event::Progress {
                 done: reduced.len() as u64,
                 total,
@@ -134,7 +131,7 @@ impl<'a> Reduce<'a> {
                 .flat_map(|symbol| &symbol.tones)
                 .map(Complex64::norm_sqr)
         };
-        let data_tones = symbols.len() * self.scenario.system.source.signal.data_tones();
+        let data_tones = symbols.len() * self.scenario.first.system.source.signal.data_tones();
         let sounding = powers().filter(|&power| power > 0.0).count();
         let mean_over = |tones: usize| Power(powers().sum::<f64>() / tones as f64);
         let is_near_one = |power: Power| power.decibels().0.abs() <= 2.0;
@@ -173,12 +170,11 @@ impl<'a> Reduce<'a> {
 }
 
 fn reduce_each(
-    scenario: &Scenario,
+    system: &System,
     synthesiser: &Synthesiser,
     Amplitude(unit): Amplitude,
     symbols: Vec<UserSymbol>,
 ) -> impl ParallelIterator<Item = ReducedSymbol> {
-    let system = &scenario.system;
     let workspace = || {
         let reducer = system.method.as_ref().map(|method| method.reducer());
         (

@@ -81,13 +81,7 @@ impl<'a> Validate<'a> {
         }
     }
 
-    /// Calls `observer` with notes and progress.
-    pub fn on_event(self, observer: impl FnMut(Event) + Send + 'a) -> Self {
-        Self {
-            observer: Box::new(observer),
-            ..self
-        }
-    }
+    super::on_event!('a);
 
     /// Compares the backends. A wrong one is no error here, but a verdict in the [`Validation`].
     pub fn execute(mut self) -> Result<Validation> {
@@ -121,7 +115,7 @@ impl<'a> Validate<'a> {
     }
 
     fn candidates(&mut self) -> Vec<Candidate> {
-        let source = &self.scenario.system.source;
+        let source = &self.scenario.first.system.source;
         if !polyphase::covers(source.view.format) {
             let note = "this FFT size is not a power of two, so every backend uses the reference's rustfft";
             (self.observer)(Event::Note(note));
@@ -141,7 +135,7 @@ impl<'a> Validate<'a> {
     }
 
     fn compare(&mut self, mut candidates: Vec<Candidate>) -> Result<Validation> {
-        let source = &self.scenario.system.source;
+        let source = &self.scenario.first.system.source;
         let usual = (DEFAULT_SAMPLES / source.view.format.samples() as u64).min(1 << 18);
         let total = self
             .symbols
@@ -320,7 +314,7 @@ mod tests {
     #[test]
     fn every_wrong_backend_fails_beside_a_right_one() {
         let scenario = Scenario::load("adsl", &[]).unwrap();
-        let source = &scenario.system.source;
+        let source = &scenario.first.system.source;
         let mut backends: Vec<Box<dyn Backend>> =
             vec![Box::new(Cpu::new(source, InstructionSet::best()))];
         backends.extend(Fault::ALL.map(|fault| Box::new(Faulty::new(source, fault)) as _));

@@ -30,7 +30,7 @@ fn every_live_level_has_the_hits_of_an_exhaustive_run() {
             "{name}: little was skipped"
         );
 
-        for stage in quick.stages() {
+        for stage in quick.first().stages() {
             let per_symbol = quick.curve(stage, Metric::Symbol).unwrap().points();
             let floor = per_symbol
                 .iter()
@@ -67,10 +67,13 @@ fn symbols_under_the_target_are_skipped_without_changing_the_means() {
             .execute()
             .unwrap()
     });
-    assert_eq!(quick.costs(), exhaustive.costs());
+    assert_eq!(quick.first().costs(), exhaustive.first().costs());
 
     // The method touches the symbols above its target, and no sample is left just over it.
     let above = |stage| exhaustive.curve(stage, Metric::Symbol).unwrap().points();
-    assert!((quick.costs().reduced_share - above("unreduced")[1100].probability).abs() < 1e-3);
+    assert!(
+        (quick.first().costs().unwrap().reduced_share - above("unreduced")[1100].probability).abs()
+            < 1e-3
+    );
     assert!(above("reduced")[1099].hits > 10 * above("reduced")[1100].hits);
 }

@@ -29,8 +29,7 @@ fn the_vectors_come_out_to_a_thousandth_of_a_decibel() {
     for set in ["adsl-block", "adsl-spread", "ofdm-256"] {
         let expected = support::rows(&support::data(&format!("vectors/{set}/expected.csv")));
         let scenarios = expected.chunk_by(|a, b| a.text("scenario") == b.text("scenario"));
-        for expected in scenarios.filter(|rows| rows[0].text("scenario").starts_with("active-set"))
-        {
+        for expected in scenarios {
             let workspace = workspace_with(set, expected[0].text("scenario"));
             workspace.succeed(REDUCE);
             for (found, expected) in workspace.rows("out/par.csv").iter().zip(expected) {
@@ -40,11 +39,28 @@ fn the_vectors_come_out_to_a_thousandth_of_a_decibel() {
                         "{set}: {found:?} against {expected:?}"
                     );
                 }
+                if !expected.text("added_power").is_empty() {
+                    let power = |file| -> f64 {
+                        let own = tones(&workspace.rows(file)).into_iter();
+                        let own = own
+                            .filter(|((symbol, _), _)| *symbol == expected.number("symbol") as i64);
+                        own.map(|(_, value)| value.norm_sqr()).sum()
+                    };
+                    let (added, known) = (
+                        power("out/transmitted.csv") - power("in.csv"),
+                        expected.number("added_power"),
+                    );
+                    assert!(
+                        (added - known).abs() <= 0.01 * known + 1e-9,
+                        "{set}: {added} against {expected:?}"
+                    );
+                }
+                assert_ne!(found.text("status"), "failed");
                 checked += 1;
             }
         }
     }
-    assert_eq!(checked, 60);
+    assert_eq!(checked, 114);
 }
 
 fn tones(rows: &[Row]) -> HashMap<(i64, i64), Complex64> {

@@ -5,7 +5,12 @@ use wgpu::DeviceType;
 use crate::backend::Device;
 use crate::error::Error;
 
-pub struct Adapter(pub(super) wgpu::Adapter);
+#[derive(Clone)]
+pub struct Adapter {
+    pub(super) handle: wgpu::Adapter,
+    /// Its place among [`Adapter::all`].
+    place: usize,
+}
 
 impl Adapter {
     /// The most capable first, and software last. `WGPU_BACKEND` narrows the choice of interface.
@@ -24,11 +29,31 @@ impl Adapter {
             DeviceType::Other => 3,
             DeviceType::Cpu => 4,
         });
-        adapters.into_iter().map(Self).collect()
+        adapters
+            .into_iter()
+            .enumerate()
+            .map(|(place, handle)| Self { handle, place })
+            .collect()
+    }
+
+    /// Each card once, though every graphics interface lists it.
+    pub fn cards() -> Vec<Self> {
+        once_each(Self::all(), |adapter| {
+            let info = adapter.handle.get_info();
+            ((info.vendor, info.device), info.backend)
+        })
+    }
+
+    /// The same card, looked for anew, since a driver that was reset forgets its old handles.
+    pub fn found_again(&self) -> Option<Self> {
+        Self::all()
+            .into_iter()
+            .nth(self.place)
+            .filter(|found| found.device().name == self.device().name)
     }
 
     pub fn device(&self) -> Device {
-        let info = self.0.get_info();
+        let info = self.handle.get_info();
         let is_hardware_gpu = info.device_type != DeviceType::Cpu;
         let nature = if is_hardware_gpu {
             "hardware"
@@ -53,5 +78,35 @@ impl Adapter {
             "install your card's Vulkan, Metal or DirectX 12 driver (on Debian: `apt install libvulkan1 \
              mesa-vulkan-drivers`, which has a software adapter too), or use `--backend cpu`",
         )
+    }
+}
+
+/// Keeps, of each model, the adapters of the first interface that lists it.
+fn once_each<T: Clone, Model: PartialEq, Interface: PartialEq>(
+    all: Vec<T>,
+    describe: impl Fn(&T) -> (Model, Interface),
+) -> Vec<T> {
+    let is_first = |adapter: &&T| {
+        let own = describe(adapter);
+        all.iter().map(&describe).find(|other| other.0 == own.0) == Some(own)
+    };
+    all.iter().filter(is_first).cloned().collect()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_card_that_two_interfaces_list_is_used_once_and_its_twin_is_kept() {
+        let all = vec![
+            ("a", "vulkan"),
+            ("a", "vulkan"),
+            ("a", "dx12"),
+            ("a", "dx12"),
+            ("b", "dx12"),
+        ];
+        assert_eq!(
+            super::once_each(all, |&adapter| adapter),
+            [("a", "vulkan"), ("a", "vulkan"), ("b", "dx12")]
+        );
     }
 }

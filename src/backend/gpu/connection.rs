@@ -9,7 +9,7 @@ use super::Adapter;
 use crate::error::{Error, Result};
 
 /// Batches are sized to take under a tenth of a second, so a device this late has hung.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub struct Connection {
     pub device: wgpu::Device,
@@ -23,7 +23,9 @@ impl Connection {
     /// Opens the adapter with the default limits and no optional features.
     pub fn open(adapter: &Adapter) -> Result<Self> {
         let name = adapter.device().name;
-        let request = adapter.0.request_device(&wgpu::DeviceDescriptor::default());
+        let request = adapter
+            .handle
+            .request_device(&wgpu::DeviceDescriptor::default());
         let (device, queue) = pollster::block_on(request).map_err(|error| failure(&name, error))?;
 
         let fault = Arc::new(OnceLock::new());

@@ -60,6 +60,11 @@ impl Gpu {
         })
     }
 
+    #[cfg(test)]
+    pub fn lose_device(&self) {
+        self.connection.device.destroy();
+    }
+
     fn commands(&self) -> wgpu::CommandEncoder {
         self.connection
             .device
@@ -183,7 +188,7 @@ mod tests {
         };
         assert_eq!(gpu.scan(&batch).unwrap().len(), 100);
 
-        gpu.connection.device.destroy();
+        gpu.lose_device();
 
         assert_eq!(gpu.scan(&batch).unwrap_err().kind(), ErrorKind::Failed);
     }

@@ -1,10 +1,10 @@
 //! The iterations of the active set on one symbol.
 
 use super::ActiveSet;
-use super::faces::Face;
+use crate::reduce::polygon::Face;
 use crate::reduce::solver::GrowingCholesky;
 use crate::reduce::{Outcome, Reducer, Status};
-use crate::signal::{Amplitude, Complex64, Power, Samples, Symbol};
+use crate::signal::{Amplitude, Complex64, Power, Samples, Symbol, Synthesiser};
 
 /// Kernels this tall cancel to within their rounding, and allow steps of about 1e-5 dB only.
 const HEAVIEST_KERNEL: f64 = 1e11;
@@ -15,6 +15,10 @@ pub struct Descent<'a> {
     samples: Samples,
     /// C.
     tones: Vec<Complex64>,
+    /// ω, which is zero once a tone is frozen.
+    shares: Vec<f64>,
+    /// Stands in for the kernel once a tone is frozen.
+    synthesiser: Synthesiser,
     /// E.
     level: f64,
     active: Vec<Face>,
@@ -39,6 +43,8 @@ impl<'a> Descent<'a> {
             tone_direction: tones.clone(),
             samples,
             tones,
+            shares: method.shares.clone(),
+            synthesiser: method.reservation.synthesiser(),
             level: 0.0,
             active: Vec::new(),
             rows: Vec::new(),
@@ -47,18 +53,10 @@ impl<'a> Descent<'a> {
         }
     }
 
-    fn target(&self) -> f64 {
-        self.method
-            .reservation
-            .target
-            .map_or(0.0, |target| target.amplitude().0)
-    }
-
     fn start(&mut self, symbol: &Symbol, highest: Face) {
         self.samples.copy_from(&symbol.samples);
-        for (value, tone) in self.tones.iter_mut().zip(&self.method.reservation.tones) {
-            *value = symbol.tones[tone.position];
-        }
+        self.method.reservation.values_in(symbol, &mut self.tones);
+        self.shares.copy_from_slice(&self.method.shares);
         self.level = highest.height(&symbol.samples);
         self.active.clear();
         self.rows.clear();
@@ -67,15 +65,31 @@ impl<'a> Descent<'a> {
 
     /// Makes `face` active, unless the tones cannot move it independently of the others.
     fn try_activate(&mut self, face: Face) -> bool {
-        let start = self.rows.len();
         let response = self.method.reservation.response(face.sample);
         self.rows
             .extend(response.map(|response| response * face.normal.conj()));
         self.active.push(face);
+        self.try_factor(self.active.len() - 1)
+    }
 
-        let new = &self.rows[start..];
-        let product = |row: &[Complex64]| row.iter().zip(new).map(|(a, b)| (a * b.conj()).re).sum();
-        self.gram.try_push(self.rows.chunks(new.len()).map(product))
+    /// Adds the row of G of an active face, after those before it.
+    fn try_factor(&mut self, face: usize) -> bool {
+        let rows = self.rows.chunks(self.tones.len()).take(face + 1);
+        let new = &self.rows[face * self.tones.len()..];
+        self.gram
+            .try_push(rows.map(|row| product(row, new, &self.shares)))
+    }
+
+    /// Takes the full tones out of the kernel. Fails if the others cannot lower all active faces.
+    fn try_freeze(&mut self) -> bool {
+        let tones = self.tones.iter().zip(&self.method.reservation.tones);
+        for (share, (value, tone)) in self.shares.iter_mut().zip(tones) {
+            if value.norm_sqr() >= tone.limit.power().0 * (1.0 - 1e-9) {
+                *share = 0.0;
+            }
+        }
+        self.gram.clear();
+        (0..self.active.len()).all(|face| self.try_factor(face))
     }
 
     /// Solves Gα = 1, so that every active face falls at unit rate (Paper III, eq. 9). Fails if G is
@@ -85,32 +99,35 @@ impl<'a> Descent<'a> {
         self.weights.resize(self.active.len(), 1.0);
         self.gram.solve(&mut self.weights);
 
-        let kernel_peak: f64 = self.rows[..self.tones.len()]
-            .iter()
-            .map(Complex64::norm_sqr)
-            .sum();
+        let kernel_peak = product(&self.rows, &self.rows, &self.shares);
         self.weights
             .iter()
             .all(|weight| weight.abs() * kernel_peak < HEAVIEST_KERNEL)
     }
 
     fn aim(&mut self) {
-        self.direction.clear();
         self.tone_direction.fill(Complex64::ZERO);
-        let rows = self.rows.chunks(self.tones.len());
-        for ((face, row), &weight) in self.active.iter().zip(rows).zip(&self.weights) {
+        for (row, &weight) in self.rows.chunks(self.tones.len()).zip(&self.weights) {
+            for ((change, r), share) in self.tone_direction.iter_mut().zip(row).zip(&self.shares) {
+                *change += r.conj() * (weight * share);
+            }
+        }
+        if self.shares != self.method.shares {
+            return self
+                .synthesiser
+                .synthesise(&self.tone_direction, &mut self.direction);
+        }
+        self.direction.clear();
+        for (face, &weight) in self.active.iter().zip(&self.weights) {
             self.method
                 .kernel
                 .add_to(&mut self.direction, face.sample, face.normal * weight);
-            for (change, r) in self.tone_direction.iter_mut().zip(row) {
-                *change += r.conj() * weight;
-            }
         }
     }
 
     /// Steps as far as it may. Gives the face that stopped it, or else why the method is over.
     fn step(&mut self) -> Result<Face, Status> {
-        let to_target = self.level - self.target();
+        let to_target = self.level - self.method.reservation.target_amplitude();
         let to_full_tone = (self.method.reservation.tones.iter())
             .zip(self.tones.iter().zip(&self.tone_direction))
             .map(|(tone, (&value, &change))| step_to_limit(value, -change, tone.limit))
@@ -134,13 +151,6 @@ impl<'a> Descent<'a> {
             Status::ToneLimit
         })
     }
-
-    fn write_to(&self, symbol: &mut Symbol) {
-        symbol.samples.copy_from(&self.samples);
-        for (&value, tone) in self.tones.iter().zip(&self.method.reservation.tones) {
-            symbol.tones[tone.position] = value;
-        }
-    }
 }
 
 impl Reducer for Descent<'_> {
@@ -150,50 +160,54 @@ impl Reducer for Descent<'_> {
         floor: Option<Power>,
         stage: &mut dyn FnMut(&Samples),
     ) -> Outcome {
+        let ActiveSet {
+            reservation,
+            variant,
+            polygon,
+            ..
+        } = self.method;
         let mut lowest_peak = symbol.samples.peak();
-        let highest = self.method.polygon.highest(&symbol.samples, lowest_peak);
-        let Some(mut face) = highest.filter(|face| face.height(&symbol.samples) > self.target())
-        else {
+        let highest = polygon.highest(&symbol.samples, lowest_peak);
+        let is_over = |face: &Face| face.height(&symbol.samples) > reservation.target_amplitude();
+        let Some(face) = highest.filter(is_over) else {
             return Outcome::UNTOUCHED;
         };
         self.start(symbol, face);
 
-        for done in 0..self.method.iterations {
+        let mut obstacle = Ok(face);
+        for done in 0..variant.iterations {
             if floor.is_some_and(|floor| lowest_peak <= floor) {
-                return Outcome {
-                    iterations: done,
-                    status: Status::UnderFloor,
-                };
+                return Outcome::after(done, Status::UnderFloor);
             }
-            if !(self.try_activate(face) && self.try_weigh()) {
-                return Outcome {
-                    iterations: done,
-                    status: Status::Singular,
-                };
+            let is_passed = match obstacle {
+                Ok(face) => self.try_activate(face),
+                Err(_) => self.try_freeze(),
+            };
+            if !(is_passed && self.try_weigh()) {
+                return Outcome::after(done, obstacle.err().unwrap_or(Status::Singular));
             }
             self.aim();
-            let next = self.step();
+            obstacle = self.step();
             let peak = self.samples.peak();
             if peak < lowest_peak {
                 lowest_peak = peak;
-                self.write_to(symbol);
+                reservation.write(&self.tones, &self.samples, symbol);
             }
             stage(&symbol.samples);
-            match next {
-                Ok(next) => face = next,
-                Err(status) => {
-                    return Outcome {
-                        iterations: done + 1,
-                        status,
-                    };
-                }
+            match obstacle {
+                Err(Status::ToneLimit) if variant.freezes => {}
+                Err(status) => return Outcome::after(done + 1, status),
+                Ok(_) => {}
             }
         }
-        Outcome {
-            iterations: self.method.iterations,
-            status: Status::IterationsUsed,
-        }
+        Outcome::after(variant.iterations, Status::IterationsUsed)
     }
+}
+
+/// Re Σ ω_k a_k conj(b_k): how one face's kernel moves another face.
+fn product(a: &[Complex64], b: &[Complex64], shares: &[f64]) -> f64 {
+    let terms = a.iter().zip(b).zip(shares);
+    terms.map(|((a, b), share)| share * (a * b.conj()).re).sum()
 }
 
 /// The μ ≥ 0 at which |value + μ·change| = limit (Paper III, eq. 15).

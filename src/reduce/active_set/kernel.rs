@@ -1,13 +1,13 @@
 //! The peak-cancelling kernel: the reserved tones' projection of an impulse at sample m,
 //!
 //! ```text
-//! p_m[n] = Σ_k a_k[n] conj(a_k[m])
+//! p_m[n] = Σ_k ω_k a_k[n] conj(a_k[m])
 //! ```
 //!
 //! Under ideal interpolation every p_m is p_0 delayed. A view with images needs one for each phase.
 
 use crate::reduce::reservation::Reservation;
-use crate::signal::{Complex64, Samples, Source, Symbol, Synthesiser, vectorised};
+use crate::signal::{Complex64, Samples, vectorised};
 
 pub struct Kernel {
     /// p_0, p_1, …, as far as they are not delays of each other.
@@ -15,16 +15,15 @@ pub struct Kernel {
 }
 
 impl Kernel {
-    pub fn new(source: &Source, reservation: &Reservation) -> Self {
-        let mut synthesiser = Synthesiser::new(&source.view);
-        let shapes = (0..source.view.shortest_delay()).map(|m| {
-            let Symbol {
-                mut tones,
-                mut samples,
-            } = Symbol::silent(&source.signal);
-            for (tone, response) in reservation.tones.iter().zip(reservation.response(m)) {
-                tones[tone.position] = response.conj();
-            }
+    pub fn new(reservation: &Reservation, shares: &[f64]) -> Self {
+        let mut synthesiser = reservation.synthesiser();
+        let shapes = (0..reservation.period()).map(|m| {
+            let tones: Vec<_> = reservation
+                .response(m)
+                .zip(shares)
+                .map(|(a, share)| a.conj() * share)
+                .collect();
+            let mut samples = Samples::zeros(reservation.format);
             synthesiser.synthesise(&tones, &mut samples);
             samples
         });

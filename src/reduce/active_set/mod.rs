@@ -7,12 +7,14 @@
 //! 2. follows it until another face meets the falling level, which then becomes active; or until the
 //!    target is reached or a tone is full, which ends the method.
 //!
+//! A full tone may instead be frozen, and the others go on (section 3.1); and each tone may take
+//! a share of the change in proportion to its limit, so that all fill together (section 5).
+//!
 //! Andgart (2005), Paper III, sections 2.2 and 3.3, after Krongold and Jones. Its eq. (11) tests one
 //! sign of each sample and can step over the other; both are tested here. The polygon is that of
 //! Haider's thesis, chapters 6 and 8.
 
 mod descent;
-mod faces;
 mod kernel;
 #[cfg(test)]
 mod tests;
@@ -20,10 +22,10 @@ mod tests;
 use std::sync::Arc;
 
 use self::descent::Descent;
-use self::faces::Polygon;
 use self::kernel::Kernel;
+use super::polygon::Polygon;
 use super::registry::Listing;
-use super::reservation::Reservation;
+use super::reservation::{Reservation, ReservedTone};
 use super::{Method, Profile, Reducer};
 use crate::error::Result;
 use crate::input::Section;
@@ -31,36 +33,67 @@ use crate::signal::Source;
 
 pub const LISTING: Listing = Listing {
     name: "active-set",
-    keys: &["iterations", "tone_limit_db", "target_db", "polygon"],
+    keys: &[
+        Reservation::KEYS,
+        &["iterations", "polygon", "at_limit", "kernel"],
+    ],
     build,
 };
 
 fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let reservation = Reservation::read(section, source)?;
-    let iterations = section.or("iterations", 4).whole(1..=1000)? as u32;
-    let sides = section.or("polygon", 8).whole(3..=1024)? as usize;
-    Ok(Arc::new(ActiveSet::new(
-        source,
-        reservation,
-        iterations,
-        sides,
-    )))
+    let variant = Variant {
+        iterations: section.or("iterations", 4).whole(1..=1000)? as u32,
+        sides: section.or("polygon", 8).whole(3..=1024)? as usize,
+        freezes: section
+            .or("at_limit", "stop")
+            .choice("a rule", &[("stop", false), ("freeze", true)])?,
+        is_weighted: section
+            .or("kernel", "plain")
+            .choice("a kernel", &[("plain", false), ("weighted", true)])?,
+    };
+    let is_limited = |tone: &ReservedTone| tone.limit.0.is_finite();
+    if variant.is_weighted
+        && reservation.tones.iter().any(is_limited)
+        && !reservation.tones.iter().all(is_limited)
+    {
+        let cause = "is weighted by the limits, but some tones have none";
+        return Err(section.refuse("kernel", cause, "give every tone a finite limit"));
+    }
+    Ok(Arc::new(ActiveSet::new(reservation, variant)))
+}
+
+#[derive(Clone, Copy)]
+pub struct Variant {
+    pub iterations: u32,
+    /// Of the polygon around a complex sample.
+    pub sides: usize,
+    pub freezes: bool,
+    pub is_weighted: bool,
 }
 
 pub struct ActiveSet {
     reservation: Reservation,
+    variant: Variant,
+    /// ω, each tone's share in the kernel.
+    shares: Vec<f64>,
     kernel: Kernel,
     polygon: Polygon,
-    iterations: u32,
 }
 
 impl ActiveSet {
-    pub fn new(source: &Source, reservation: Reservation, iterations: u32, sides: usize) -> Self {
+    pub fn new(reservation: Reservation, variant: Variant) -> Self {
+        let share = |tone: &ReservedTone| match variant.is_weighted && tone.limit.0.is_finite() {
+            true => tone.limit.0 / tone.weight.sqrt(),
+            false => 1.0,
+        };
+        let shares: Vec<_> = reservation.tones.iter().map(share).collect();
         Self {
-            kernel: Kernel::new(source, &reservation),
-            polygon: Polygon::new(reservation.format.kind, sides),
+            kernel: Kernel::new(&reservation, &shares),
+            polygon: Polygon::new(reservation.format.kind, variant.sides),
             reservation,
-            iterations,
+            variant,
+            shares,
         }
     }
 }
@@ -68,13 +101,15 @@ impl ActiveSet {
 impl Method for ActiveSet {
     fn profile(&self) -> Profile {
         Profile {
-            stages: (1..=self.iterations)
+            stages: (1..=self.variant.iterations)
                 .map(|number| format!("iteration-{number}"))
                 .collect(),
-            never_raises: true,
-            target: self.reservation.target,
-            ..Profile::default()
+            ..self.reservation.profile()
         }
+    }
+
+    fn reservation(&self) -> Option<&Reservation> {
+        Some(&self.reservation)
     }
 
     fn reducer(&self) -> Box<dyn Reducer + '_> {

@@ -7,14 +7,20 @@ use crate::signal::{
 };
 use crate::testing::{self, format};
 
+const PLAIN: Variant = Variant {
+    iterations: 4,
+    sides: 8,
+    freezes: false,
+    is_weighted: false,
+};
+
 fn method(source: &Source, limit_db: f64, target_db: Option<f64>, iterations: u32) -> ActiveSet {
-    let limits = vec![Decibels(limit_db).amplitude(); source.signal.reserved.len()];
-    let target = target_db.map(|level| Decibels(level).power());
     ActiveSet::new(
-        source,
-        Reservation::new(source, &limits, target),
-        iterations,
-        8,
+        testing::reservation(source, limit_db, target_db),
+        Variant {
+            iterations,
+            ..PLAIN
+        },
     )
 }
 
@@ -31,9 +37,8 @@ fn reduce(
     (symbol, outcome, peaks)
 }
 
-#[test]
-fn full_tones_take_the_sum_of_their_amplitudes_off_a_lone_peak() {
-    // 28 tones in phase peak at 28·√(2/28), and three tones at the limit take 3·√(2/28) off.
+/// 28 tones in phase, which peak at 28·√(2/28), and three reserved ones.
+fn lone_peak() -> (Source, Symbol) {
     let used: Vec<_> = (1..32).collect();
     let signal = Signal::uniform(
         format(Kind::Real, 64, 1),
@@ -48,6 +53,42 @@ fn full_tones_take_the_sum_of_their_amplitudes_off_a_lone_peak() {
     }
     Synthesiser::new(&source.view).synthesise(&symbol.tones, &mut symbol.samples);
 
+    (source, symbol)
+}
+
+#[test]
+fn unequal_limits_are_used_up_by_freezing_or_at_once_by_weighting() {
+    let (source, symbol) = lone_peak();
+    let reservation = Reservation::new(&source, &[0.5, 2.0, 1.0].map(Amplitude), None);
+    for (variant, iterations, taken) in [
+        (PLAIN, 1, 1.5),
+        (
+            Variant {
+                freezes: true,
+                ..PLAIN
+            },
+            3,
+            3.5,
+        ),
+        (
+            Variant {
+                is_weighted: true,
+                ..PLAIN
+            },
+            1,
+            3.5,
+        ),
+    ] {
+        let (reduced, outcome, _) =
+            reduce(&ActiveSet::new(reservation.clone(), variant), &symbol, None);
+        assert_eq!(outcome, Outcome::after(iterations, Status::ToneLimit));
+        assert!((reduced.samples.peak().0 - (28.0_f64 - taken).powi(2) * 2.0 / 28.0).abs() < 1e-10);
+    }
+}
+
+#[test]
+fn full_tones_take_the_sum_of_their_amplitudes_off_a_lone_peak() {
+    let (source, symbol) = lone_peak();
     let (reduced, outcome, _) = reduce(&method(&source, 0.0, None, 4), &symbol, None);
 
     assert_eq!(
@@ -74,7 +115,7 @@ fn each_tone_keeps_its_own_limit() {
     let reservation = Reservation::new(&source, &[Amplitude(1e-3), Amplitude(9.0)], None);
 
     let (reduced, ..) = reduce(
-        &ActiveSet::new(&source, reservation, 4, 8),
+        &ActiveSet::new(reservation, PLAIN),
         &testing::symbol(&source, 0),
         None,
     );
@@ -104,9 +145,12 @@ proptest! {
         limit_db in prop_oneof![Just(f64::INFINITY), -10.0..10.0],
         target_db in proptest::option::of(2.0..8.0),
         iterations in 1..20u32,
+        freezes: bool,
+        is_weighted: bool,
     ) {
         let before = testing::symbol(&source, 0);
-        let method = method(&source, limit_db, target_db, iterations);
+        let variant = Variant { iterations, freezes, is_weighted, ..PLAIN };
+        let method = ActiveSet::new(testing::reservation(&source, limit_db, target_db), variant);
         let (after, outcome, peaks) = reduce(&method, &before, None);
 
         prop_assert_eq!(peaks.len(), outcome.iterations as usize);

@@ -2,6 +2,8 @@
 //!
 //! General libraries allocate for each new row, and an active set adds millions of them.
 
+use super::dot;
+
 /// A row counts as dependent when less than this share of its square lies outside the others' span.
 const DEPENDENT: f64 = 1e-11;
 
@@ -58,10 +60,6 @@ impl GrowingCholesky {
             }
         }
     }
-}
-
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 #[cfg(test)]

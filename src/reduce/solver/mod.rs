@@ -1,5 +1,46 @@
 //! Numerical solvers that know nothing of signals.
 
 mod cholesky;
+mod least_norm;
+mod matrix;
+mod simplex;
 
 pub use cholesky::GrowingCholesky;
+pub use least_norm::LeastNorm;
+pub use matrix::Matrix;
+pub use simplex::Simplex;
+
+/// A convex set of points (z, t), too many-sided to write down, that names a side when asked.
+pub trait Cuts {
+    /// Writes to `normal` the g of a constraint g·point ≤ h that `point` breaks, and gives h.
+    /// `None` once it breaks none.
+    fn broken_at(&mut self, point: &[f64], normal: &mut [f64]) -> Option<f64>;
+}
+
+/// A solver gave up, or could not prove its answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Unsolved;
+
+/// The most steps for each variable. Tangents to circles take some tens.
+const STEPS_PER_VARIABLE: usize = 2000;
+
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    // Four sums at a time, since one would wait on itself.
+    let length = a.len().min(b.len());
+    let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (a, b) in a.iter().zip(b) {
+        for ((sum, a), b) in sums.iter_mut().zip(a).zip(b) {
+            *sum += a * b;
+        }
+    }
+    let rest: f64 = a_rest.iter().zip(b_rest).map(|(a, b)| a * b).sum();
+    rest + sums.iter().sum::<f64>()
+}
+
+#[inline(always)]
+pub fn add_scaled(sum: &mut [f64], scale: f64, terms: &[f64]) {
+    for (sum, term) in sum.iter_mut().zip(terms) {
+        *sum += scale * term;
+    }
+}

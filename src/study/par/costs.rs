@@ -3,12 +3,15 @@
 //! The sums hold the *change* that the method makes, so an untouched symbol adds nothing and need
 //! never be looked at.
 
-use super::System;
+use serde::{Deserialize, Serialize};
+
+use super::target::Moment;
+use super::{ParTally, System};
 use crate::reduce::Outcome;
 use crate::signal::{Complex64, Decibels, Power, Signal, Symbol};
 use crate::stats::{FixedSum, Merge};
 
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct CostSums {
     /// The symbols behind the means, touched or not.
     pub symbols: u64,
@@ -21,7 +24,7 @@ pub struct CostSums {
     tones: Vec<ToneSums>,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct ToneSums {
     power_change: FixedSum,
     highest: Power,
@@ -117,6 +120,14 @@ pub struct Costs {
     pub out_of_band: Decibels,
     /// The symbols behind the means.
     pub symbols_in_means: u64,
+    /// The solves that failed, for which the active set's answer was counted.
+    pub failures: u64,
+    /// The target, as it was given or as it was found for an average limit.
+    pub target: Option<Decibels>,
+    /// The share of symbols that missed it.
+    pub missed_target_share: Option<f64>,
+    /// How far the strongest reserved tone's mean power is under the average limit.
+    pub average_margin: Option<Decibels>,
 }
 
 /// The power that one tone is sent with.
@@ -124,6 +135,8 @@ pub struct TonePower {
     pub mean: Power,
     /// `None` for Gaussian data, which has no largest value.
     pub highest: Option<Power>,
+    /// The error's power if the signal is clipped at the target: before the method, and after it.
+    pub clip_errors: Option<[Power; 2]>,
 }
 
 impl CostSums {
@@ -134,19 +147,46 @@ impl CostSums {
     fn tone(&self, position: usize) -> ToneSums {
         self.tones.get(position).copied().unwrap_or_default()
     }
+}
 
-    pub fn spectrum(&self, signal: &Signal) -> Vec<TonePower> {
-        let tones = signal.tones.iter().enumerate().map(|(position, tone)| {
-            let sums = self.tone(position);
-            TonePower {
-                mean: Power(tone.load.mean_power().0 + self.mean(sums.power_change.value())),
-                highest: tone.load.peak_power().map(|peak| peak.max(sums.highest)),
-            }
-        });
+impl ParTally {
+    pub(super) fn spectrum(&self, system: &System) -> Vec<TonePower> {
+        let target = system.profile().target;
+        let tones = system
+            .source
+            .signal
+            .tones
+            .iter()
+            .enumerate()
+            .map(|(position, tone)| {
+                let sums = self.costs.tone(position);
+                let clip_error =
+                    |moment| Power(self.costs.mean(self.target.clip_error(moment, position)));
+                TonePower {
+                    mean: Power(
+                        tone.load.mean_power().0 + self.costs.mean(sums.power_change.value()),
+                    ),
+                    clip_errors: target.map(|_| [Moment::Before, Moment::After].map(clip_error)),
+                    highest: tone.load.peak_power().map(|peak| peak.max(sums.highest)),
+                }
+            });
         tones.collect()
     }
 
+    /// For each number of iterations, the share of symbols that reached the target with just that many.
+    pub(super) fn iteration_shares(&self, system: &System) -> Vec<f64> {
+        let mut symbols = system.profile().target.map_or(Vec::new(), |_| {
+            vec![self.costs.symbols - self.costs.touched]
+        });
+        symbols.merge(&self.target.reached);
+        symbols
+            .into_iter()
+            .map(|symbols| self.costs.mean(symbols as f64))
+            .collect()
+    }
+
     pub fn costs(&self, system: &System) -> Costs {
+        let sums = &self.costs;
         let (signal, view) = (&system.source.signal, &system.source.view);
         let weights = view.tone_weights();
         let weighted = |power: &dyn Fn(usize) -> f64| -> f64 {
@@ -157,22 +197,36 @@ impl CostSums {
                 .sum()
         };
         let unreduced = weighted(&|position| signal.tones[position].load.mean_power().0);
-        let in_band_change = self.mean(weighted(&|position| {
-            self.tone(position).power_change.value()
+        let in_band_change = sums.mean(weighted(&|position| {
+            sums.tone(position).power_change.value()
         }));
-        let out_of_band = self.mean(self.out_of_band.value());
+        let out_of_band = sums.mean(sums.out_of_band.value());
         let data_tones = signal.tones.iter().filter(|tone| tone.carries_data());
         let data_power: f64 = data_tones.map(|tone| tone.load.mean_power().0).sum();
         let reserved = signal.reserved.len() as f64;
+        let target = system.profile().target;
+        let reserved_powers = signal
+            .reserved
+            .iter()
+            .map(|&position| sums.tone(position).power_change.value());
+        let strongest = Power(sums.mean(reserved_powers.fold(0.0, f64::max))).decibels();
+        let average_limit = system
+            .reservation()
+            .and_then(|reservation| reservation.average_limit);
         Costs {
-            reduced_share: self.mean(self.touched as f64),
+            failures: self.failures,
+            target: target.map(Power::decibels),
+            missed_target_share: target
+                .map(|_| self.target.missed as f64 / self.target.judged.max(1) as f64),
+            average_margin: average_limit.map(|limit| Decibels(limit.0 - strongest.0)),
+            reduced_share: sums.mean(sums.touched as f64),
             mean_power_change: Power(1.0 + (in_band_change + out_of_band) / unreduced).decibels(),
-            mean_iterations: self.mean(self.iterations as f64),
+            mean_iterations: sums.mean(sums.iterations as f64),
             rate_loss: reserved / (reserved + signal.data_tones() as f64),
             side_bits: system.profile().side_bits,
-            evm: Power(self.mean(self.error.value()) / data_power).decibels(),
+            evm: Power(sums.mean(sums.error.value()) / data_power).decibels(),
             out_of_band: Power(out_of_band / unreduced).decibels(),
-            symbols_in_means: self.symbols,
+            symbols_in_means: sums.symbols,
         }
     }
 }

@@ -4,96 +4,104 @@ use std::ops::Range;
 
 use super::ParOutcome;
 use super::outcome::{REDUCED, Stage, UNREDUCED};
-use crate::report::{Figure, Panel, Series, Style};
+use crate::reduce::Bounds;
+use crate::report::{Axis, Panel, Series, Style};
 use crate::signal::Decibels;
-use crate::stats::{CurvePoint, Metric};
+use crate::stats::{Curve, Metric};
 use crate::theory::GaussianModel;
 
 /// More would only hide each other.
-const MOST_ITERATIONS_DRAWN: usize = 3;
+const MOST_MINOR_STAGES: usize = 5;
 
 impl ParOutcome {
-    pub(super) fn figure(&self, title: &str) -> Figure {
-        Figure {
-            title: title.into(),
-            panels: Metric::BOTH.map(|metric| self.panel(metric)).into(),
-        }
+    pub(super) fn panels(&self) -> Vec<Panel> {
+        let levels = self.levels_worth_showing();
+        let panel = |metric| {
+            let mut series = vec![self.theory(metric, &levels)];
+            series.extend(self.stages_drawn().map(|(stage, style)| {
+                stage
+                    .curve(metric)
+                    .series(&stage.name.replace('-', " "), style, levels.start)
+            }));
+            let panel = self.panel(metric, series);
+            Panel {
+                x: panel.x.over(levels.clone()),
+                ..panel
+            }
+        };
+        Metric::BOTH.map(panel).into()
     }
 
-    fn panel(&self, metric: Metric) -> Panel {
-        let levels = self.levels_worth_showing();
-        let mut series = vec![self.theory(metric, &levels)];
-        series.extend(self.stages_drawn().map(|(stage, style)| {
-            let points = with_hits(stage, metric).filter(|point| point.level.0 >= levels.start);
-            let points: Vec<_> = points.collect();
-            Series {
-                label: stage.name.replace("iteration-", "iteration "),
-                style,
-                points: points
-                    .iter()
-                    .map(|point| (point.level.0, point.probability))
-                    .collect(),
-                band: points
-                    .iter()
-                    .map(|point| (point.level.0, point.ci_low, point.ci_high))
-                    .collect(),
-            }
-        }));
-
-        let simulated = || {
-            series[1..]
-                .iter()
-                .flat_map(|series| &series.points)
-                .map(|&(_, p)| p.log10())
+    pub(super) fn overlay(&self) -> Vec<Panel> {
+        let from = self.levels_worth_showing().start;
+        let panel = |metric| {
+            let background =
+                self.stages[0]
+                    .curve(metric)
+                    .series("unreduced, point 0", Style::Bound(0), from);
+            let result = self.result().curve(metric).series("", Style::Main(0), from);
+            let background = (self.stages.len() > 1).then_some(background);
+            self.panel(metric, background.into_iter().chain([result]).collect())
         };
-        let top = simulated()
-            .reduce(f64::max)
-            .map_or(0, |highest| highest.ceil() as i32);
-        let bottom = simulated().fold(f64::from(top - 1), f64::min).floor() as i32;
+        Metric::BOTH.map(panel).into()
+    }
+
+    fn panel(&self, metric: Metric, series: Vec<Series>) -> Panel {
         Panel {
-            x_label: "Level against the unreduced mean power (dB)".into(),
-            y_label: format!("Share of {metric}s above the level, with 95% interval"),
-            x_range: levels,
-            decades: bottom..top,
+            x: Axis::linear("Level against the unreduced mean power (dB)"),
+            y: Axis::logarithmic(format!("Share of {metric}s above the level")),
             series,
         }
     }
 
     /// The last iteration is the result, so it is not drawn twice. Of many, every doubling is.
     fn stages_drawn(&self) -> impl Iterator<Item = (&Stage, Style)> {
-        let iterations = self.stages.len().saturating_sub(2);
-        let is_drawn = move |number: usize| {
-            number < iterations
-                && (iterations <= MOST_ITERATIONS_DRAWN + 1 || number.is_power_of_two())
+        let between = self
+            .stages
+            .iter()
+            .skip(1)
+            .take_while(|stage| stage.name != REDUCED)
+            .count();
+        let is_drawn = move |number: usize, name: &str| match name.strip_prefix("iteration-") {
+            Some(iteration) => {
+                number < between
+                    && (between <= 4 || iteration.parse().is_ok_and(u32::is_power_of_two))
+            }
+            None => true,
         };
-        let mut minor = 0..MOST_ITERATIONS_DRAWN + 2;
+        let mut minor = 0..MOST_MINOR_STAGES;
         self.stages
             .iter()
             .enumerate()
-            .filter_map(move |(number, stage)| match stage.name.as_str() {
-                UNREDUCED => Some((stage, Style::Main(0))),
-                REDUCED => Some((stage, Style::Main(1))),
-                _ if is_drawn(number) => Some((stage, Style::Minor(minor.next()?))),
-                _ => None,
+            .filter_map(move |(number, stage)| {
+                let bound = Bounds::STAGES.iter().position(|&name| name == stage.name);
+                let style = match (stage.name.as_str(), bound) {
+                    (UNREDUCED, _) => Style::Main(0),
+                    (REDUCED, _) => Style::Main(1),
+                    (_, Some(bound)) => Style::Bound(bound),
+                    (name, None) if is_drawn(number, name) => Style::Minor(minor.next()?),
+                    _ => return None,
+                };
+                Some((stage, style))
             })
     }
 
     /// In whole dB, from where the first curve starts to fall to past the highest peak.
     fn levels_worth_showing(&self) -> Range<f64> {
-        let points = || {
-            self.stages
-                .iter()
-                .flat_map(|stage| stage.curve(Metric::Symbol).points())
-        };
-        let falling = points().filter(|point| point.probability < 0.9);
-        let start = falling
-            .map(|point| point.level.0)
-            .fold(f64::INFINITY, f64::min)
-            .floor();
+        let curves = [&self.stages[0], self.result()].map(|stage| stage.curve(Metric::Symbol));
+        let points = || curves.iter().flat_map(|curve| curve.rows_to_draw());
         let end = points()
-            .map(|point| point.level.0)
-            .fold(start + 1.0, f64::max)
+            .map(|point| point.level.0 + 0.05)
+            .fold(1.0, f64::max)
             .ceil();
+        let last_high = |curve: &&Curve| {
+            curve
+                .rows()
+                .take_while(|point| point.probability >= 0.8)
+                .last()
+                .map_or(0.0, |point| point.level.0)
+        };
+        let start = curves.iter().map(last_high).fold(end, f64::min).floor();
         (start - 1.0).max(0.0)..end
     }
 
@@ -108,16 +116,6 @@ impl ParOutcome {
                 model.probability_above(metric, Decibels(level).power()),
             )
         });
-        Series {
-            label: "Gaussian theory".into(),
-            style: Style::Theory,
-            points: points.collect(),
-            band: Vec::new(),
-        }
+        Series::new("Gaussian theory", Style::Theory, points)
     }
-}
-
-/// The rows of `ccdf.csv` that a logarithmic axis can show.
-fn with_hits(stage: &Stage, metric: Metric) -> impl Iterator<Item = &CurvePoint> {
-    stage.curve(metric).rows().filter(|point| point.hits > 0)
 }

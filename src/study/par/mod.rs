@@ -6,101 +6,98 @@
 mod costs;
 mod figure;
 mod outcome;
+mod readings;
 mod refiner;
 mod settings;
+mod system;
 mod tables;
+mod target;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
-use std::sync::Arc;
 
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 use self::costs::CostSums;
 pub use self::costs::Costs;
 pub use self::outcome::ParOutcome;
-use self::outcome::{REDUCED, UNREDUCED};
-use self::refiner::{Refiner, Rules};
+use self::refiner::{Refiner, Rules, Tools};
 pub use self::settings::ParSettings;
-use super::Study;
+pub use self::system::System;
+use self::target::TargetSums;
+use super::{Conditions, Findings, Layout, Study, Tallier};
 use crate::backend::Screen;
 use crate::error::Result;
-use crate::reduce::{Method, Profile};
-use crate::signal::{Power, Source, Synthesiser};
-use crate::stats::{Counts, Merge};
+use crate::signal::{Power, Tilts};
+use crate::stats::{Counts, Curve, Merge, Metric, WeightedCounts, Withheld, levels};
 
-/// What is simulated.
-#[derive(Clone)]
-pub struct System {
-    pub source: Arc<Source>,
-    pub method: Option<Arc<dyn Method>>,
-}
-
-impl System {
-    pub fn profile(&self) -> Profile {
-        let identity = || Profile {
-            never_raises: true,
-            ..Profile::default()
-        };
-        self.method
-            .as_ref()
-            .map_or_else(identity, |method| method.profile())
-    }
-
-    /// The names of the stages, in the order in which they are numbered.
-    pub fn stages(&self) -> Vec<String> {
-        let mut stages = vec![UNREDUCED.to_owned()];
-        if let Some(method) = &self.method {
-            stages.extend(method.profile().stages);
-            stages.push(REDUCED.to_owned());
-        }
-        stages
-    }
-}
-
-#[derive(Clone, Debug, Default, PartialEq)]
+/// Under importance sampling, `weighted` has all symbols, and the other sums those with no tilt.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct ParTally {
     counts: Counts,
+    weighted: WeightedCounts,
     costs: CostSums,
+    target: TargetSums,
+    failures: u64,
     /// The symbols that were made again and reduced, spot checks aside.
     refined: u64,
+}
+
+impl ParTally {
+    pub fn has_final_means(&self) -> bool {
+        self.costs.is_retired
+    }
+
+    fn is_weighted(&self) -> bool {
+        self.weighted.symbols() > 0
+    }
+
+    fn symbols(&self) -> u64 {
+        self.counts.symbols().max(self.weighted.symbols())
+    }
+
+    fn curve(&self, system: &System, stage: usize, metric: Metric) -> Curve {
+        let samples = system.source.view.format.samples();
+        if self.is_weighted() {
+            self.weighted.curve(stage, metric, samples, &self.counts)
+        } else {
+            self.counts.curve(stage, metric, samples)
+        }
+    }
+
+    /// Adds `symbols` trials to all the sums that the `rules` keep live.
+    fn add_trials(&mut self, symbols: u64, rules: &Rules) {
+        self.counts.merge(&Counts::of_trials(symbols, rules.floor));
+        self.costs.symbols += if rules.tallies_costs { symbols } else { 0 };
+        self.target.judged += if rules.judges_target { symbols } else { 0 };
+    }
 }
 
 impl Merge for ParTally {
     fn merge(&mut self, other: &Self) {
         self.counts.merge(&other.counts);
+        self.weighted.merge(&other.weighted);
         self.costs.merge(&other.costs);
+        self.target.merge(&other.target);
+        self.failures += other.failures;
         self.refined += other.refined;
     }
 }
 
+#[derive(Clone)]
 pub struct ParStudy {
-    system: System,
-    settings: ParSettings,
-    /// Retire nothing and skip nothing.
-    is_exhaustive: bool,
-    screen: Screen,
-    synthesiser: Synthesiser,
+    pub system: System,
+    pub settings: ParSettings,
 }
 
 impl ParStudy {
-    pub fn new(system: System, settings: ParSettings, is_exhaustive: bool, screen: Screen) -> Self {
-        let synthesiser = Synthesiser::new(&system.source.view);
-        Self {
-            system,
-            settings,
-            is_exhaustive,
-            screen,
-            synthesiser,
-        }
-    }
-
-    fn rules(&self, so_far: &ParTally) -> Rules {
+    fn rules(&self, so_far: &ParTally, is_exhaustive: bool) -> Rules {
         let profile = self.system.profile();
         let floor = so_far.counts.floor_power();
         let tallies_costs = self.system.method.is_some() && !so_far.costs.is_retired;
-        let ignored_up_to = if self.is_exhaustive {
+        let ignored_up_to = if is_exhaustive {
             Power::ZERO
         } else if tallies_costs || !profile.never_raises {
             floor.min(profile.target.unwrap_or(Power::ZERO))
@@ -111,47 +108,162 @@ impl ParStudy {
             floor: so_far.counts.floor(),
             ignored_up_to,
             tallies_costs,
-            stages: self.system.stages().len(),
-            device: self.screen.device(),
+            judges_target: profile
+                .target
+                .is_some_and(|target| tallies_costs || floor <= levels::just_above(target)),
+            stages: self.system.stages_sent().len(),
         }
     }
 
-    pub fn outcome(&self, tally: &ParTally) -> ParOutcome {
-        ParOutcome::new(&self.system, &self.settings, tally)
+    /// Shares `items` out among the threads, each with a refiner of its own.
+    fn refine<T: Sync>(
+        &self,
+        items: &[T],
+        tools: &Tools,
+        rules: &Rules,
+        work: impl Fn(Refiner, &[T]) -> Result<ParTally> + Sync,
+    ) -> Result<ParTally> {
+        const JOBS_PER_THREAD: usize = 4;
+        let job_size = items
+            .len()
+            .div_ceil(JOBS_PER_THREAD * rayon::current_num_threads());
+        let tallies = items
+            .par_chunks(job_size.max(1))
+            .map(|items| work(Refiner::new(&self.system, tools, rules), items));
+        tallies.try_reduce(ParTally::default, |mut sum, part| {
+            sum.merge(&part);
+            Ok(sum)
+        })
+    }
+
+    /// The highest level that may retire, and whether the read-out of `until` is precise enough.
+    fn judge_until(&self, tally: &ParTally, shards: u32) -> (usize, bool) {
+        let Some(until) = &self.settings.until else {
+            return (usize::MAX, false);
+        };
+        let curve = tally.curve(
+            &self.system,
+            self.system.stages_sent().len() - 1,
+            until.metric,
+        );
+        match curve.read_out(until.probability) {
+            Ok(read) => {
+                let spread = (read.par.0 - read.ci_low.0).max(read.ci_high.0 - read.par.0);
+                // A retired level is frozen at about ±0.02 dB, so those near the read-out stay live.
+                let highest = (read.ci_low.0 - 0.1) * levels::PER_DECIBEL as f64;
+                (
+                    highest as usize,
+                    spread <= until.within.0 * f64::from(shards).sqrt(),
+                )
+            }
+            Err(Withheld::BelowRange) => (0, tally.symbols() as f64 * until.probability > 1e4),
+            Err(_) => (usize::MAX, false),
+        }
     }
 }
 
 impl Study for ParStudy {
     type Tally = ParTally;
 
-    fn tally(&mut self, indices: Range<u64>, so_far: &ParTally) -> Result<ParTally> {
-        const JOBS_PER_THREAD: usize = 8;
-        let rules = self.rules(so_far);
-        let peaks = self.screen.peaks(indices.end, rules.ignored_up_to)?;
+    const LAYOUT: Layout = tables::LAYOUT;
 
-        let (system, synthesiser) = (&self.system, &self.synthesiser);
-        let job_size = peaks
-            .len()
-            .div_ceil(JOBS_PER_THREAD * rayon::current_num_threads());
-        let mut tally = (peaks.par_chunks(job_size.max(1)))
-            .map(|peaks| Refiner::new(system, synthesiser.clone(), &rules).refine_all(peaks))
-            .try_reduce(ParTally::default, |mut sum, part| {
-                sum.merge(&part);
-                Ok(sum)
+    fn begin<'a>(
+        &'a self,
+        indices: Range<u64>,
+        conditions: Conditions<'a>,
+    ) -> Result<Tallier<'a, ParTally>> {
+        let tools = Tools::new(&self.system);
+        if self.settings.is_tilted {
+            let tilts = Tilts::new(&self.system.source);
+            return Ok(Box::new(move |indices, so_far| {
+                let (indices, rules): (Vec<_>, _) = (indices.collect(), self.rules(so_far, true));
+                self.refine(&indices, &tools, &rules, |refiner, indices| {
+                    Ok(refiner.refine_tilted(&tilts, indices))
+                })
+            }));
+        }
+        let backend = conditions
+            .scanners
+            .open(&self.system.source, indices.end - indices.start)?;
+        let mut screen = Screen::new(backend, indices);
+        Ok(Box::new(move |indices, so_far| {
+            let rules = self.rules(so_far, conditions.is_exhaustive);
+            let (peaks, device) = (
+                screen.peaks(indices.end, rules.ignored_up_to)?,
+                screen.device(),
+            );
+            let mut tally = self.refine(&peaks, &tools, &rules, |refiner, peaks| {
+                refiner.refine_found(peaks, &device)
             })?;
-
-        let symbols = indices.end - indices.start;
-        tally.counts.merge(&Counts::of_trials(symbols, rules.floor));
-        tally.costs.symbols = if rules.tallies_costs { symbols } else { 0 };
-        Ok(tally)
+            tally.add_trials(indices.end - indices.start, &rules);
+            Ok(tally)
+        }))
     }
 
-    fn end_round(&self, tally: &mut ParTally) {
-        if !self.is_exhaustive {
-            tally
-                .counts
-                .retire(0..self.system.stages().len(), self.settings.retire_after);
+    fn end_round(&self, tally: &mut ParTally, conditions: Conditions) -> bool {
+        let (highest, is_enough) = self.judge_until(tally, conditions.shards);
+        if !conditions.is_exhaustive && !self.settings.is_tilted {
+            // A bound would hold the floor down for ever.
+            tally.counts.retire(
+                0..self.system.stages_sent().len(),
+                self.settings.retire_after,
+                highest,
+            );
             tally.costs.is_retired = tally.costs.touched >= self.settings.cost_symbols;
         }
+        is_enough
+    }
+
+    fn findings(&self, tally: &ParTally) -> Findings {
+        let outcome = ParOutcome::new(&self.system, &self.settings, tally);
+        Findings {
+            tables: outcome.tables(),
+            panels: outcome.panels(),
+            overlay: outcome.overlay(),
+            readings: outcome.readings(&self.settings.probabilities),
+            par: Some(outcome),
+        }
+    }
+
+    fn refined(tally: &ParTally) -> Option<u64> {
+        Some(tally.refined)
+    }
+
+    fn expected_symbols(&self) -> Option<u64> {
+        let until = self.settings.until.as_ref()?;
+        let samples = self.system.source.view.format.samples() as f64;
+        let per_sample = until.probability
+            / if until.metric == Metric::Symbol {
+                samples
+            } else {
+                1.0
+            };
+        // A Gaussian tail's logarithm falls by 0.23·ln(1/p) a decibel, and hits give ±2/√hits of it.
+        let hits = (2.0 / (0.23 * per_sample.ln() * until.within.0))
+            .powi(2)
+            .max(10.0);
+        let share_hit = if self.settings.is_tilted {
+            0.05
+        } else {
+            (per_sample * samples / 1.5).min(1.0)
+        };
+        Some((hits / share_hit) as u64)
+    }
+
+    fn miniature(&self) -> Option<(Self, f64)> {
+        let scale = (self.settings.retire_after / 10).max(1);
+        let settings = ParSettings {
+            retire_after: self.settings.retire_after / scale,
+            cost_symbols: self.settings.cost_symbols.div_ceil(scale),
+            until: None,
+            ..self.settings.clone()
+        };
+        Some((
+            Self {
+                settings,
+                system: self.system.clone(),
+            },
+            scale as f64,
+        ))
     }
 }

@@ -14,13 +14,16 @@ pub const REDUCED: &str = "reduced";
 
 pub struct ParOutcome {
     pub symbols: u64,
-    pub refined: u64,
+    /// Under importance sampling.
+    pub mean_weight: Option<f64>,
     pub stages: Vec<Stage>,
     pub costs: Costs,
     /// The probabilities that get a read-out, falling.
     pub probabilities: Vec<f64>,
     pub(super) source: Arc<Source>,
-    pub(super) spectrum: Vec<TonePower>,
+    pub spectrum: Vec<TonePower>,
+    /// The share of symbols that reached the target with each number of iterations.
+    pub iteration_shares: Vec<f64>,
 }
 
 pub struct Stage {
@@ -39,26 +42,40 @@ impl Stage {
 }
 
 impl ParOutcome {
+    /// What is sent: `reduced`, or with no method `unreduced`.
+    pub(super) fn result(&self) -> &Stage {
+        self.stages
+            .iter()
+            .find(|stage| stage.name == REDUCED)
+            .unwrap_or(&self.stages[0])
+    }
+
     pub(super) fn new(system: &System, settings: &ParSettings, tally: &ParTally) -> Self {
         let samples = system.source.view.format.samples();
         let stages = system
             .stages()
             .into_par_iter()
             .enumerate()
-            .map(|(stage, name)| Stage {
-                name,
-                per_symbol: tally.counts.curve(stage, Metric::Symbol, samples),
-                per_sample: tally.counts.curve(stage, Metric::Sample, samples),
+            .map(|(stage, name)| {
+                let curve = |metric| tally.curve(system, stage, metric);
+                let (per_symbol, per_sample) =
+                    rayon::join(|| curve(Metric::Symbol), || curve(Metric::Sample));
+                Stage {
+                    name,
+                    per_symbol,
+                    per_sample,
+                }
             });
-        let symbols = tally.counts.symbols();
+        let symbols = tally.symbols();
         Self {
             symbols,
-            refined: tally.refined,
+            mean_weight: tally.is_weighted().then(|| tally.weighted.mean_weight()),
             stages: stages.collect(),
-            costs: tally.costs.costs(system),
+            costs: tally.costs(system),
             probabilities: probabilities(&settings.probabilities, symbols as f64 * samples as f64),
             source: system.source.clone(),
-            spectrum: tally.costs.spectrum(&system.source.signal),
+            spectrum: tally.spectrum(system),
+            iteration_shares: tally.iteration_shares(system),
         }
     }
 }

@@ -1,12 +1,15 @@
-//! One thread's work on the symbols that a backend reported: check, reduce, count.
+//! One thread's work on the symbols that can count: make, reduce, count.
+
+use std::ops::Range;
 
 use super::costs::CostMeter;
+use super::target::{ClipMeter, Moment};
 use super::{ParTally, System};
 use crate::backend::{self, Device, Peak};
 use crate::error::Result;
-use crate::reduce::{Reducer, Status};
-use crate::signal::{Power, Source, Symbol, Synthesiser};
-use crate::stats::{Exceedances, levels};
+use crate::reduce::{Bounds, Outcome, Reducer, Status};
+use crate::signal::{Power, Samples, Source, Symbol, Synthesiser, Tilts};
+use crate::stats::{Exceedances, Weight, levels};
 
 /// What holds throughout one round.
 pub struct Rules {
@@ -16,9 +19,35 @@ pub struct Rules {
     pub ignored_up_to: Power,
     /// The means are live, so each symbol is reduced in full.
     pub tallies_costs: bool,
+    /// The floor hides no symbol that misses the target.
+    pub judges_target: bool,
+    /// Bounds aside.
     pub stages: usize,
-    /// Who is to blame for a wrong peak.
-    pub device: Device,
+}
+
+/// Transforms that are planned once, and cloned for each thread.
+pub struct Tools {
+    synthesiser: Synthesiser,
+    clip_meter: Option<ClipMeter>,
+}
+
+impl Tools {
+    pub fn new(system: &System) -> Self {
+        Self {
+            synthesiser: Synthesiser::new(&system.source.view),
+            clip_meter: system
+                .profile()
+                .target
+                .map(|level| ClipMeter::new(&system.source, level)),
+        }
+    }
+}
+
+/// Which counts a symbol goes into.
+#[derive(Clone, Copy)]
+struct Entry {
+    is_plain: bool,
+    weight: Option<Weight>,
 }
 
 pub struct Refiner<'a> {
@@ -26,44 +55,87 @@ pub struct Refiner<'a> {
     rules: &'a Rules,
     synthesiser: Synthesiser,
     reducer: Option<Box<dyn Reducer + 'a>>,
+    bounds: Option<Bounds<'a>>,
     meter: Option<CostMeter<'a>>,
+    clip_meter: Option<ClipMeter>,
     symbol: Symbol,
     exceedances: Exceedances,
     tally: ParTally,
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(system: &'a System, synthesiser: Synthesiser, rules: &'a Rules) -> Self {
+    pub fn new(system: &'a System, tools: &Tools, rules: &'a Rules) -> Self {
         Self {
             source: &system.source,
             rules,
-            synthesiser,
+            synthesiser: tools.synthesiser.clone(),
             reducer: system.method.as_ref().map(|method| method.reducer()),
+            bounds: system.bounded().map(Bounds::new),
             meter: rules.tallies_costs.then(|| CostMeter::new(system)),
+            clip_meter: tools
+                .clip_meter
+                .as_ref()
+                .filter(|_| rules.tallies_costs)
+                .cloned(),
             symbol: Symbol::silent(&system.source.signal),
             exceedances: Exceedances::default(),
             tally: ParTally::default(),
         }
     }
 
-    pub fn refine_all(mut self, peaks: &[Peak]) -> Result<ParTally> {
+    /// Checks each peak that `device` found, and counts the symbol if it can count.
+    pub fn refine_found(mut self, peaks: &[Peak], device: &Device) -> Result<ParTally> {
         for &found in peaks {
             self.source.fill(found.index, &mut self.symbol.tones);
             self.synthesiser
                 .synthesise(&self.symbol.tones, &mut self.symbol.samples);
             let exact = self.symbol.samples.peak();
             if found.error(exact) > backend::TOLERANCE {
-                return Err(backend::disagreement(&self.rules.device, found, exact));
+                return Err(backend::disagreement(device, found, exact));
             }
             // The f64 peak decides, so that it does not matter what else a backend reported.
             if exact > self.rules.ignored_up_to {
-                self.reduce_and_count();
+                self.reduce_and_count(Entry {
+                    is_plain: true,
+                    weight: None,
+                });
             }
         }
         Ok(self.tally)
     }
 
-    fn reduce_and_count(&mut self) {
+    pub fn refine_tilted(mut self, tilts: &Tilts, indices: &[u64]) -> ParTally {
+        let mut own = tilts
+            .own_synthesiser()
+            .map(|synthesiser| (synthesiser, self.symbol.samples.clone()));
+        let mut plain = 0;
+        for &index in indices {
+            let is_plain = !tilts.fill(index, &mut self.symbol.tones);
+            self.synthesiser
+                .synthesise(&self.symbol.tones, &mut self.symbol.samples);
+            let samples = own
+                .as_mut()
+                .map_or(&self.symbol.samples, |(synthesiser, samples)| {
+                    synthesiser.synthesise(&self.symbol.tones, samples);
+                    samples
+                });
+            let weight = Weight::new(tilts.weight(samples));
+            self.tally.weighted.add_symbol(weight);
+            self.reduce_and_count(Entry {
+                is_plain,
+                weight: Some(weight),
+            });
+            plain += u64::from(is_plain);
+        }
+        self.tally.add_trials(plain, self.rules);
+        self.tally
+    }
+
+    fn reduce_and_count(&mut self, entry: Entry) {
+        self.tally.refined += 1;
+        if entry.is_plain {
+            self.note_before();
+        }
         let Self {
             rules,
             symbol,
@@ -71,32 +143,70 @@ impl<'a> Refiner<'a> {
             tally,
             ..
         } = self;
-        tally.refined += 1;
-        exceedances.measure(&symbol.samples, rules.floor);
-        tally.counts.add(0, exceedances);
+        let mut count = |stages: Range<usize>, samples: &Samples| {
+            exceedances.measure(samples, rules.floor);
+            for stage in stages {
+                if entry.is_plain {
+                    tally.counts.add(stage, exceedances);
+                }
+                if let Some(weight) = entry.weight {
+                    tally.weighted.add(stage, exceedances, weight);
+                }
+            }
+        };
+        count(0..1, &symbol.samples);
         let Some(reducer) = &mut self.reducer else {
             return;
         };
 
-        if let Some(meter) = &mut self.meter {
-            meter.note_before(symbol);
+        if let Some(bounds) = &mut self.bounds {
+            let mut stage = rules.stages;
+            bounds.of(&symbol.samples, &mut |bound| {
+                count(stage..stage + 1, bound);
+                stage += 1;
+            });
         }
         let floor = (!rules.tallies_costs).then(|| levels::threshold(rules.floor));
         let mut stage = 1;
         let outcome = reducer.reduce(symbol, floor, &mut |samples| {
-            exceedances.measure(samples, rules.floor);
-            tally.counts.add(stage, exceedances);
+            count(stage..stage + 1, samples);
             stage += 1;
         });
-        exceedances.measure(&symbol.samples, rules.floor);
-        for stage in stage..rules.stages {
-            tally.counts.add(stage, exceedances);
-        }
+        count(stage..rules.stages, &symbol.samples);
 
+        self.tally.failures += u64::from(outcome.status == Status::Failed);
+        if entry.is_plain {
+            self.add_costs(outcome);
+        }
+    }
+
+    fn note_before(&mut self) {
+        if let Some(meter) = &mut self.meter {
+            meter.note_before(&self.symbol);
+        }
+        if let Some(meter) = &mut self.clip_meter {
+            meter.add(Moment::Before, &self.symbol.samples, &mut self.tally.target);
+        }
+    }
+
+    fn add_costs(&mut self, outcome: Outcome) {
+        let Self {
+            rules,
+            symbol,
+            tally,
+            ..
+        } = self;
+        tally.target.missed += u64::from(rules.judges_target && !outcome.status.meets_target());
+        if let Some(meter) = &mut self.clip_meter {
+            meter.add(Moment::After, &symbol.samples, &mut tally.target);
+        }
         if let Some(meter) = &self.meter
             && outcome.status != Status::Untouched
         {
             meter.add_after(symbol, outcome, &mut tally.costs);
+            if rules.judges_target {
+                tally.target.add_iterations(outcome);
+            }
         }
     }
 }

@@ -2,6 +2,8 @@
 
 use crate::error::Result;
 use crate::input::Section;
+use crate::signal::Decibels;
+use crate::stats::Metric;
 
 #[derive(Clone, Debug)]
 pub struct ParSettings {
@@ -11,25 +13,92 @@ pub struct ParSettings {
     pub retire_after: u64,
     /// Touched symbols behind the means.
     pub cost_symbols: u64,
+    /// Importance sampling.
+    pub is_tilted: bool,
+    pub until: Option<Until>,
+}
+
+/// The run may stop when the interval of this read-out of the last stage is narrow enough.
+#[derive(Clone, Debug)]
+pub struct Until {
+    pub metric: Metric,
+    pub probability: f64,
+    pub within: Decibels,
+}
+
+fn is_probability(probability: f64) -> bool {
+    (1e-30..1.0).contains(&probability)
+}
+
+impl Until {
+    fn read(mut section: Section) -> Result<Self> {
+        section.allow(&["metric", "probability", "within_db"])?;
+        let metrics = [("symbol", Metric::Symbol), ("sample", Metric::Sample)];
+        Ok(Self {
+            metric: section
+                .required("metric", r#""sample""#)?
+                .choice("a metric", &metrics)?,
+            probability: section
+                .required("probability", "1e-7")?
+                .number("a probability between 1e-30 and 1", is_probability)?,
+            within: Decibels(
+                section
+                    .or("within_db", 0.05)
+                    .number("a width from 0.001 to 10 dB", |width| {
+                        (0.001..=10.0).contains(&width)
+                    })?,
+            ),
+        })
+    }
 }
 
 impl ParSettings {
-    pub const KEYS: &[&str] = &["probabilities", "retire_after", "cost_symbols", "sampling"];
+    pub const KEYS: &[&str] = &[
+        "probabilities",
+        "retire_after",
+        "cost_symbols",
+        "sampling",
+        "until",
+    ];
 
-    pub fn read(section: &mut Section) -> Result<Self> {
+    pub fn usual(is_costly: bool) -> Self {
+        let (retire_after, cost_symbols) = if is_costly {
+            (100, 1000)
+        } else {
+            (1000, 16384)
+        };
+        Self {
+            probabilities: Vec::new(),
+            retire_after,
+            cost_symbols,
+            is_tilted: false,
+            until: None,
+        }
+    }
+
+    pub fn read(section: &mut Section, is_costly: bool) -> Result<Self> {
+        let usual = Self::usual(is_costly);
         const MOST: u64 = 10u64.pow(15);
-        section
-            .or("sampling", "plain")
-            .choice("a way of sampling", &[("plain", ())])?;
-        let is_probability = |p| (1e-30..1.0).contains(&p);
         Ok(Self {
+            is_tilted: section.or("sampling", "plain").choice(
+                "a way of sampling",
+                &[("plain", false), ("importance", true)],
+            )?,
+            until: section
+                .has("until")
+                .then(|| Until::read(section.section("until")?))
+                .transpose()?,
             probabilities: section.or("probabilities", Vec::<f64>::new()).numbers(
                 "probabilities between 1e-30 and 1, such as [2e-4]",
                 is_probability,
             )?,
             // With fewer than ten, every read-out would be withheld.
-            retire_after: section.or("retire_after", 1000).whole(10..=MOST)?,
-            cost_symbols: section.or("cost_symbols", 16384).whole(1..=MOST)?,
+            retire_after: section
+                .or("retire_after", usual.retire_after as i64)
+                .whole(10..=MOST)?,
+            cost_symbols: section
+                .or("cost_symbols", usual.cost_symbols as i64)
+                .whole(1..=MOST)?,
         })
     }
 }

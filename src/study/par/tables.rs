@@ -1,129 +1,90 @@
 //! The CSV files of the PAR study.
 
 use super::ParOutcome;
-use super::outcome::UNREDUCED;
-use crate::error::Result;
-use crate::report::{Cell, Folder, Table};
-use crate::signal::{Decibels, Load};
-use crate::stats::{Curve, Metric, Withheld};
+use super::outcome::{Stage, UNREDUCED};
+use crate::report::Cell;
+use crate::signal::{Decibels, Load, Power};
+use crate::stats::{Curve, Metric};
+use crate::study::Layout;
 
-/// A run is one point.
-const POINT: Cell = Cell::Whole(0);
+type Rows = Vec<Vec<Cell>>;
 
-fn decibels(level: Decibels) -> Cell {
-    Cell::Estimate(level.0)
+#[rustfmt::skip]
+pub const LAYOUT: Layout = Layout {
+    tables: &[
+        ("ccdf.csv", &[
+            "stage", "metric", "reference", "level_db", "probability", "ci_low", "ci_high", "hits",
+            "trials", "effective_hits",
+        ]),
+        ("summary.csv", &[
+            "stage", "metric", "reference", "probability", "par_db", "ci_low_db", "ci_high_db",
+            "status", "interval",
+        ]),
+        ("costs.csv", &[
+            "symbols", "reduced_share", "mean_power_change_db", "mean_iterations", "rate_loss",
+            "side_bits", "evm_db", "out_of_band_db", "failures", "symbols_in_means", "target_db",
+            "missed_target_share", "average_margin_db", "mean_weight",
+        ]),
+        ("spectrum.csv", &[
+            "tone", "role", "mean_power_db", "max_power_db", "unreduced_clip_error_db", "clip_error_db",
+        ]),
+        ("iterations.csv", &["iterations", "share", "cumulative_share"]),
+    ],
+    figure: "ccdf.svg",
+};
+
+fn decibels(level: impl Into<Option<Decibels>>) -> Cell {
+    Cell::estimate(level.into().map(|level| level.0))
 }
 
 impl ParOutcome {
-    pub const FILES: &[&str] = &[
-        "ccdf.csv",
-        "summary.csv",
-        "costs.csv",
-        "spectrum.csv",
-        "ccdf.svg",
-    ];
-
-    pub fn write(&self, folder: &mut Folder, title: &str) -> Result<()> {
-        folder.write_table("ccdf.csv", self.ccdf_table())?;
-        folder.write_table("summary.csv", self.summary_table())?;
-        folder.write_table("costs.csv", self.costs_table())?;
-        folder.write_table("spectrum.csv", self.spectrum_table())?;
-        folder.write("ccdf.svg", |out| self.figure(title).write_svg(out))
+    pub(super) fn tables(&self) -> Vec<Rows> {
+        vec![
+            self.ccdf(),
+            self.summary(),
+            vec![self.costs_row()],
+            self.spectrum_rows(),
+            self.iterations(),
+        ]
     }
 
-    /// Each curve, with the cells that start its rows: point, stage, metric and reference.
-    fn curves(&self) -> impl Iterator<Item = ([Cell; 4], &Curve)> {
+    /// Each curve, with the cells that start its rows: stage, metric and reference.
+    fn curves(&self) -> impl Iterator<Item = ([Cell; 3], &Stage, &Curve)> {
         self.stages.iter().flat_map(|stage| {
             Metric::BOTH.map(|metric| {
                 let start = [
-                    POINT,
                     Cell::text(&stage.name),
                     Cell::text(metric),
                     Cell::text(UNREDUCED),
                 ];
-                (start, stage.curve(metric))
+                (start, stage, stage.curve(metric))
             })
         })
     }
 
-    fn ccdf_table(&self) -> Table<'_> {
-        const COLUMNS: &[&str] = &[
-            "point",
-            "stage",
-            "metric",
-            "reference",
-            "level_db",
-            "probability",
-            "ci_low",
-            "ci_high",
-            "hits",
-            "trials",
-        ];
-        let rows = self.curves().flat_map(|(start, curve)| {
-            curve.rows().map(move |point| {
-                let numbers = [
-                    Cell::Exact(point.level.0),
-                    Cell::Estimate(point.probability),
-                    Cell::Estimate(point.ci_low),
-                    Cell::Estimate(point.ci_high),
-                    Cell::Whole(point.hits as i128),
-                    Cell::Whole(point.trials as i128),
-                ];
-                [&start[..], &numbers].concat()
-            })
+    fn ccdf(&self) -> Rows {
+        let rows = self.curves().flat_map(|(start, _, curve)| {
+            curve
+                .rows()
+                .map(move |point| [&start[..], &point.cells()].concat())
         });
-        Table::new(COLUMNS, rows)
+        rows.collect()
     }
 
-    fn summary_table(&self) -> Table<'_> {
-        const COLUMNS: &[&str] = &[
-            "point",
-            "stage",
-            "metric",
-            "reference",
-            "probability",
-            "par_db",
-            "ci_low_db",
-            "ci_high_db",
-            "status",
-        ];
-        let rows = self.curves().flat_map(|(start, curve)| {
+    fn summary(&self) -> Rows {
+        let rows = self.curves().flat_map(|(start, stage, curve)| {
+            let is_approximate = self.mean_weight.is_some() && stage.name != UNREDUCED;
             self.probabilities.iter().map(move |&probability| {
-                let withheld = |status| [Cell::Empty, Cell::Empty, Cell::Empty, Cell::text(status)];
-                let read_out = match curve.read_out(probability) {
-                    Ok(read) => [
-                        decibels(read.par),
-                        decibels(read.ci_low),
-                        decibels(read.ci_high),
-                        Cell::text("ok"),
-                    ],
-                    Err(Withheld::TooFewSymbols { .. }) => withheld("too-few-symbols"),
-                    Err(Withheld::BelowRange) => withheld("under-0-db"),
-                };
-                [&start[..], &[Cell::Exact(probability)], &read_out].concat()
+                [&start[..], &curve.cells_at(probability, is_approximate)].concat()
             })
         });
-        Table::new(COLUMNS, rows)
+        rows.collect()
     }
 
-    fn costs_table(&self) -> Table<'_> {
-        const COLUMNS: &[&str] = &[
-            "point",
-            "symbols",
-            "reduced_share",
-            "mean_power_change_db",
-            "mean_iterations",
-            "rate_loss",
-            "side_bits",
-            "evm_db",
-            "out_of_band_db",
-            "failures",
-            "symbols_in_means",
-        ];
+    fn costs_row(&self) -> Vec<Cell> {
         let costs = &self.costs;
-        let row = vec![
-            POINT,
-            Cell::Whole(self.symbols.into()),
+        vec![
+            Cell::whole(self.symbols),
             Cell::Estimate(costs.reduced_share),
             decibels(costs.mean_power_change),
             Cell::Estimate(costs.mean_iterations),
@@ -131,14 +92,16 @@ impl ParOutcome {
             Cell::Estimate(costs.side_bits),
             decibels(costs.evm),
             decibels(costs.out_of_band),
-            Cell::Whole(0), // the active set always has an answer
-            Cell::Whole(costs.symbols_in_means.into()),
-        ];
-        Table::new(COLUMNS, [row])
+            Cell::whole(costs.failures),
+            Cell::whole(costs.symbols_in_means),
+            decibels(costs.target),
+            Cell::estimate(costs.missed_target_share),
+            decibels(costs.average_margin),
+            Cell::estimate(self.mean_weight),
+        ]
     }
 
-    fn spectrum_table(&self) -> Table<'_> {
-        const COLUMNS: &[&str] = &["point", "tone", "role", "mean_power_db", "max_power_db"];
+    fn spectrum_rows(&self) -> Rows {
         let rows = self
             .source
             .signal
@@ -151,16 +114,36 @@ impl ParOutcome {
                     silent if silent == Load::SILENT => "reserved",
                     Load::Fixed(_) => "pilot",
                 };
+                let clip_error = |moment: usize| {
+                    decibels(power.clip_errors.map(|errors| errors[moment].decibels()))
+                };
                 vec![
-                    POINT,
-                    Cell::Whole(tone.number.into()),
+                    Cell::whole(tone.number),
                     Cell::text(role),
                     decibels(power.mean.decibels()),
-                    power
-                        .highest
-                        .map_or(Cell::Empty, |highest| decibels(highest.decibels())),
+                    decibels(power.highest.map(Power::decibels)),
+                    clip_error(0),
+                    clip_error(1),
                 ]
             });
-        Table::new(COLUMNS, rows)
+        rows.collect()
+    }
+
+    fn iterations(&self) -> Rows {
+        let mut cumulative = 0.0;
+        let shares = self
+            .iteration_shares
+            .iter()
+            .enumerate()
+            .filter(|&(iterations, &share)| iterations == 0 || share > 0.0);
+        let rows = shares.map(|(iterations, &share)| {
+            cumulative += share;
+            vec![
+                Cell::whole(iterations),
+                Cell::Estimate(share),
+                Cell::Estimate(cumulative),
+            ]
+        });
+        rows.collect()
     }
 }

@@ -1,9 +1,11 @@
 //! The rising floor, and the costs, with methods that behave unlike the active set.
 
+use std::sync::Arc;
+
 use super::*;
-use crate::backend::cpu::{Cpu, InstructionSet};
-use crate::reduce::{Outcome, Reducer, Status};
-use crate::signal::{Decibels, Kind, Samples, Symbol};
+use crate::backend::Scanners;
+use crate::reduce::{Method, Outcome, Profile, Reducer, Status};
+use crate::signal::{Decibels, Kind, Samples, Source, Symbol};
 use crate::stats::Metric;
 use crate::testing::full_band;
 
@@ -51,35 +53,39 @@ impl Reducer for Distort {
     }
 }
 
-fn study(method: Distort, is_exhaustive: bool) -> ParStudy {
+fn study(method: Distort) -> ParStudy {
     let source = Arc::new(Source::new(full_band(Kind::Real, 64, 2), 1));
-    let screen = Screen::new(
-        Box::new(Cpu::new(&source, InstructionSet::best())),
-        0..SYMBOLS,
-    );
     let settings = ParSettings {
         probabilities: Vec::new(),
         retire_after: 50,
         cost_symbols: 2000,
+        is_tilted: false,
+        until: None,
     };
-    ParStudy::new(
-        System {
+    ParStudy {
+        system: System {
             source,
             method: Some(Arc::new(method)),
         },
         settings,
-        is_exhaustive,
-        screen,
-    )
+    }
 }
 
 /// Rounds of 1000 symbols, each cut into calls of `step`.
-fn tally(study: &mut ParStudy, step: u64) -> ParTally {
-    let mut tally = ParTally::default();
+fn tally(study: &ParStudy, is_exhaustive: bool, step: u64) -> ParTally {
+    let conditions = Conditions {
+        scanners: &Scanners::cpu(),
+        is_exhaustive,
+        shards: 1,
+    };
+    let (mut tallier, mut tally) = (
+        study.begin(0..SYMBOLS, conditions).unwrap(),
+        ParTally::default(),
+    );
     for start in (0..SYMBOLS).step_by(step as usize) {
-        tally.merge(&study.tally(start..start + step, &tally).unwrap());
+        tally.merge(&tallier(start..start + step, &tally).unwrap());
         if (start + step).is_multiple_of(1000) {
-            study.end_round(&mut tally);
+            study.end_round(&mut tally, conditions);
         }
     }
     tally
@@ -92,7 +98,7 @@ fn a_method_that_raises_peaks_loses_no_hits_to_the_floor() {
         offset: 0.0,
     };
     let [quick, exhaustive] =
-        [false, true].map(|is_exhaustive| tally(&mut study(louder, is_exhaustive), 1000).counts);
+        [false, true].map(|is_exhaustive| tally(&study(louder), is_exhaustive, 1000).counts);
 
     assert!(quick.floor() > 1000, "the floor has not risen");
     let live =
@@ -108,22 +114,18 @@ fn it_does_not_matter_how_a_round_is_cut() {
         offset: 0.01,
     };
     assert_eq!(
-        tally(&mut study(method, false), 1000),
-        tally(&mut study(method, false), 125)
+        tally(&study(method), false, 1000),
+        tally(&study(method), false, 125)
     );
 }
 
 #[test]
 fn the_costs_of_a_gain_and_an_offset_are_the_closed_forms() {
-    let mut study = study(
-        Distort {
-            gain: 0.9,
-            offset: 0.01,
-        },
-        false,
-    );
-    let tally = tally(&mut study, 1000);
-    let costs = study.outcome(&tally).costs;
+    let study = study(Distort {
+        gain: 0.9,
+        offset: 0.01,
+    });
+    let costs = tally(&study, false, 1000).costs(&study.system);
 
     // The mean power of 2000 × 31 points of 16-QAM is 1 within 0.01 dB, as a standard deviation.
     let is_near = |found: Decibels, power: f64| (found.0 - Power(power).decibels().0).abs() < 0.04;

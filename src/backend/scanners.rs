@@ -1,0 +1,193 @@
+//! The devices of a run, from which each of its points gets a backend.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::choice::{self, Target};
+use super::cpu::{Cpu, InstructionSet};
+use super::gpu::{Adapter, Gpu};
+use super::reference::Reference;
+use super::resilient::Resilient;
+use super::team::Team;
+use super::{Backend, BackendChoice, Device, polyphase};
+use crate::error::Result;
+use crate::signal::Source;
+
+/// Fewer samples than this are scanned before a GPU has compiled its shaders.
+const WORTH_A_GPU: u64 = 1 << 26;
+
+pub struct Scanners {
+    targets: Vec<Target>,
+    /// The user left the choice to us.
+    is_automatic: bool,
+    /// A GPU has been opened, so one that now fails to open was lost on the way.
+    has_had_gpu: AtomicBool,
+    log: Log,
+}
+
+/// What the user should be told, and the devices that were used.
+#[derive(Clone, Default)]
+pub struct Log(Arc<Mutex<Entries>>);
+
+#[derive(Default)]
+struct Entries {
+    notes: Vec<String>,
+    told: usize,
+    devices: Vec<Device>,
+}
+
+impl Log {
+    fn entries(&self) -> MutexGuard<'_, Entries> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The same note is given once.
+    pub fn note(&self, note: String) {
+        let notes = &mut self.entries().notes;
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+
+    pub fn using(&self, backend: Box<dyn Backend>) -> Box<dyn Backend> {
+        let devices = &mut self.entries().devices;
+        if !devices.contains(&backend.device()) {
+            devices.push(backend.device());
+        }
+        backend
+    }
+
+    pub fn new_notes(&self) -> Vec<String> {
+        let entries = &mut *self.entries();
+        let told = std::mem::replace(&mut entries.told, entries.notes.len());
+        entries.notes[told..].to_vec()
+    }
+}
+
+impl Scanners {
+    pub fn choose(choice: BackendChoice, names: &[String]) -> Result<Self> {
+        let is_automatic = choice == BackendChoice::Auto && names.is_empty();
+        Ok(Self {
+            is_automatic,
+            ..Self::of(choice::targets(choice, names)?)
+        })
+    }
+
+    pub fn cpu() -> Self {
+        Self::of(vec![Target::Cpu(InstructionSet::best())])
+    }
+
+    #[cfg(test)]
+    pub fn faulty(fault: crate::testing::Fault) -> Self {
+        Self::of(vec![Target::Faulty(fault)])
+    }
+
+    fn of(targets: Vec<Target>) -> Self {
+        Self {
+            targets,
+            is_automatic: false,
+            has_had_gpu: AtomicBool::new(false),
+            log: Log::default(),
+        }
+    }
+
+    pub fn new_notes(&self) -> Vec<String> {
+        self.log.new_notes()
+    }
+
+    /// In the order in which they were first used.
+    pub fn devices_used(&self) -> Vec<Device> {
+        self.log.entries().devices.clone()
+    }
+
+    /// A backend for about so many `symbols` of `source`.
+    pub fn open(&self, source: &Arc<Source>, symbols: u64) -> Result<Box<dyn Backend>> {
+        let members = self
+            .targets
+            .iter()
+            .map(|target| self.open_one(target, source, symbols));
+        let mut members = members.collect::<Result<Vec<_>>>()?;
+        Ok(if members.len() == 1 {
+            members.remove(0)
+        } else {
+            Box::new(Team::new(members))
+        })
+    }
+
+    fn open_one(
+        &self,
+        target: &Target,
+        source: &Arc<Source>,
+        symbols: u64,
+    ) -> Result<Box<dyn Backend>> {
+        let format = source.view.format;
+        let is_brief = symbols.saturating_mul(format.samples() as u64) < WORTH_A_GPU;
+        let backend: Box<dyn Backend> = match target {
+            Target::Reference => Box::new(Reference::new(source.clone())),
+            _ if !polyphase::covers(format) => {
+                let size = format.fft_size;
+                self.log.note(format!(
+                    "FFT size {size} is not a power of two: using rustfft on the CPU"
+                ));
+                Box::new(Reference::new(source.clone()))
+            }
+            Target::Cpu(set) => {
+                if self.is_automatic {
+                    self.log
+                        .note("no hardware GPU found: using the cpu backend".into());
+                }
+                Box::new(Cpu::new(source, *set))
+            }
+            // A sweep of small points would spend its time compiling.
+            Target::Gpu(_)
+                if self.is_automatic && is_brief && self.has_had_gpu.load(Ordering::Relaxed) =>
+            {
+                best_cpu(source)
+            }
+            Target::Gpu(adapter) => self.open_gpu(adapter, source)?,
+            #[cfg(test)]
+            Target::Faulty(fault) => Box::new(crate::testing::Faulty::new(source, *fault)),
+        };
+        Ok(self.log.using(backend))
+    }
+
+    fn open_gpu(&self, adapter: &Adapter, source: &Arc<Source>) -> Result<Box<dyn Backend>> {
+        let device = adapter.device();
+        if !device.is_hardware_gpu {
+            self.log.note(format!(
+                "{} is a software adapter: the cpu backend is far faster",
+                device.name
+            ));
+        }
+        let reopen = {
+            let (adapter, source) = (adapter.clone(), source.clone());
+            move || {
+                Ok(Box::new(Gpu::new(
+                    &source,
+                    &adapter.found_again().ok_or_else(Adapter::none_found)?,
+                )?) as _)
+            }
+        };
+        let may_fall_back = self.has_had_gpu.swap(true, Ordering::Relaxed) || self.is_automatic;
+        match Gpu::new(source, adapter)
+            .map(|gpu| Box::new(gpu) as _)
+            .or_else(|_| reopen())
+        {
+            Ok(gpu) => Ok(Box::new(Resilient::new(
+                gpu,
+                Box::new(reopen),
+                source.clone(),
+                self.log.clone(),
+            ))),
+            Err(error) if may_fall_back => {
+                self.log.note(format!("{error}: using the cpu backend"));
+                Ok(best_cpu(source))
+            }
+            Err(error) => Err(error),
+        }
+    }
+}
+
+pub(super) fn best_cpu(source: &Source) -> Box<dyn Backend> {
+    Box::new(Cpu::new(source, InstructionSet::best()))
+}

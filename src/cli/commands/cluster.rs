@@ -1,0 +1,65 @@
+//! `merge` and `slurm`.
+
+use crestfall::{Merge, Result, Slurm};
+
+use super::{With, folder};
+use crate::arguments::{MergeArguments, SlurmArguments};
+use crate::progress::Progress;
+use crate::summary;
+
+pub fn merge(arguments: MergeArguments) -> Result<String> {
+    let progress = Progress::new(false);
+    let results = Merge::new(arguments.folders)
+        .out(&arguments.out)
+        .on_event(|event| progress.show(event))
+        .execute()?;
+    Ok(summary::of_run(&results, &arguments.out))
+}
+
+pub fn slurm(arguments: SlurmArguments) -> Result<String> {
+    let scenario = arguments.scenario.load()?;
+    let out = folder(arguments.out, &scenario, "");
+    let has_gpus = arguments.gpus.as_ref().is_some_and(|gpus| gpus != "0");
+    let options = [
+        ("partition", arguments.partition),
+        ("account", arguments.account),
+        ("gpus", arguments.gpus),
+        ("cpus-per-task", arguments.cpus.map(|cpus| cpus.to_string())),
+        ("time", arguments.time),
+    ];
+    let options = options
+        .into_iter()
+        .filter_map(|(name, value)| Some(format!("--{name}={}", value?)));
+    let flags = [
+        arguments
+            .backend
+            .map(|backend| format!("--backend={backend}")),
+        has_gpus.then(|| "--device=all".into()),
+        arguments.cpus.map(|cpus| format!("--threads={cpus}")),
+        arguments.exhaustive.then(|| "--exhaustive".into()),
+    ];
+    let program = std::env::current_exe().unwrap_or_else(|_| "crestfall".into());
+    let jobs = Slurm::new(&scenario, arguments.shards, program, &out)
+        .with(Slurm::option, options.chain(arguments.sbatch))
+        .with(Slurm::run_flag, flags.into_iter().flatten());
+
+    let [shards, merge] = jobs.scripts()?;
+    if arguments.dry_run {
+        return Ok(format!(
+            "# {}\n{}\n# {}, submitted with --dependency=afterany on the array\n{}",
+            shards.path.display(),
+            shards.text,
+            merge.path.display(),
+            merge.text
+        ));
+    }
+    let [array, merging] = jobs.submit()?;
+    Ok(format!(
+        "Submitted {} shards as job {array}, and their merge as job {merging}.\n\
+         The results will be in {}, and the logs beside {}.\n\
+         If jobs run out of time, the same command goes on with them.\n",
+        arguments.shards,
+        out.display(),
+        shards.path.display()
+    ))
+}

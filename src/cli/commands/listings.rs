@@ -1,0 +1,50 @@
+//! `init` and `devices`.
+
+use std::path::Path;
+
+use crestfall::{BuiltIn, Device, Result};
+
+use crate::arguments::InitArguments;
+use crate::table::{aligned, header};
+
+pub fn init(arguments: InitArguments) -> Result<String> {
+    let Some(name) = arguments.name else {
+        let rows = BuiltIn::ALL
+            .iter()
+            .map(|known| vec![known.name().into(), known.summary().into()]);
+        return Ok(aligned(rows)
+            + "\nRun one with `crestfall run NAME`, or write it out with `crestfall init NAME`.\n");
+    };
+    let built_in = BuiltIn::find(&name)?;
+    let path = arguments
+        .out
+        .unwrap_or_else(|| format!("{}.toml", built_in.name()).into());
+    if path == Path::new("-") {
+        return Ok(built_in.text().into());
+    }
+    built_in.write_to(&path)?;
+    Ok(format!(
+        "Wrote {0}. Edit it, then: crestfall run {0}\n",
+        path.display()
+    ))
+}
+
+pub fn of_devices(devices: &[Device]) -> String {
+    let rows = devices.iter().map(|device| {
+        vec![
+            device.backend.into(),
+            device.name.clone(),
+            device.details.clone(),
+        ]
+    });
+    let table = aligned(
+        [header(&["backend", "device", "details"])]
+            .into_iter()
+            .chain(rows),
+    );
+    let automatic = match devices.iter().find(|device| device.is_hardware_gpu) {
+        Some(gpu) => format!("`--backend auto` uses {}.", gpu.name),
+        None => "There is no hardware GPU, so `--backend auto` uses the cpu backend.".into(),
+    };
+    format!("{table}\n{automatic}\n")
+}

@@ -1,0 +1,63 @@
+//! Each command: its flags handed to the library, and the short form of its results.
+
+mod cluster;
+mod design;
+mod listings;
+mod plot;
+mod reduce;
+mod reproduce;
+mod run;
+mod tones;
+mod validate;
+
+use std::path::{Path, PathBuf};
+
+use crestfall::{Result, Scenario};
+
+use crate::arguments::Command;
+
+/// What a command has to say when it is done.
+pub struct Report {
+    pub text: String,
+    pub ending: Ending,
+}
+
+pub enum Ending {
+    Done,
+    /// The work was done, but its verdict is bad: the cause and the fix.
+    Failed(&'static str, &'static str),
+    Interrupted,
+}
+
+pub fn execute(command: Command) -> Result<Report> {
+    let text = match command {
+        Command::Run(arguments) => return run::run(arguments),
+        Command::Validate(arguments) => return validate::validate(arguments),
+        Command::Reproduce(arguments) => return reproduce::reproduce(arguments),
+        Command::Reduce(arguments) => reduce::reduce(arguments)?,
+        Command::Design(arguments) => design::design(arguments)?,
+        Command::Tones(arguments) => tones::tones(arguments)?,
+        Command::Merge(arguments) => cluster::merge(arguments)?,
+        Command::Slurm(arguments) => cluster::slurm(arguments)?,
+        Command::Plot(arguments) => plot::plot(arguments)?,
+        Command::Init(arguments) => listings::init(arguments)?,
+        Command::Devices => listings::of_devices(&crestfall::devices()),
+    };
+    Ok(Report {
+        text,
+        ending: Ending::Done,
+    })
+}
+
+/// Applies an option of a task, once for each time that its flag was given.
+trait With: Sized {
+    fn with<T>(self, option: fn(Self, T) -> Self, flag: impl IntoIterator<Item = T>) -> Self {
+        flag.into_iter().fold(self, option)
+    }
+}
+
+impl<Task> With for Task {}
+
+fn folder(out: Option<PathBuf>, scenario: &Scenario, suffix: &str) -> PathBuf {
+    out.unwrap_or_else(|| Path::new("results").join(format!("{}{suffix}", scenario.name())))
+}

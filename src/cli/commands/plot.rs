@@ -1,0 +1,24 @@
+//! `plot`.
+
+use crestfall::{Plot, Result};
+
+use super::With;
+use crate::arguments::PlotArguments;
+use crate::progress::Progress;
+
+pub fn plot(arguments: PlotArguments) -> Result<String> {
+    let progress = Progress::new(false);
+    let curves = Plot::new(arguments.folders)
+        .figure(arguments.figure)
+        .metric(arguments.metric)
+        .with(Plot::stage, arguments.stage)
+        .with(Plot::point, arguments.point)
+        .with(Plot::label, arguments.label)
+        .with(Plot::title, arguments.title)
+        .on_event(|event| progress.show(event))
+        .write(&arguments.out)?;
+    Ok(format!(
+        "Wrote {} with {curves} curves\n",
+        arguments.out.display()
+    ))
+}

@@ -1,0 +1,64 @@
+//! `reduce`.
+
+use std::path::Path;
+
+use crestfall::{Reduce, Reduction, Result, Scenario};
+use indicatif::HumanCount;
+
+use super::{With, folder};
+use crate::arguments::ReduceArguments;
+use crate::progress::Progress;
+use crate::table::{aligned, header};
+
+pub fn reduce(arguments: ReduceArguments) -> Result<String> {
+    let scenario = arguments.scenario.load()?;
+    let out = folder(arguments.out, &scenario, "");
+    let progress = Progress::new(arguments.scenario.quiet);
+    let reduction = Reduce::new(&scenario, arguments.input)
+        .with(Reduce::tone_power, arguments.tone_power)
+        .out(&out)
+        .on_event(|event| progress.show(event))
+        .execute()?;
+    Ok(of_reduction(&scenario, &reduction, &out))
+}
+
+fn of_reduction(scenario: &Scenario, reduction: &Reduction, folder: &Path) -> String {
+    const MOST_ROWS: usize = 10;
+    let mut symbols: Vec<_> = reduction.symbols().iter().collect();
+    let mut heading = "PAR in dB against the unreduced mean power".to_owned();
+    if symbols.len() > MOST_ROWS {
+        heading += &format!(
+            ": the {MOST_ROWS} highest of {} symbols",
+            HumanCount(symbols.len() as u64)
+        );
+        symbols.sort_by(|a, b| b.par_after.0.total_cmp(&a.par_after.0));
+    }
+    let rows = symbols.iter().take(MOST_ROWS).map(|symbol| {
+        let (before, after) = (
+            format!("{:5.2}", symbol.par_before.0),
+            format!("{:5.2}", symbol.par_after.0),
+        );
+        vec![
+            symbol.number.to_string(),
+            before,
+            after,
+            symbol.iterations.to_string(),
+            symbol.status.into(),
+        ]
+    });
+    let table = aligned(
+        [header(&[
+            "symbol",
+            "before",
+            "after",
+            "iterations",
+            "status",
+        ])]
+        .into_iter()
+        .chain(rows),
+    );
+    format!(
+        "{scenario}\n\n{heading}\n{table}\nWrote par.csv and transmitted.csv to {}\n",
+        folder.display()
+    )
+}

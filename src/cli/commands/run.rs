@@ -1,0 +1,80 @@
+//! `run`.
+
+use std::time::Duration;
+
+use crestfall::{Estimate, Result, Run, Scenario, Stop};
+use indicatif::HumanCount;
+
+use super::{Ending, Report, With, folder};
+use crate::arguments::RunArguments;
+use crate::progress::{Progress, span};
+use crate::table::titled;
+use crate::{awake, signals, summary};
+
+pub fn run(arguments: RunArguments) -> Result<Report> {
+    let scenario = arguments.scenario.load()?;
+    let suffix = arguments
+        .shard
+        .map(|shard| format!("-shard-{shard}").replace('/', "-of-"));
+    let out = folder(arguments.out, &scenario, &suffix.unwrap_or_default());
+    let progress = Progress::of(
+        if arguments.dry_run {
+            "points"
+        } else {
+            "symbols"
+        },
+        arguments.scenario.quiet,
+    );
+    let run = Run::new(&scenario)
+        .backend(arguments.backend)
+        .with(Run::device, arguments.device)
+        .with(Run::threads, arguments.threads)
+        .with(Run::shard, arguments.shard)
+        .with(Run::time_limit, arguments.time_limit)
+        .with(Run::checkpoint_every, arguments.checkpoint_every)
+        .exhaustive(arguments.exhaustive)
+        .restart(arguments.restart)
+        .out(&out)
+        .on_event(|event| progress.show(event));
+    if arguments.dry_run {
+        return Ok(Report {
+            text: of_estimates(&scenario, &run.estimate()?),
+            ending: Ending::Done,
+        });
+    }
+
+    let _awake = awake::keep();
+    let results = run.stop_on(signals::watch()).execute()?;
+    let is_interrupted = matches!(results.stopped_by(), Stop::Interrupt | Stop::Terminate);
+    Ok(Report {
+        text: summary::of_run(&results, &out),
+        ending: if is_interrupted {
+            Ending::Interrupted
+        } else {
+            Ending::Done
+        },
+    })
+}
+
+fn of_estimates(scenario: &Scenario, estimates: &[Estimate]) -> String {
+    let rows = estimates.iter().enumerate().map(|(number, estimate)| {
+        vec![
+            format!("{number} {}", estimate.label),
+            HumanCount(estimate.symbols).to_string(),
+            format!("{:.1}%", 100.0 * estimate.refined_share),
+            span(estimate.time),
+            if estimate.scanning > estimate.refining {
+                "scanning"
+            } else {
+                "refining"
+            }
+            .into(),
+        ]
+    });
+    let total: Duration = estimates.iter().map(|estimate| estimate.time).sum();
+    let table = titled(&["point", "symbols", "refined", "time", "bottleneck"], rows);
+    format!(
+        "{scenario}\n\n{table}\nAbout {} from the start, by a short trial. A GPU speeds up scanning; more cores speed up both.\n",
+        span(total)
+    )
+}

@@ -1,0 +1,51 @@
+//! `tones`.
+
+use crestfall::{Rank, Result, Scenario};
+use indicatif::HumanCount;
+
+use super::{With, folder};
+use crate::arguments::TonesArguments;
+use crate::progress::Progress;
+
+/// All of it is valid TOML, to be pasted into a scenario.
+pub fn tones(arguments: TonesArguments) -> Result<String> {
+    let scenario = arguments.scenario.load()?;
+    if arguments.rank {
+        return rank(&scenario, arguments);
+    }
+    let found = crestfall::search_tones(&scenario, arguments.count, arguments.seed)?;
+    Ok(format!(
+        "# The kernel's highest sidelobe is {:.3}. Of 10,000 random sets the best has {:.3}, and the median {:.3}.\n\
+         [reserved]\ntones = {:?}\n",
+        found.sidelobe, found.best_random_sidelobe, found.median_random_sidelobe, found.tones
+    ))
+}
+
+fn rank(scenario: &Scenario, arguments: TonesArguments) -> Result<String> {
+    let (out, progress) = (
+        folder(arguments.out, scenario, "-ranking"),
+        Progress::new(arguments.scenario.quiet),
+    );
+    let ranking = Rank::new(scenario, arguments.count)
+        .with(Rank::symbols, arguments.symbols)
+        .out(&out)
+        .on_event(|event| progress.show(event))
+        .execute()?;
+    let (sets, best) = (ranking.sets(), &ranking.sets()[0]);
+    let medians: Vec<_> = ranking
+        .medians()
+        .iter()
+        .map(|(kind, level)| format!("{kind} {:.2}", level.0))
+        .collect();
+    Ok(format!(
+        "# The worst symbol of {} sets has a PAR of {:.2} to {:.2} dB. Medians: {}.\n\
+         # Wrote ranking.csv, histogram.csv and histogram.svg to {}. The best set is\n\
+         [reserved]\ntones = {:?}\n",
+        HumanCount(sets.len() as u64),
+        best.reduced.0,
+        sets[sets.len() - 1].reduced.0,
+        medians.join(", "),
+        out.display(),
+        best.tones,
+    ))
+}

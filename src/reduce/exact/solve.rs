@@ -1,0 +1,136 @@
+//! Which problems one symbol needs solved, and what is sent if a solver fails.
+
+use super::clip_energy::ClipEnergy;
+use super::constraints::Constraints;
+use super::{Aim, Exact};
+use crate::reduce::solver::{LeastNorm, Simplex, Unsolved};
+use crate::reduce::{Method, Outcome, Reducer, Status};
+use crate::signal::{Kind, Power, Samples, Symbol};
+
+/// In amplitude, this share covers the solvers' tolerances, and is well under the 0.0001 dB by
+/// which a peak must pass a level to count.
+const MARGIN: f64 = 2e-6;
+
+pub struct Solve<'a> {
+    method: &'a Exact,
+    scout: Box<dyn Reducer + 'a>,
+    /// The active set's answer.
+    scouted: Option<Symbol>,
+    constraints: Constraints<'a>,
+    reach: Vec<f64>,
+    simplex: Simplex,
+    least_norm: LeastNorm,
+    clip_energy: Option<ClipEnergy<'a>>,
+}
+
+impl<'a> Solve<'a> {
+    pub fn new(method: &'a Exact) -> Self {
+        let variables = 2 * method.reservation.tones.len() + 1;
+        Self {
+            method,
+            scout: method.scout.reducer(),
+            scouted: None,
+            constraints: Constraints::new(&method.reservation, &method.shape),
+            reach: Vec::new(),
+            simplex: Simplex::new(variables),
+            least_norm: LeastNorm::new(variables),
+            clip_energy: (method.aim == Aim::ClipEnergy)
+                .then(|| ClipEnergy::new(&method.reservation)),
+        }
+    }
+
+    /// Runs the active set on a copy of `symbol`, until its peak is at or under `enough`.
+    fn scout(&mut self, symbol: &Symbol, enough: Option<Power>) -> &mut Symbol {
+        let copy = self.scouted.get_or_insert_with(|| symbol.clone());
+        copy.copy_from(symbol);
+        self.scout.reduce(copy, enough, &mut |_| ());
+        copy
+    }
+
+    /// The peak to which any method must bring a symbol to show that this one ends under `floor`.
+    fn sparing_peak(&self, floor: Power) -> Option<Power> {
+        let Exact {
+            reservation,
+            shape,
+            aim,
+            ..
+        } = self.method;
+        let corner = match reservation.format.kind {
+            Kind::Real => 1.0,
+            Kind::Complex => shape.corner(),
+        };
+        let peak = Power(floor.0 / (corner * (1.0 + MARGIN)).powi(2));
+        match (aim, reservation.target) {
+            (_, Some(target)) if target > peak => None,
+            (Aim::ClipEnergy, target) => target,
+            (Aim::Peak, _) => Some(peak),
+        }
+    }
+
+    /// Leaves the answer in the constraints.
+    fn solve(&mut self, symbol: &Symbol, steps: &mut u32) -> Result<Status, Unsolved> {
+        let target = self.method.reservation.target;
+        let level = self.method.reservation.target_amplitude();
+        let is_within_reach =
+            target.is_some_and(|aim| self.scout(symbol, target).samples.peak() <= aim);
+
+        self.constraints.load(symbol, &mut self.reach);
+        if !is_within_reach {
+            let point = self
+                .simplex
+                .solve(&mut self.constraints, &self.reach, steps)?;
+            let least_peak = point[self.reach.len()];
+            if target.is_none() || least_peak > level * (1.0 + MARGIN) {
+                if let Some(clip_energy) = &mut self.clip_energy {
+                    let tones = clip_energy.solve(self.constraints.data(), steps)?;
+                    self.constraints.tones.copy_from_slice(tones);
+                    self.constraints.synthesise();
+                }
+                return Ok(Status::Optimal);
+            }
+            // At the very edge of reach there is no room to save power in.
+            if least_peak > level * (1.0 - MARGIN) {
+                return Ok(Status::TargetReached);
+            }
+        }
+        self.least_norm.solve(&mut self.constraints, level, steps)?;
+        Ok(Status::TargetReached)
+    }
+}
+
+impl Reducer for Solve<'_> {
+    fn reduce(
+        &mut self,
+        symbol: &mut Symbol,
+        floor: Option<Power>,
+        _: &mut dyn FnMut(&Samples),
+    ) -> Outcome {
+        let Exact {
+            reservation, aim, ..
+        } = self.method;
+        let peak = symbol.samples.peak();
+        if peak <= reservation.target.unwrap_or(Power::ZERO) {
+            return Outcome::UNTOUCHED;
+        }
+        if let Some(enough) = floor.and_then(|floor| self.sparing_peak(floor)) {
+            let scouted = self.scout(symbol, Some(enough));
+            if scouted.samples.peak() <= enough {
+                symbol.copy_from(scouted);
+                return Outcome::after(0, Status::UnderFloor);
+            }
+        }
+
+        let mut steps = 0;
+        let Ok(status) = self.solve(symbol, &mut steps) else {
+            let scouted = self.scout(symbol, reservation.target);
+            symbol.copy_from(scouted);
+            return Outcome::after(steps, Status::Failed);
+        };
+        self.constraints.settle();
+        // The corners of a polygon can leave a complex symbol higher than it was.
+        if *aim == Aim::ClipEnergy || self.constraints.samples.peak() < peak {
+            reservation.write(&self.constraints.tones, &self.constraints.samples, symbol);
+        }
+        Outcome::after(steps, status)
+    }
+}

@@ -1,0 +1,149 @@
+//! Curves on linear and logarithmic axes, as SVG or PDF.
+
+mod axis;
+mod draw;
+mod style;
+
+use std::io::{self, Write};
+
+use svg2pdf::usvg;
+
+pub use self::axis::{Axis, Scale};
+pub use self::style::Style;
+
+/// Panels side by side, which share a legend.
+#[derive(Clone)]
+pub struct Figure {
+    pub title: String,
+    pub panels: Vec<Panel>,
+    pub size: Size,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Size {
+    Screen,
+    /// Each panel is 3.5 inches wide, with text of about 9 points.
+    Column,
+}
+
+#[derive(Clone)]
+pub struct Panel {
+    pub x: Axis,
+    pub y: Axis,
+    /// Later ones are drawn on top.
+    pub series: Vec<Series>,
+}
+
+#[derive(Clone)]
+pub struct Series {
+    /// Empty for one that the legend leaves out.
+    pub label: String,
+    pub style: Style,
+    pub points: Vec<(f64, f64)>,
+    /// A shaded interval, as (x, low, high).
+    pub band: Vec<(f64, f64, f64)>,
+}
+
+impl Series {
+    pub fn new(
+        label: impl Into<String>,
+        style: Style,
+        points: impl IntoIterator<Item = (f64, f64)>,
+    ) -> Self {
+        Self {
+            label: label.into(),
+            style,
+            points: points.into_iter().collect(),
+            band: Vec::new(),
+        }
+    }
+
+    /// From points with their intervals, as (x, y, low, high).
+    pub fn with_band(
+        label: impl Into<String>,
+        style: Style,
+        points: impl IntoIterator<Item = [f64; 4]>,
+    ) -> Self {
+        let (points, band) = points
+            .into_iter()
+            .map(|[x, y, low, high]| ((x, y), (x, low, high)))
+            .unzip();
+        Self {
+            label: label.into(),
+            style,
+            points,
+            band,
+        }
+    }
+}
+
+impl Figure {
+    pub fn new(title: impl Into<String>, panels: impl Into<Vec<Panel>>) -> Self {
+        Self {
+            title: title.into(),
+            panels: panels.into(),
+            size: Size::Screen,
+        }
+    }
+
+    pub fn svg(&self) -> io::Result<String> {
+        draw::svg(self).map_err(io::Error::other)
+    }
+
+    pub fn write_svg(&self, out: &mut dyn Write) -> io::Result<()> {
+        out.write_all(self.svg()?.as_bytes())
+    }
+
+    /// The font is embedded, as publishers ask, and comes with the program.
+    pub fn write_pdf(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut options = usvg::Options::default();
+        let fonts = options.fontdb_mut();
+        fonts.load_font_data(dejavu::sans_condensed::regular().into());
+        let family = fonts
+            .faces()
+            .find_map(|face| Some(face.families.first()?.0.clone()));
+        fonts.set_sans_serif_family(family.unwrap_or_default());
+
+        let tree = usvg::Tree::from_str(&self.svg()?, &options).map_err(io::Error::other)?;
+        let page = svg2pdf::PageOptions { dpi: options.dpi };
+        let pdf = svg2pdf::to_pdf(&tree, Default::default(), page);
+        out.write_all(&pdf.map_err(|error| io::Error::other(error.to_string()))?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn figure(label: &str, points: &[(f64, f64)]) -> Figure {
+        let series = vec![Series::new(label, Style::Nth(1), points.iter().copied())];
+        Figure::new(
+            label,
+            [Panel {
+                x: Axis::linear("x"),
+                y: Axis::logarithmic("y"),
+                series,
+            }],
+        )
+    }
+
+    #[test]
+    fn a_users_text_stays_text() {
+        let svg = figure("<script>&\u{1}", &[(0.0, 1.0), (1.0, 1e-12)])
+            .svg()
+            .unwrap();
+        assert_eq!(svg.matches("&lt;script&gt;&amp;").count(), 2);
+        assert!(svg.contains("10⁻¹²") && !svg.contains("<script>") && !svg.contains('\u{1}'));
+    }
+
+    #[test]
+    fn any_numbers_can_be_drawn() {
+        let awkward = [0.0, -1.0, 1e300, 1e-300, f64::NAN, f64::INFINITY];
+        for (x, y) in awkward.into_iter().flat_map(|x| awkward.map(|y| (x, y))) {
+            for points in [&[][..], &[(x, y)], &[(x, y), (1.0, 1.0)]] {
+                usvg::Tree::from_str(&figure("a", points).svg().unwrap(), &Default::default())
+                    .unwrap();
+            }
+        }
+    }
+}

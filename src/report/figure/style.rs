@@ -1,0 +1,104 @@
+//! How a series looks.
+
+use plotters::style::RGBColor;
+
+/// From Okabe and Ito's palette, which stays distinct to colour-blind readers.
+const COLOURS: [RGBColor; 7] = [
+    RGBColor(0, 0, 0),
+    RGBColor(213, 94, 0),
+    RGBColor(0, 114, 178),
+    RGBColor(0, 158, 115),
+    RGBColor(204, 121, 167),
+    RGBColor(230, 159, 0),
+    RGBColor(86, 180, 233),
+];
+
+/// Lengths of dash and gap.
+const DASHES: [Option<(f64, f64)>; 3] = [None, Some((7.0, 2.5)), Some((2.0, 2.0))];
+
+/// Outlines of radius about 1: a diamond, a square, two triangles and a star.
+const MARKERS: [&[(f64, f64)]; 5] = [
+    &[(1.2, 0.0), (0.0, 1.2), (-1.2, 0.0), (0.0, -1.2)],
+    &[(0.9, 0.9), (-0.9, 0.9), (-0.9, -0.9), (0.9, -0.9)],
+    &[(0.0, -1.2), (1.1, 0.8), (-1.1, 0.8)],
+    &[(0.0, 1.2), (1.1, -0.8), (-1.1, -0.8)],
+    &[
+        (1.2, 1.2),
+        (0.0, 0.5),
+        (-1.2, 1.2),
+        (-0.5, 0.0),
+        (-1.2, -1.2),
+        (0.0, -0.5),
+        (1.2, -1.2),
+        (0.5, 0.0),
+    ],
+];
+
+/// The number picks a colour, and for some a dash and a marker.
+#[derive(Clone, Copy, Debug)]
+pub enum Style {
+    Main(usize),
+    Minor(usize),
+    Theory,
+    /// A lower bound.
+    Bound(usize),
+    /// One of several equals, which can be told apart in grey too.
+    Nth(usize),
+    /// One of very many, by its place from 0 to 1 among them.
+    Shade(f64),
+    /// Markers with no line.
+    Marks(usize),
+}
+
+impl Style {
+    /// More series than this get no legend.
+    pub const MOST_NAMED: usize = 24;
+
+    /// For series `number` of `count` equals.
+    pub fn among(number: usize, count: usize) -> Self {
+        match count {
+            ..=Self::MOST_NAMED => Self::Nth(number),
+            _ => Self::Shade(number as f64 / (count - 1) as f64),
+        }
+    }
+
+    pub(super) fn colour(self) -> RGBColor {
+        match self {
+            Self::Main(number) | Self::Nth(number) | Self::Marks(number) => {
+                COLOURS[number % COLOURS.len()]
+            }
+            Self::Minor(number) => COLOURS[2 + number % (COLOURS.len() - 2)],
+            Self::Theory => RGBColor(130, 130, 130),
+            Self::Bound(number) => [RGBColor(70, 70, 70), RGBColor(130, 60, 160)][number % 2],
+            Self::Shade(place) => {
+                let mix = |from: f64, to: f64| (from + (to - from) * place) as u8;
+                RGBColor(mix(10.0, 240.0), mix(50.0, 160.0), mix(140.0, 0.0))
+            }
+        }
+    }
+
+    pub(super) fn width(self) -> f64 {
+        match self {
+            Self::Main(_) => 1.7,
+            Self::Theory | Self::Bound(_) | Self::Nth(_) => 1.3,
+            Self::Minor(_) | Self::Marks(_) => 1.0,
+            Self::Shade(_) => 0.7,
+        }
+    }
+
+    pub(super) fn dash(self) -> Option<(f64, f64)> {
+        match self {
+            Self::Theory => Some((5.0, 3.0)),
+            Self::Bound(_) => DASHES[2],
+            Self::Nth(number) => DASHES[number % DASHES.len()],
+            _ => None,
+        }
+    }
+
+    pub(super) fn marker(self) -> Option<&'static [(f64, f64)]> {
+        match self {
+            Self::Nth(number) | Self::Marks(number) => Some(MARKERS[number % MARKERS.len()]),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! The search for reserved tones whose kernel has low sidelobes.
+//!
+//! The kernel is p\[n\] = (1/U) Σ_k exp(j2πkn/N), or its real part, and a set's score is the largest
+//! |p\[n\]| for n ≠ 0. Haider (2006) keeps the best of 10,000 random sets. From there, each tone in
+//! turn moves to where it lowers Σ|p|⁸ most, a smooth stand-in for the largest value; and when none
+//! moves, one is thrown somewhere at random.
+
+use std::collections::HashMap;
+use std::sync::{Arc, LazyLock, Mutex, PoisonError};
+
+use rayon::prelude::*;
+use rustfft::{Fft, FftPlannerScalar};
+
+use super::random::Generator;
+use super::{Complex64, Format, Kind, phasor};
+
+const DRAWS: u64 = 10_000;
+const MOVES: u64 = 10_000;
+
+#[derive(Clone, Debug)]
+pub struct Found {
+    pub tones: Vec<i32>,
+    pub score: f64,
+    /// Of the random sets.
+    pub best_drawn: f64,
+    pub median_drawn: f64,
+}
+
+/// `count` of the `allowed` tones, of which there must be that many.
+pub fn search(format: Format, allowed: &[i32], count: usize, seed: u64) -> Found {
+    // A sweep asks for the same set at each of its points.
+    type Question = (bool, usize, Vec<i32>, usize, u64);
+    static KNOWN: LazyLock<Mutex<HashMap<Question, Found>>> = LazyLock::new(Mutex::default);
+    let known = || KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    let question = (
+        format.kind == Kind::Real,
+        format.fft_size,
+        allowed.to_vec(),
+        count,
+        seed,
+    );
+    if let Some(found) = known().get(&question) {
+        return found.clone();
+    }
+    let found = Search::new(format, allowed, seed).run(count);
+    known().insert(question, found.clone());
+    found
+}
+
+struct Search<'a> {
+    kind: Kind,
+    allowed: &'a [i32],
+    generator: Generator,
+    /// Scalar, so that every type of CPU rounds alike and finds the same set.
+    transform: Arc<dyn Fft<f64>>,
+    roots: Vec<Complex64>,
+}
+
+/// Mirrored and shifted sets tie, and rounding must not be what picks among them.
+fn rounded(score: f64) -> i64 {
+    (score * 1e9).round() as i64
+}
+
+impl<'a> Search<'a> {
+    fn new(format: Format, allowed: &'a [i32], seed: u64) -> Self {
+        let size = format.fft_size;
+        Self {
+            kind: format.kind,
+            allowed,
+            generator: Generator::new(seed),
+            transform: FftPlannerScalar::new().plan_fft_inverse(size),
+            roots: (0..size as i64).map(|i| phasor(i, size)).collect(),
+        }
+    }
+
+    fn run(&self, count: usize) -> Found {
+        let draw = |index| self.generator.choose(index, self.allowed, count);
+        let score = |kernel: &[Complex64]| self.highest(kernel) / count as f64;
+        let mut drawn: Vec<_> = (0..DRAWS)
+            .into_par_iter()
+            .map(|index| (score(&self.kernel(&draw(index))), index))
+            .collect();
+        drawn.sort_by_key(|&(score, index)| (rounded(score), index));
+        let (best_drawn, median_drawn) = (drawn[0].0, drawn[drawn.len() / 2].0);
+
+        let mut tones = draw(drawn[0].1);
+        let mut found = Found {
+            tones: tones.clone(),
+            score: best_drawn,
+            best_drawn,
+            median_drawn,
+        };
+        let (mut kernel, mut unmoved) = (self.kernel(&tones), 0);
+        for (number, turn) in (DRAWS..DRAWS + MOVES).zip((0..count).cycle()) {
+            let old = tones.remove(turn);
+            self.add(&mut kernel, old, -1.0);
+            tones.sort_unstable();
+            let free: Vec<_> = self
+                .allowed
+                .iter()
+                .copied()
+                .filter(|tone| tones.binary_search(tone).is_err())
+                .collect();
+            let new = if unmoved < count {
+                self.best_addition(&kernel, &free)
+            } else {
+                self.generator.choose(number, &free, 1)[0]
+            };
+            unmoved = if new == old && unmoved < count {
+                unmoved + 1
+            } else {
+                0
+            };
+            self.add(&mut kernel, new, 1.0);
+            tones.insert(tones.partition_point(|&tone| tone < new), new);
+            if rounded(score(&kernel)) < rounded(found.score) {
+                (found.tones, found.score) = (tones.clone(), score(&kernel));
+            }
+        }
+        found.tones.sort_unstable();
+        found
+    }
+
+    fn bin(&self, tone: i32) -> usize {
+        tone.rem_euclid(self.roots.len() as i32) as usize
+    }
+
+    /// U times p, with both parts.
+    fn kernel(&self, tones: &[i32]) -> Vec<Complex64> {
+        let mut kernel = vec![Complex64::ZERO; self.roots.len()];
+        tones
+            .iter()
+            .for_each(|&tone| kernel[self.bin(tone)] = Complex64::ONE);
+        self.transform.process(&mut kernel);
+        kernel
+    }
+
+    fn add(&self, kernel: &mut [Complex64], tone: i32, sign: f64) {
+        let (step, mut place) = (self.bin(tone), 0);
+        for value in kernel {
+            *value += self.roots[place] * sign;
+            place += step;
+            place -= if place >= self.roots.len() {
+                self.roots.len()
+            } else {
+                0
+            };
+        }
+    }
+
+    fn seen(&self, value: Complex64) -> Complex64 {
+        if self.kind == Kind::Real {
+            value.re.into()
+        } else {
+            value
+        }
+    }
+
+    fn highest(&self, kernel: &[Complex64]) -> f64 {
+        let half = &kernel[1..=kernel.len() / 2];
+        half.iter()
+            .map(|&value| self.seen(value).norm_sqr())
+            .fold(0.0, f64::max)
+            .sqrt()
+    }
+
+    /// To first order, tone k adds 8 Re Σ |p|⁶ conj(p) exp(j2πkn/N), which one transform gives for all k.
+    fn best_addition(&self, kernel: &[Complex64], free: &[i32]) -> i32 {
+        let scale = self.highest(kernel).max(1.0).recip();
+        let weight = |&value: &Complex64| {
+            self.seen(value * scale).conj() * self.seen(value * scale).norm_sqr().powi(3)
+        };
+        let mut slopes: Vec<_> = kernel.iter().map(weight).collect();
+        slopes[0] = Complex64::ZERO;
+        self.transform.process(&mut slopes);
+        let best = free
+            .iter()
+            .min_by_key(|&&tone| rounded(slopes[self.bin(tone)].re));
+        *best.expect("the tone that was taken out is free")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::format;
+
+    #[test]
+    fn it_finds_a_perfect_difference_set() {
+        // Eight of 57 tones can have every difference once, and then |p| = √7/8 at every n, which
+        // by Parseval no set can beat. Chance would hit one such set in 2.4 million.
+        let found = search(
+            format(Kind::Complex, 57, 1),
+            &(-28..=28).collect::<Vec<_>>(),
+            8,
+            1,
+        );
+        assert!((found.score - 7f64.sqrt() / 8.0).abs() < 1e-9, "{found:?}");
+    }
+
+    #[test]
+    fn its_score_is_that_of_its_tones_and_beats_the_random_sets() {
+        for kind in [Kind::Real, Kind::Complex] {
+            let found = search(format(kind, 512, 4), &(33..=255).collect::<Vec<_>>(), 26, 1);
+            let at = |n: i64| -> Complex64 {
+                found
+                    .tones
+                    .iter()
+                    .map(|&k| phasor(i64::from(k) * n, 512) / 26.0)
+                    .sum()
+            };
+            let heights = (1..512).map(|n| {
+                if kind == Kind::Real {
+                    at(n).re.abs()
+                } else {
+                    at(n).norm()
+                }
+            });
+            assert!((heights.fold(0.0, f64::max) - found.score).abs() < 1e-9);
+            assert!(
+                found.score < found.best_drawn && found.best_drawn < found.median_drawn,
+                "{found:?}"
+            );
+        }
+    }
+}

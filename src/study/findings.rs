@@ -1,0 +1,84 @@
+//! What one point found, in a form that is the same for every study.
+
+use super::par::ParOutcome;
+use crate::report::{Cell, Panel, Scale};
+
+/// The files of a study.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    /// Each file, with its columns after those that name the point.
+    pub tables: &'static [(&'static str, &'static [&'static str])],
+    pub figure: &'static str,
+}
+
+pub struct Findings {
+    /// The rows of each of [`Layout::tables`].
+    pub tables: Vec<Vec<Vec<Cell>>>,
+    /// The figure of a run that has only this point.
+    pub panels: Vec<Panel>,
+    /// Its part in a figure of all points: in each panel the last series, after any background.
+    pub overlay: Vec<Panel>,
+    pub readings: Vec<(Quantity, Reading)>,
+    /// The curves behind all that, in the PAR study.
+    pub par: Option<ParOutcome>,
+}
+
+/// Something that points can be compared by.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Quantity {
+    /// With its unit.
+    pub name: String,
+    /// Of the quantities of one topic a summary shows one: the most preferred that most points have.
+    pub topic: String,
+    pub preference: i32,
+    /// `None` for one that gets a column, but no figure.
+    pub scale: Option<Scale>,
+}
+
+impl Quantity {
+    pub fn new(name: impl Into<String>, scale: Option<Scale>) -> Self {
+        let name = name.into();
+        Self {
+            topic: name.clone(),
+            name,
+            preference: 0,
+            scale,
+        }
+    }
+}
+
+/// One point's value of a quantity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Reading {
+    /// The value.
+    pub value: f64,
+    /// The ends of its 95% interval, where one is known.
+    pub interval: Option<(f64, f64)>,
+}
+
+impl From<f64> for Reading {
+    fn from(value: f64) -> Self {
+        Self {
+            value,
+            interval: None,
+        }
+    }
+}
+
+/// To three or four digits, and with the longer side of its interval.
+impl std::fmt::Display for Reading {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let spread = self
+            .interval
+            .map(|(low, high)| (self.value - low).max(high - self.value));
+        let is_plain = self.value == 0.0 || (0.05..1e5).contains(&self.value.abs());
+        match (is_plain, spread) {
+            (true, None) => write!(f, "{:.2}", self.value),
+            (false, None) => write!(f, "{:.1e}", self.value),
+            (true, Some(spread)) if self.value == 0.0 => write!(f, "under {spread:.1e}"),
+            (true, Some(spread)) => write!(f, "{:.2} ±{spread:.2}", self.value),
+            (false, Some(spread)) => write!(f, "{:.2e} ±{spread:.0e}", self.value),
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! What is simulated: a source of symbols, and perhaps a method.
+
+use std::sync::Arc;
+
+use super::outcome::{REDUCED, UNREDUCED};
+use crate::reduce::{Bounds, Method, Profile, Reservation};
+use crate::signal::Source;
+
+#[derive(Clone)]
+pub struct System {
+    pub source: Arc<Source>,
+    pub method: Option<Arc<dyn Method>>,
+}
+
+impl System {
+    pub fn profile(&self) -> Profile {
+        let identity = || Profile {
+            never_raises: true,
+            ..Profile::default()
+        };
+        self.method
+            .as_ref()
+            .map_or_else(identity, |method| method.profile())
+    }
+
+    pub fn reservation(&self) -> Option<&Reservation> {
+        self.method.as_ref()?.reservation()
+    }
+
+    pub(super) fn bounded(&self) -> Option<&Reservation> {
+        self.reservation()
+            .filter(|reservation| reservation.has_bounds)
+    }
+
+    /// The names of the stages, in the order in which they are numbered.
+    pub(super) fn stages(&self) -> Vec<String> {
+        let bounds = self
+            .bounded()
+            .into_iter()
+            .flat_map(|_| Bounds::STAGES.map(String::from));
+        self.stages_sent().into_iter().chain(bounds).collect()
+    }
+
+    /// The stages that are signals, and not bounds.
+    pub(super) fn stages_sent(&self) -> Vec<String> {
+        let mut stages = vec![UNREDUCED.to_owned()];
+        if let Some(method) = &self.method {
+            stages.extend(method.profile().stages);
+            stages.push(REDUCED.to_owned());
+        }
+        stages
+    }
+}

@@ -1,0 +1,189 @@
+//! `run --dry-run`: what each point will take, from a short trial.
+//!
+//! The trial is a miniature: with levels retiring k times as early, a run of 1/k of the symbols
+//! refines the same share of them. Where even that is too long, its trend is carried on.
+
+use std::time::{Duration, Instant};
+
+use super::{Event, Observer};
+use crate::backend::trial;
+use crate::error::Result;
+use crate::run::{Checkpoint, Shard, Watcher};
+use crate::scenario::{Point, Scenario};
+use crate::study::Conditions;
+
+/// Of a larger sweep, evenly spaced points are tried, and stand in for those after them.
+const MOST_TRIALS: usize = 400;
+const TIME_FOR_ALL: Duration = Duration::from_secs(10);
+const TIME_FOR_ONE: Duration = Duration::from_millis(800);
+
+/// What one point of a run will take, to within a factor of about two.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Its case and swept values.
+    pub label: String,
+    /// Its symbols; under `until`, about as many as that needs.
+    pub symbols: u64,
+    /// The share of them that the CPU must refine.
+    pub refined_share: f64,
+    /// The time for scanning them all.
+    pub scanning: Duration,
+    /// The time for refining that share.
+    pub refining: Duration,
+    /// The time in all. A GPU scans while the CPU refines.
+    pub time: Duration,
+}
+
+/// Notes the symbols done, those refined and the seconds, after each step.
+struct Stopwatch {
+    start: Option<Instant>,
+    limit: Duration,
+    laps: Vec<[f64; 3]>,
+}
+
+impl Watcher for Stopwatch {
+    fn should_stop(&mut self, progress: &Checkpoint) -> bool {
+        // From the end of the first step, so that setting up is not scaled with the rest.
+        let taken = self.start.get_or_insert_with(Instant::now).elapsed();
+        self.laps.push([
+            progress.done as f64,
+            progress.refined as f64,
+            taken.as_secs_f64(),
+        ]);
+        taken > self.limit && self.laps.len() > 1
+    }
+}
+
+pub fn each_point(
+    scenario: &Scenario,
+    shard: Shard,
+    conditions: Conditions,
+    observer: &mut Observer,
+) -> Result<Vec<Estimate>> {
+    let spacing = scenario.points().div_ceil(MOST_TRIALS);
+    let limit = TIME_FOR_ONE.min(TIME_FOR_ALL / scenario.points().div_ceil(spacing) as u32);
+    let mut estimates: Vec<Estimate> = Vec::new();
+    for (number, outline) in scenario.outlines.iter().enumerate() {
+        let all = outline
+            .expected
+            .map_or(outline.symbols, |expected| expected.min(outline.symbols));
+        let (label, symbols) = (
+            scenario.sweep().label(number),
+            all.div_ceil(shard.count().into()).max(1),
+        );
+        let tried = match estimates.last() {
+            Some(last) if !number.is_multiple_of(spacing) => last.scaled_to(symbols),
+            _ => try_out(&scenario.point(number)?, symbols, conditions, limit)?,
+        };
+        estimates.push(Estimate { label, ..tried });
+        conditions
+            .scanners
+            .new_notes()
+            .iter()
+            .for_each(|note| observer(Event::Note(note)));
+        observer(Event::Progress {
+            done: number as u64 + 1,
+            total: scenario.points() as u64,
+        });
+    }
+    Ok(estimates)
+}
+
+fn seconds(seconds: f64) -> Duration {
+    Duration::from_secs_f64(seconds.max(0.0).min(1e13))
+}
+
+fn try_out(
+    point: &Point,
+    symbols: u64,
+    conditions: Conditions,
+    limit: Duration,
+) -> Result<Estimate> {
+    let point = if point.lacks_target() {
+        point.with_target(point.with("run.cost_symbols", 100)?.find_target()?)?
+    } else {
+        point.clone()
+    };
+    let miniature = point.job.miniature();
+    let (job, scale) = miniature
+        .as_ref()
+        .map_or((&*point.job, 1.0), |(job, scale)| (&**job, *scale));
+    let length = ((symbols as f64 / scale) as u64).max(symbols.min(256));
+    let mut stopwatch = Stopwatch {
+        start: None,
+        limit,
+        laps: Vec::new(),
+    };
+    job.advance(
+        &mut Checkpoint::default(),
+        0..length,
+        conditions,
+        &mut stopwatch,
+    )?;
+
+    let is_scanned = point.par().is_some_and(|par| !par.settings.is_tilted);
+    let backend = is_scanned
+        .then(|| conditions.scanners.open(&point.system.source, u64::MAX))
+        .transpose()?;
+    let is_alongside = backend
+        .as_ref()
+        .is_some_and(|backend| backend.device().is_hardware_gpu);
+    let scan_time = backend.map_or(Ok(0.0), |backend| {
+        trial::scan_rate(backend, limit / 4).map(f64::recip)
+    })?;
+
+    let laps = [&[[0.0; 3]], &stopwatch.laps[..]].concat();
+    let lap_by = |done: f64| *laps.iter().rfind(|lap| lap[0] <= done).unwrap_or(&laps[0]);
+    let [done, refined, taken] = laps[laps.len() - 1];
+    let (middle, early) = (lap_by(done / 2.0), lap_by(done / 8.0));
+    let share_between =
+        |from: [f64; 3], to: [f64; 3]| (to[1] - from[1] + 1.0) / (to[0] - from[0] + 1.0);
+    let late_share = share_between(middle, [done, refined, taken]);
+    // The share falls as 1/n while the floor rises, and not at all where a target holds it.
+    let decay = (share_between(early, middle) / late_share)
+        .log(2.5)
+        .clamp(0.0, 0.9);
+    let more_refined =
+        late_share * done * ((length as f64 / done).powf(1.0 - decay) - 1.0) / (1.0 - decay);
+
+    let refining_in = |symbols: f64, taken: f64| {
+        if is_alongside {
+            taken
+        } else {
+            (taken - symbols * scan_time).max(0.0)
+        }
+    };
+    let late_cost =
+        refining_in(done - middle[0], taken - middle[2]) / (refined - middle[1]).max(1.0);
+    let refining = seconds(
+        (refining_in(done, taken) + more_refined * late_cost) * symbols as f64 / length as f64,
+    );
+    let scanning = seconds(symbols as f64 * scan_time);
+    Ok(Estimate {
+        label: String::new(),
+        symbols,
+        refined_share: ((refined + more_refined) / length as f64).min(1.0),
+        scanning,
+        refining,
+        time: if is_alongside {
+            scanning.max(refining)
+        } else {
+            scanning + refining
+        },
+    })
+}
+
+impl Estimate {
+    fn scaled_to(&self, symbols: u64) -> Self {
+        let scaled =
+            |time: Duration| seconds(time.as_secs_f64() * symbols as f64 / self.symbols as f64);
+        Self {
+            symbols,
+            scanning: scaled(self.scanning),
+            refining: scaled(self.refining),
+            time: scaled(self.time),
+            ..self.clone()
+        }
+    }
+}

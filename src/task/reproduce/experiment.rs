@@ -1,0 +1,141 @@
+//! The files of `claims/`, compiled in. `claims/README.md` describes their form.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use crate::error::Result;
+use crate::input::names;
+
+/// One paper's claims, with the runs that test them.
+#[derive(Clone, Copy, Debug)]
+pub struct Experiment {
+    name: &'static str,
+    text: &'static str,
+}
+
+macro_rules! experiments {
+    ($($name:literal),+) => {
+        &[$(Experiment { name: $name, text: include_str!(concat!("../../../claims/", $name, ".toml")) }),+]
+    };
+}
+
+impl Experiment {
+    /// All of them.
+    pub const ALL: &[Self] = experiments!(
+        "tone-selection",
+        "psd-bound",
+        "active-set",
+        "design-recipe",
+        "complex-active-set",
+        "deep-tails"
+    );
+
+    /// The one called `name`.
+    pub fn find(name: &str) -> Result<Self> {
+        let choices: Vec<_> = Self::ALL.iter().map(|&known| (known.name, known)).collect();
+        names::choose(name, "an experiment", &choices)
+    }
+
+    /// The name that `reproduce` takes.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The authors and the work.
+    pub fn source(&self) -> String {
+        self.plan().source
+    }
+
+    pub(super) fn plan(&self) -> Plan {
+        toml::from_str(self.text).expect("a test reads every one")
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Plan {
+    pub source: String,
+    #[serde(default)]
+    pub runs: BTreeMap<String, RunPlan>,
+    #[serde(rename = "claim")]
+    pub claims: Vec<Claim>,
+    #[serde(rename = "figure", default)]
+    pub figures: Vec<FigurePlan>,
+}
+
+#[derive(Clone, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct RunPlan {
+    /// A built-in scenario, or another run whose settings it starts from.
+    pub scenario: String,
+    #[serde(default)]
+    pub set: Vec<String>,
+    /// Further overrides, for the default size.
+    #[serde(default)]
+    pub quick: Vec<String>,
+    #[serde(default)]
+    pub command: Command,
+}
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Command {
+    #[default]
+    Run,
+    Design,
+    Rank,
+}
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+pub enum Each<T> {
+    Several(Vec<T>),
+    One(T),
+}
+
+impl<T> Each<T> {
+    pub fn get(&self, number: usize) -> &T {
+        match self {
+            Self::One(one) => one,
+            Self::Several(several) => &several[number],
+        }
+    }
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Claim {
+    pub claim: String,
+    #[serde(rename = "where")]
+    pub place: Option<String>,
+    /// What `{}` stands for in `claim` and `measure`, one after the other.
+    #[serde(default)]
+    pub each: Vec<String>,
+    pub measure: String,
+    pub expected: Each<f64>,
+    pub tolerance: Each<f64>,
+    pub printed: Option<Each<String>>,
+    /// The range in which the printed claim holds.
+    pub holds: Option<Each<[f64; 2]>>,
+    pub why: Option<String>,
+    #[serde(default)]
+    pub full_only: bool,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FigurePlan {
+    pub file: String,
+    pub title: String,
+    /// CCDFs per symbol, as label, run and stage.
+    #[serde(default)]
+    pub curves: Vec<[String; 3]>,
+    /// Or measures, as label and measure, in which `{}` stands for each x.
+    #[serde(default)]
+    pub series: Vec<[String; 2]>,
+    #[serde(default)]
+    pub x: Vec<f64>,
+    #[serde(default)]
+    pub axes: [String; 2],
+}

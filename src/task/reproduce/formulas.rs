@@ -1,0 +1,58 @@
+//! The terms of a measure that need no run.
+
+use std::f64::consts::PI;
+
+use statrs::function::factorial::binomial;
+
+use crate::signal::{Amplitude, Decibels, Format, Kind, kernel_search};
+use crate::theory::PsdBounds;
+
+pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
+    let bounds = |kind, size: f64, tones| PsdBounds::new(kind, size as usize, tones, 1e-7);
+    let in_db = |crest: Amplitude| crest.power().decibels().0;
+    let searched = |size: f64, edge: f64, count: f64| {
+        let format = Format {
+            kind: Kind::Complex,
+            fft_size: size as usize,
+            oversampling: 1,
+        };
+        kernel_search::search(
+            format,
+            &(-edge as i32..=edge as i32).collect::<Vec<_>>(),
+            count as usize,
+            1,
+        )
+    };
+    Some(match (function, arguments) {
+        ("number", &[number]) => number,
+        ("sets", &[tones, reserved]) => binomial(tones as u64, reserved as u64),
+        ("polygon_excess_db", &[sides]) => in_db(Amplitude((PI / sides).cos().recip())),
+        ("best_random_sidelobe", &[size, edge, count]) => searched(size, edge, count).best_drawn,
+        ("median_random_sidelobe", &[size, edge, count]) => {
+            searched(size, edge, count).median_drawn
+        }
+        ("real_gaussian_level_db", &[]) => in_db(bounds(Kind::Real, 0.0, 0.0).unreduced),
+        ("complex_gaussian_level_db", &[]) => in_db(bounds(Kind::Complex, 0.0, 0.0).unreduced),
+        ("rice_probability", &[size]) => {
+            let bounds = bounds(Kind::Real, size, 0.0);
+            bounds.symbol_probability(bounds.unreduced)
+        }
+        ("peak_bound_db", &[size, tones, reserved, limit]) => in_db(
+            bounds(Kind::Real, size, tones).under_peak_limit(reserved as usize, Decibels(limit)),
+        ),
+        ("limit_allowed_db" | "reached_db", &[size, tones, reserved, target]) => {
+            let bounds = bounds(Kind::Real, size, tones);
+            let limit = bounds.limit_allowed(
+                reserved as usize,
+                Decibels(target).amplitude(),
+                Decibels(-10.0),
+            );
+            if function == "reached_db" {
+                in_db(bounds.under_peak_limit(reserved as usize, limit))
+            } else {
+                limit.0
+            }
+        }
+        _ => return None,
+    })
+}

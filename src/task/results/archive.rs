@@ -1,0 +1,89 @@
+//! The checkpoints of a run, or of its shards, from which any point's findings can be made.
+
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::report::hex_digest;
+use crate::run::{Key, Shard, Store};
+use crate::scenario::{Outline, Scenario};
+use crate::study::Findings;
+
+/// Where one shard's tally of a point is kept.
+pub fn key_of(outline: &Outline, shard: Shard, is_exhaustive: bool) -> Key {
+    let indices = shard.indices(outline.symbols);
+    // The precision at which a shard stops by itself depends on how many there are.
+    let sharing = outline.expected.map_or(1, |_| shard.count());
+    let digest = hex_digest(format!(
+        "{} {is_exhaustive} {} {sharing}",
+        outline.digest, indices.start
+    ));
+    Key {
+        digest: digest[..24].into(),
+        symbols: indices.end - indices.start,
+    }
+}
+
+pub struct Archive {
+    pub scenario: Scenario,
+    pub is_exhaustive: bool,
+    shards: Vec<(Store, Shard)>,
+}
+
+/// One point, summed over the shards.
+pub struct Entry {
+    pub findings: Findings,
+    pub symbols: u64,
+    pub refined: u64,
+}
+
+impl Archive {
+    pub fn new(scenario: &Scenario, is_exhaustive: bool, shards: Vec<(Store, Shard)>) -> Self {
+        Self {
+            scenario: scenario.clone(),
+            is_exhaustive,
+            shards,
+        }
+    }
+
+    /// `None` for a point that was never started.
+    pub fn entry(&self, number: usize) -> Result<Option<Entry>> {
+        let mut refuse = |path: &Path| {
+            Err(Error::bad_input(
+                "is damaged",
+                "run that shard again, which redoes only this point",
+            )
+            .in_file(path))
+        };
+        let mut checkpoints = Vec::new();
+        for (store, shard) in &self.shards {
+            let key = key_of(&self.scenario.outlines[number], *shard, self.is_exhaustive);
+            checkpoints.extend(store.furthest(&key, &mut refuse)?);
+        }
+        let Some(target_db) = checkpoints.first().map(|checkpoint| checkpoint.target_db) else {
+            return Ok(None);
+        };
+        if checkpoints
+            .iter()
+            .any(|checkpoint| checkpoint.target_db != target_db)
+        {
+            let cause = format!("the shards found different targets for point {number}");
+            return Err(Error::bad_input(
+                cause,
+                "set `reduction.target_db`, and run them again",
+            ));
+        }
+        Ok(Some(Entry {
+            findings: self
+                .scenario
+                .point(number)?
+                .with_target(target_db)?
+                .job
+                .findings(&checkpoints)?,
+            symbols: checkpoints.iter().map(|checkpoint| checkpoint.done).sum(),
+            refined: checkpoints
+                .iter()
+                .map(|checkpoint| checkpoint.refined)
+                .sum(),
+        }))
+    }
+}

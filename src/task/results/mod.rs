@@ -1,0 +1,277 @@
+//! From checkpoints to what the user gets: files, and [`Results`].
+
+mod archive;
+mod overview;
+mod record;
+mod report;
+
+use std::time::{Duration, Instant};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+pub use self::archive::{Archive, key_of};
+use self::overview::Overview;
+pub use self::overview::PointSummary;
+pub use self::record::Record;
+use super::{Event, Observer};
+use crate::backend::Device;
+use crate::error::{Error, Result};
+use crate::report::{Cell, Folder, TableWriter};
+use crate::run::Shard;
+use crate::scenario::Scenario;
+use crate::stats::{Curve, Metric};
+use crate::study::par::{Costs, ParOutcome};
+
+/// Why a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Stop {
+    /// Every point has its symbols, or as many as it needs.
+    Symbols,
+    /// Every point met its `until`.
+    Until,
+    /// The time was up.
+    TimeLimit,
+    /// Ctrl-C.
+    Interrupt,
+    /// SIGTERM.
+    Terminate,
+}
+
+impl Stop {
+    /// Whether nothing is left to do.
+    pub fn is_complete(self) -> bool {
+        matches!(self, Self::Symbols | Self::Until)
+    }
+}
+
+/// How the tallies came about.
+pub struct Circumstances {
+    pub stop: Stop,
+    /// The symbols that were there at the start.
+    pub resumed: u64,
+    pub devices: Vec<Device>,
+    pub start: Instant,
+    pub shard: Option<Shard>,
+    pub missing_shards: Vec<Shard>,
+}
+
+/// What a [`Run`](crate::Run) or a [`Merge`](crate::Merge) found.
+pub struct Results {
+    archive: Archive,
+    circumstances: Circumstances,
+    elapsed: Duration,
+    overview: Overview,
+    first: PointResults,
+    refined: u64,
+}
+
+impl Results {
+    pub(super) fn files(scenario: &Scenario) -> Vec<&'static str> {
+        let layout = scenario.first.job.layout();
+        let tables = layout.tables.iter().map(|&(name, _)| name);
+        tables
+            .chain([layout.figure, report::FILE, Record::FILE])
+            .collect()
+    }
+
+    /// Goes through the points a few at a time, so that their number costs no memory.
+    pub(super) fn gather(
+        archive: Archive,
+        circumstances: Circumstances,
+        mut folder: Option<Folder>,
+        observer: &mut Observer,
+    ) -> Result<Self> {
+        let scenario = &archive.scenario;
+        let (layout, sweep) = (scenario.first.job.layout(), scenario.sweep());
+        let mut writers = Vec::new();
+        if let Some(folder) = &folder {
+            for &(name, columns) in layout.tables {
+                let header: Vec<_> = [&["point"], &sweep.columns()[..], columns]
+                    .concat()
+                    .into_iter()
+                    .map(Cell::text)
+                    .collect();
+                let mut writer = TableWriter::new(folder.begin(name)?);
+                writer
+                    .write(&header)
+                    .map_err(|error| folder.failure(name, &error))?;
+                writers.push((name, writer, folder));
+            }
+        }
+
+        let (mut overview, mut first, mut refined) = (Overview::new(scenario), None, 0);
+        let numbers: Vec<_> = (0..scenario.points()).collect();
+        for numbers in numbers.chunks(2 * rayon::current_num_threads()) {
+            let entries: Vec<_> = numbers
+                .par_iter()
+                .map(|&number| archive.entry(number))
+                .collect();
+            for (&number, entry) in numbers.iter().zip(entries) {
+                let Some(mut entry) = entry? else { continue };
+                let start = [vec![Cell::whole(number)], sweep.cells(number)].concat();
+                for ((name, writer, folder), rows) in writers.iter_mut().zip(&entry.findings.tables)
+                {
+                    let written = rows
+                        .iter()
+                        .try_for_each(|row| writer.write(start.iter().chain(row)));
+                    written.map_err(|error| folder.failure(name, &error))?;
+                }
+                refined += entry.refined;
+                first.get_or_insert(PointResults(entry.findings.par.take()));
+                overview.add(number, entry.symbols, entry.findings);
+            }
+        }
+        overview.finish();
+        let drafts = writers.into_iter().map(|(name, writer, folder)| {
+            writer
+                .finish()
+                .map_err(|error| folder.failure(name, &error))
+        });
+        for draft in drafts.collect::<Result<Vec<_>>>()? {
+            folder.as_mut().map_or(Ok(()), |folder| folder.end(draft))?;
+        }
+
+        let unstarted = scenario.points() - overview.points.len();
+        if unstarted > 0 {
+            observer(Event::Note(&format!(
+                "{unstarted} of the {} points have no symbols yet, and no rows",
+                scenario.points()
+            )));
+        }
+        let first = first.ok_or_else(|| {
+            Error::bad_input(
+                "there are no checkpoints",
+                "run the shards first, and keep their folders whole",
+            )
+        })?;
+        let elapsed = circumstances.start.elapsed();
+        let results = Self {
+            archive,
+            circumstances,
+            elapsed,
+            overview,
+            first,
+            refined,
+        };
+        if let Some(mut folder) = folder {
+            folder.write_figure(layout.figure, &results.overview.figure())?;
+            folder.write(report::FILE, |out| {
+                out.write_all(report::page(&results)?.as_bytes())
+            })?;
+            folder.write(Record::FILE, |out| Record::of(&results).write(out))?;
+            folder.finish()?;
+        }
+        Ok(results)
+    }
+
+    /// The curves and costs of the first point, which is the only one unless there is a sweep.
+    pub fn first(&self) -> &PointResults {
+        &self.first
+    }
+
+    /// One curve of the [`first`](Self::first) point.
+    pub fn curve(&self, stage: &str, metric: Metric) -> Option<&Curve> {
+        self.first.curve(stage, metric)
+    }
+
+    /// The curves and costs of any point, made anew from its checkpoint. `None` if it has no symbols.
+    pub fn point(&self, number: usize) -> Result<Option<PointResults>> {
+        let entry = (number < self.archive.scenario.points()).then(|| self.archive.entry(number));
+        Ok(entry
+            .transpose()?
+            .flatten()
+            .map(|entry| PointResults(entry.findings.par)))
+    }
+
+    /// The names of the figures by which the [`summaries`](Self::summaries) compare the points.
+    pub fn headlines(&self) -> impl Iterator<Item = &str> {
+        self.overview
+            .quantities
+            .iter()
+            .map(|quantity| quantity.name.as_str())
+    }
+
+    /// Each point that has symbols, in brief.
+    pub fn summaries(&self) -> &[PointSummary] {
+        &self.overview.points
+    }
+
+    /// The symbols of all points, those of earlier runs included.
+    pub fn symbols(&self) -> u64 {
+        self.overview.points.iter().map(|point| point.symbols).sum()
+    }
+
+    /// Of those, the ones that could count, and so were made again in f64 and reduced.
+    pub fn symbols_refined(&self) -> u64 {
+        self.refined
+    }
+
+    /// Of those, the ones that came from checkpoints.
+    pub fn symbols_resumed(&self) -> u64 {
+        self.circumstances.resumed
+    }
+
+    /// Where symbols were scanned. It is empty if none had to be.
+    pub fn devices(&self) -> &[Device] {
+        &self.circumstances.devices
+    }
+
+    /// The time that it took.
+    pub fn elapsed(&self) -> Duration {
+        self.elapsed
+    }
+
+    /// Why it ended.
+    pub fn stopped_by(&self) -> Stop {
+        self.circumstances.stop
+    }
+
+    /// What was run.
+    pub fn scenario(&self) -> &Scenario {
+        &self.archive.scenario
+    }
+}
+
+/// The curves and costs of one point. Only the PAR study has them.
+pub struct PointResults(Option<ParOutcome>);
+
+impl PointResults {
+    /// The names of the stages: `unreduced`, and with a method such as `iteration-1` and `reduced`.
+    pub fn stages(&self) -> impl Iterator<Item = &str> {
+        self.0
+            .iter()
+            .flat_map(|outcome| &outcome.stages)
+            .map(|stage| stage.name.as_str())
+    }
+
+    /// The curve of one of the [`stages`](Self::stages).
+    pub fn curve(&self, stage: &str, metric: Metric) -> Option<&Curve> {
+        let found = self
+            .0
+            .as_ref()?
+            .stages
+            .iter()
+            .find(|found| found.name == stage);
+        found.map(|stage| stage.curve(metric))
+    }
+
+    /// The probabilities of `summary.csv`, falling.
+    pub fn probabilities(&self) -> &[f64] {
+        self.0
+            .as_ref()
+            .map_or(&[], |outcome| &outcome.probabilities)
+    }
+
+    /// What the method costs.
+    pub fn costs(&self) -> Option<&Costs> {
+        self.0.as_ref().map(|outcome| &outcome.costs)
+    }
+
+    /// Under importance sampling, the mean of the weights, which is 1 but for chance.
+    pub fn mean_weight(&self) -> Option<f64> {
+        self.0.as_ref()?.mean_weight
+    }
+}

@@ -1,0 +1,238 @@
+//! `run`: simulate a scenario.
+
+mod session;
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use self::session::Session;
+use super::results::{Archive, Circumstances, Results, Stop};
+use super::{Estimate, Event, Observer, estimate, with_threads};
+use crate::backend::{BackendChoice, Scanners};
+use crate::error::{Error, Result};
+use crate::report::Folder;
+use crate::run::{Shard, Store};
+use crate::scenario::Scenario;
+use crate::study::Conditions;
+
+/// A simulation to be run: set its options, then [`execute`](Self::execute) it.
+#[must_use]
+pub struct Run<'a> {
+    scenario: &'a Scenario,
+    backend: BackendChoice,
+    devices: Vec<String>,
+    threads: Option<usize>,
+    is_exhaustive: bool,
+    shard: Shard,
+    out: Option<PathBuf>,
+    restarts: bool,
+    time_limit: Option<Duration>,
+    checkpoint_every: Duration,
+    stop_signal: Box<dyn Fn() -> Option<Stop> + Send + 'a>,
+    observer: Observer<'a>,
+}
+
+impl<'a> Run<'a> {
+    /// A run on the best backend and all cores, which writes no files.
+    pub fn new(scenario: &'a Scenario) -> Self {
+        Self {
+            scenario,
+            backend: BackendChoice::Auto,
+            devices: Vec::new(),
+            threads: None,
+            is_exhaustive: false,
+            shard: Shard::WHOLE,
+            out: None,
+            restarts: false,
+            time_limit: None,
+            checkpoint_every: Duration::from_secs(30),
+            stop_signal: Box::new(|| None),
+            observer: Box::new(|_| ()),
+        }
+    }
+
+    /// Chooses where symbols are scanned.
+    pub fn backend(self, backend: BackendChoice) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Adds the first of the [`devices`](crate::devices) whose name contains `name`, or with `all`
+    /// every hardware GPU. Several devices share the work.
+    pub fn device(mut self, name: impl Into<String>) -> Self {
+        self.devices.push(name.into());
+        self
+    }
+
+    /// Sets the number of threads. The results do not depend on it.
+    pub fn threads(self, threads: usize) -> Self {
+        Self {
+            threads: Some(threads),
+            ..self
+        }
+    }
+
+    /// Counts every symbol at every level. That is slow, and serves to check the rising floor.
+    pub fn exhaustive(self, is_exhaustive: bool) -> Self {
+        Self {
+            is_exhaustive,
+            ..self
+        }
+    }
+
+    /// Takes only this part of every point's symbols. [`Merge`](crate::Merge) adds the parts up.
+    pub fn shard(self, shard: Shard) -> Self {
+        Self { shard, ..self }
+    }
+
+    /// Writes the results and checkpoints to `folder`, and goes on from those that are there.
+    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
+        Self {
+            out: Some(folder.into()),
+            ..self
+        }
+    }
+
+    /// Deletes the checkpoints of this scenario's points first.
+    pub fn restart(self, restarts: bool) -> Self {
+        Self { restarts, ..self }
+    }
+
+    /// Stops after about this long, and gives every point some result before any is deep.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self {
+            time_limit: Some(limit),
+            ..self
+        }
+    }
+
+    /// Sets the longest time between two checkpoints, which is 30 s otherwise.
+    pub fn checkpoint_every(self, interval: Duration) -> Self {
+        Self {
+            checkpoint_every: interval,
+            ..self
+        }
+    }
+
+    /// Asks `signal` several times a second, and once it gives a reason ends with what is done.
+    pub fn stop_on(self, signal: impl Fn() -> Option<Stop> + Send + 'a) -> Self {
+        Self {
+            stop_signal: Box::new(signal),
+            ..self
+        }
+    }
+
+    /// Calls `observer` with notes and progress.
+    pub fn on_event(self, observer: impl FnMut(Event) + Send + 'a) -> Self {
+        Self {
+            observer: Box::new(observer),
+            ..self
+        }
+    }
+
+    /// Runs the simulation.
+    pub fn execute(self) -> Result<Results> {
+        self.check_shard()?;
+        with_threads(self.threads, move || {
+            let scanners = Scanners::choose(self.backend, &self.devices)?;
+            self.execute_on(&scanners)
+        })
+    }
+
+    /// Tries each point briefly, and says what a run from the start would take. It writes nothing.
+    pub fn estimate(mut self) -> Result<Vec<Estimate>> {
+        self.check_shard()?;
+        with_threads(self.threads, move || {
+            let scanners = Scanners::choose(self.backend, &self.devices)?;
+            estimate::each_point(
+                self.scenario,
+                self.shard,
+                self.conditions(&scanners),
+                &mut self.observer,
+            )
+        })
+    }
+
+    fn conditions<'s>(&self, scanners: &'s Scanners) -> Conditions<'s> {
+        Conditions {
+            scanners,
+            is_exhaustive: self.is_exhaustive,
+            shards: self.shard.count(),
+        }
+    }
+
+    pub(super) fn check_shard(&self) -> Result<()> {
+        let fewest = self
+            .scenario
+            .outlines
+            .iter()
+            .map(|outline| outline.symbols)
+            .min()
+            .unwrap_or(0);
+        if fewest < self.shard.count().into() {
+            let cause = format!(
+                "{} shards cannot share {fewest} symbols",
+                self.shard.count()
+            );
+            return Err(Error::bad_input(
+                cause,
+                "use fewer shards, or raise `run.symbols`",
+            ));
+        }
+        Ok(())
+    }
+
+    fn execute_on(mut self, scanners: &Scanners) -> Result<Results> {
+        let start = Instant::now();
+        let claim = |path: &PathBuf| Folder::claim(path, &Results::files(self.scenario));
+        let folder = self.out.as_ref().map(claim).transpose()?;
+        let mut store = Store::open(self.out.as_deref());
+        store.prepare()?;
+
+        let conditions = self.conditions(scanners);
+        let (stop, resumed) = Session::open(&mut self, &mut store, conditions, start)?.work()?;
+        let circumstances = Circumstances {
+            stop,
+            resumed,
+            devices: scanners.devices_used(),
+            start,
+            shard: Some(self.shard).filter(|&shard| shard != Shard::WHOLE),
+            missing_shards: Vec::new(),
+        };
+        let archive = Archive::new(self.scenario, self.is_exhaustive, vec![(store, self.shard)]);
+        Results::gather(archive, circumstances, folder, &mut self.observer)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ErrorKind;
+    use crate::testing::Fault;
+
+    #[test]
+    fn a_wrong_backend_ends_the_run_before_any_result_is_written() {
+        let scenario = Scenario::load("adsl-unreduced", &["run.symbols=2e4"]).unwrap();
+        for fault in Fault::ALL {
+            let scratch = tempfile::tempdir().unwrap();
+
+            let error = Run::new(&scenario)
+                .out(scratch.path())
+                .execute_on(&Scanners::faulty(fault))
+                .err();
+
+            let error = error.unwrap_or_else(|| panic!("{fault:?} went unnoticed"));
+            assert_eq!(error.kind(), ErrorKind::Failed);
+            assert!(error.to_string().starts_with("the backend cpu"), "{error}");
+            assert!(!scratch.path().join("ccdf.csv").exists());
+            assert_eq!(
+                scratch
+                    .path()
+                    .join(Store::FOLDER)
+                    .read_dir()
+                    .unwrap()
+                    .count(),
+                0
+            );
+        }
+    }
+}

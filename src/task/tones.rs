@@ -1,0 +1,67 @@
+//! `tones`: a good set of reserved tones.
+
+use crate::error::{Error, Result};
+use crate::input::Section;
+use crate::scenario::{Point, Scenario};
+use crate::signal::{Load, kernel_search, tone_set};
+
+/// What [`search_tones`] found. A sidelobe is the kernel's largest value off its peak, which is 1.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ToneSet {
+    /// In rising order.
+    pub tones: Vec<i32>,
+    /// That of these tones.
+    pub sidelobe: f64,
+    /// The lowest among 10,000 random sets, where the search began.
+    pub best_random_sidelobe: f64,
+    /// The median among those.
+    pub median_random_sidelobe: f64,
+}
+
+/// The `count` tones that `placement = "searched"` reserves with this `seed`, among the scenario's
+/// `reserved.allowed` or else all its tones.
+pub fn search_tones(scenario: &Scenario, count: usize, seed: u64) -> Result<ToneSet> {
+    let point = scenario.only_point()?;
+    let found = kernel_search::search(
+        point.system.source.signal.format,
+        &allowed_tones(point, count)?,
+        count,
+        seed,
+    );
+    Ok(ToneSet {
+        tones: found.tones,
+        sidelobe: found.score,
+        best_random_sidelobe: found.best_drawn,
+        median_random_sidelobe: found.median_drawn,
+    })
+}
+
+/// The tones that may be reserved, in rising order, if `count` of them can be.
+pub(super) fn allowed_tones(point: &Point, count: usize) -> Result<Vec<i32>> {
+    let signal = &point.system.source.signal;
+    let is_free = |load: Load| matches!(load, Load::Data { .. }) || load == Load::SILENT;
+    let free: Vec<_> = signal
+        .tones
+        .iter()
+        .filter(|tone| is_free(tone.load))
+        .map(|tone| tone.number)
+        .collect();
+    let mut table = point.resolved.clone();
+    let mut allowed = match Section::new("", &mut table)
+        .section("reserved")?
+        .optional("allowed")
+    {
+        Some(mut entry) => tone_set::read(&mut entry, signal.format)?,
+        None => free.clone(),
+    };
+    allowed.sort_unstable();
+    let most = allowed.len().min(free.len() - 1);
+    if !(1..=most).contains(&count) {
+        return Err(Error::bad_input(
+            format!("{count} tones cannot be reserved in this signal"),
+            format!("give `--count` a number from 1 to {most}"),
+        ));
+    }
+    Ok(allowed)
+}
