@@ -5,6 +5,7 @@
 
 mod fftw;
 mod peers;
+#[path = "../support/process.rs"]
 mod process;
 
 use std::error::Error;
@@ -30,7 +31,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             *best = best.max(peer.symbols_per_second(symbols));
         }
         for (arguments, (best, memory)) in contenders.iter().zip(&mut results) {
-            let usage = process::run(arguments, symbols)?;
+            let usage = process::run(&format!("run {arguments} --set run.symbols={symbols}"))?;
             *best = best.max(symbols as f64 / usage.seconds);
             *memory = usage.peak_megabytes.max(*memory);
         }

@@ -44,7 +44,7 @@ pub trait Job: Any + Send + Sync {
 
     fn expected_symbols(&self) -> Option<u64>;
 
-    fn miniature(&self) -> Option<(Box<dyn Job>, f64)>;
+    fn miniature(&self, largest: f64) -> Option<(Box<dyn Job>, f64)>;
 }
 
 impl<S: Study> Job for S {
@@ -96,8 +96,8 @@ impl<S: Study> Job for S {
         Study::expected_symbols(self)
     }
 
-    fn miniature(&self) -> Option<(Box<dyn Job>, f64)> {
-        Study::miniature(self).map(|(study, scale)| (Box::new(study) as _, scale))
+    fn miniature(&self, largest: f64) -> Option<(Box<dyn Job>, f64)> {
+        Study::miniature(self, largest).map(|(study, scale)| (Box::new(study) as _, scale))
     }
 }
 

@@ -72,7 +72,8 @@ impl std::fmt::Display for Reading {
         let spread = self
             .interval
             .map(|(low, high)| (self.value - low).max(high - self.value));
-        let is_plain = self.value == 0.0 || (0.05..1e5).contains(&self.value.abs());
+        let is_plain = self.value == 0.0
+            || (if spread.is_some() { 0.5 } else { 0.005 }..1e5).contains(&self.value.abs());
         match (is_plain, spread) {
             (true, None) => write!(f, "{:.2}", self.value),
             (false, None) => write!(f, "{:.1e}", self.value),

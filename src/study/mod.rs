@@ -44,8 +44,8 @@ pub trait Study: Sized + Send + Sync + 'static {
         None
     }
 
-    /// A study that goes as this one does in a given fraction of the symbols, for timing.
-    fn miniature(&self) -> Option<(Self, f64)> {
+    /// For timing: a study that goes as this one does in 1/k of the symbols, and k, at most `largest`.
+    fn miniature(&self, _largest: f64) -> Option<(Self, f64)> {
         None
     }
 }

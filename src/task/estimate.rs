@@ -51,7 +51,7 @@ impl Watcher for Stopwatch {
             progress.refined as f64,
             taken.as_secs_f64(),
         ]);
-        taken > self.limit && self.laps.len() > 1
+        taken > self.limit && self.laps.len() > 2
     }
 }
 
@@ -91,7 +91,7 @@ pub fn each_point(
 }
 
 fn seconds(seconds: f64) -> Duration {
-    Duration::from_secs_f64(seconds.max(0.0).min(1e13))
+    Duration::try_from_secs_f64(seconds.min(1e13)).unwrap_or_default()
 }
 
 fn try_out(
@@ -105,22 +105,19 @@ fn try_out(
     } else {
         point.clone()
     };
-    let miniature = point.job.miniature();
-    let (job, scale) = miniature
-        .as_ref()
-        .map_or((&*point.job, 1.0), |(job, scale)| (&**job, *scale));
-    let length = ((symbols as f64 / scale) as u64).max(symbols.min(256));
-    let mut stopwatch = Stopwatch {
-        start: None,
-        limit,
-        laps: Vec::new(),
-    };
-    job.advance(
-        &mut Checkpoint::default(),
-        0..length,
-        conditions,
-        &mut stopwatch,
-    )?;
+    // The smallest miniature is mostly overhead, so it only finds out how large a one there is time for.
+    let (mut laps, mut length) =
+        time_miniature(&point, symbols, f64::INFINITY, conditions, limit / 2)?;
+    let room = limit.as_secs_f64() / laps[laps.len() - 1][2];
+    if room > 2.5 && length < symbols {
+        (laps, length) = time_miniature(
+            &point,
+            symbols,
+            symbols as f64 / (length as f64 * room),
+            conditions,
+            limit,
+        )?;
+    }
 
     let is_scanned = point.par().is_some_and(|par| !par.settings.is_tilted);
     let backend = is_scanned
@@ -133,7 +130,6 @@ fn try_out(
         trial::scan_rate(backend, limit / 4).map(f64::recip)
     })?;
 
-    let laps = [&[[0.0; 3]], &stopwatch.laps[..]].concat();
     let lap_by = |done: f64| *laps.iter().rfind(|lap| lap[0] <= done).unwrap_or(&laps[0]);
     let [done, refined, taken] = laps[laps.len() - 1];
     let (middle, early) = (lap_by(done / 2.0), lap_by(done / 8.0));
@@ -172,6 +168,33 @@ fn try_out(
             scanning + refining
         },
     })
+}
+
+/// Gives the laps from a start at zero, and the symbols that stand for all.
+fn time_miniature(
+    point: &Point,
+    symbols: u64,
+    largest_scale: f64,
+    conditions: Conditions,
+    limit: Duration,
+) -> Result<(Vec<[f64; 3]>, u64)> {
+    let miniature = point.job.miniature(largest_scale);
+    let (job, scale) = miniature
+        .as_ref()
+        .map_or((&*point.job, 1.0), |(job, scale)| (&**job, *scale));
+    let length = ((symbols as f64 / scale) as u64).max(symbols.min(256));
+    let mut stopwatch = Stopwatch {
+        start: None,
+        limit,
+        laps: vec![[0.0; 3]],
+    };
+    job.advance(
+        &mut Checkpoint::default(),
+        0..length,
+        conditions,
+        &mut stopwatch,
+    )?;
+    Ok((stopwatch.laps, length))
 }
 
 impl Estimate {

@@ -7,7 +7,7 @@ fn assert_same_files_everywhere(scenario: &str, symbols: u32) {
     workspace.write("test.toml", scenario);
     let files = |flags: &str| {
         workspace.succeed(&format!(
-            "run test.toml --out out --set run.symbols={symbols} --set run.retire_after=40 --set run.cost_symbols=300 {flags}"
+            "run test.toml --out out --restart --set run.symbols={symbols} --set run.retire_after=40 --set run.cost_symbols=300 {flags}"
         ));
         [
             "ccdf.csv",
@@ -25,10 +25,16 @@ fn assert_same_files_everywhere(scenario: &str, symbols: u32) {
         "the floor did not rise"
     );
 
+    let devices: Vec<_> = crestfall::devices()
+        .into_iter()
+        .map(|device| device.name.split(' ').next().unwrap().to_owned())
+        .collect();
+    let team = format!("--device {}", devices.join(","));
     let mut others = vec![
         "--backend reference --threads 2",
         "--backend cpu --threads 1",
         "--backend cpu --threads 5",
+        team.as_str(),
     ];
     others.extend(has_adapter().then_some("--backend gpu --threads 3"));
     for flags in others {

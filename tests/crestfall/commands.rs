@@ -24,17 +24,21 @@ fn a_run_writes_the_promised_files_and_columns() {
     for (name, header) in [
         (
             "ccdf",
-            "point,stage,metric,reference,level_db,probability,ci_low,ci_high,hits,trials",
+            "point,stage,metric,reference,level_db,probability,ci_low,ci_high,hits,trials,effective_hits",
         ),
         (
             "summary",
-            "point,stage,metric,reference,probability,par_db,ci_low_db,ci_high_db,status",
+            "point,stage,metric,reference,probability,par_db,ci_low_db,ci_high_db,status,interval",
         ),
-        ("spectrum", "point,tone,role,mean_power_db,max_power_db"),
+        (
+            "spectrum",
+            "point,tone,role,mean_power_db,max_power_db,unreduced_clip_error_db,clip_error_db",
+        ),
+        ("iterations", "point,iterations,share,cumulative_share"),
         (
             "costs",
             "point,symbols,reduced_share,mean_power_change_db,mean_iterations,rate_loss,side_bits,evm_db,\
-             out_of_band_db,failures,symbols_in_means",
+             out_of_band_db,failures,symbols_in_means,target_db,missed_target_share,average_margin_db,mean_weight",
         ),
     ] {
         assert_eq!(

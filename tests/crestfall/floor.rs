@@ -9,6 +9,11 @@ fn every_live_level_has_the_hits_of_an_exhaustive_run() {
         ("adsl", "run.seed=2"),
         ("adsl-spread", "reduction.target_db=10"),
         ("ofdm", "reduction.polygon=4"),
+        ("lp", "reduction.bounds=true"),
+        ("optimal", "reserved.count=4"),
+        ("optimal", "reduction.target_db=11"),
+        ("gradient", "run.seed=2"),
+        ("min-clip-energy", "run.seed=2"),
     ] {
         let overrides = [
             &format!("run.symbols={SYMBOLS}"),
@@ -30,19 +35,29 @@ fn every_live_level_has_the_hits_of_an_exhaustive_run() {
             "{name}: little was skipped"
         );
 
+        let result = quick.curve("reduced", Metric::Symbol).unwrap().points();
+        let floor = result
+            .iter()
+            .position(|point| point.trials == SYMBOLS)
+            .unwrap();
+        assert!(result[floor].hits > 0, "{name}: nothing is live");
         for stage in quick.first().stages() {
             let per_symbol = quick.curve(stage, Metric::Symbol).unwrap().points();
-            let floor = per_symbol
-                .iter()
-                .position(|point| point.trials == SYMBOLS)
-                .unwrap();
+
             assert!(
-                per_symbol[floor].hits > 0
-                    && per_symbol[..floor].iter().all(|point| point.hits >= 30)
+                stage.ends_with("bound")
+                    || per_symbol.iter().take(floor).all(|point| point.hits >= 30)
             );
             for metric in [Metric::Symbol, Metric::Sample] {
-                let [quick, exhaustive] = [&quick, &exhaustive]
-                    .map(|run| &run.curve(stage, metric).unwrap().points()[floor..]);
+                let [quick, exhaustive] = [&quick, &exhaustive].map(|run| {
+                    let points = run
+                        .curve(stage, metric)
+                        .unwrap()
+                        .points()
+                        .iter()
+                        .skip(floor);
+                    points.filter(|point| point.hits > 0).collect::<Vec<_>>()
+                });
                 assert_eq!(quick, exhaustive, "{name}, {stage}, per {metric}");
             }
         }

@@ -2,10 +2,15 @@
 
 mod backends;
 mod bad_input;
+mod checkpoints;
+mod clusters;
 mod commands;
 mod coverage;
+mod deep_tails;
+mod exact;
 mod floor;
 mod known_values;
 mod layers;
 mod reduce;
 mod support;
+mod sweeps;

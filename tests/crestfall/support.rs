@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+use std::time::{Duration, Instant};
 
 use crestfall::{BackendChoice, Metric, Results, Run, Scenario};
 
@@ -50,14 +52,57 @@ impl Workspace {
         rows(&self.path(name))
     }
 
-    /// Runs the program with the words of `command`.
-    pub fn run(&self, command: &str) -> Output {
-        let output = assert_cmd::cargo::cargo_bin_cmd!("crestfall")
+    /// The program with the words of `command`, ready to start.
+    pub fn command(&self, command: &str) -> Command {
+        let mut program = Command::new(env!("CARGO_BIN_EXE_crestfall"));
+        program
             .current_dir(&self.folder)
             .envs(self.environment.clone())
-            .args(command.split_whitespace())
-            .output()
-            .unwrap();
+            .args(command.split_whitespace());
+        program
+    }
+
+    pub fn spawn(&self, command: &str) -> Child {
+        self.command(command)
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .spawn()
+            .unwrap()
+    }
+
+    pub fn record(&self, folder: &str) -> serde_json::Value {
+        serde_json::from_str(&self.read(&format!("{folder}/run.json"))).unwrap()
+    }
+
+    /// The files in `folder`, in order.
+    pub fn list(&self, folder: &str) -> Vec<PathBuf> {
+        let mut files: Vec<_> = self
+            .path(folder)
+            .read_dir()
+            .into_iter()
+            .flatten()
+            .map(|entry| entry.unwrap().path())
+            .collect();
+        files.sort();
+        files
+    }
+
+    /// The text of all CSV files in `folder`.
+    pub fn tables(&self, folder: &str) -> String {
+        let files = self
+            .list(folder)
+            .into_iter()
+            .filter(|path| path.extension().is_some_and(|end| end == "csv"));
+        let text: String = files
+            .map(|path| std::fs::read_to_string(path).unwrap())
+            .collect();
+        assert!(!text.is_empty(), "{folder} has no tables");
+        text
+    }
+
+    /// Runs the program with the words of `command`.
+    pub fn run(&self, command: &str) -> Output {
+        let output = self.command(command).output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
         Output {
             status: output.status.code().unwrap(),
@@ -182,14 +227,48 @@ pub fn has_adapter() -> bool {
             std::env::var_os("CRESTFALL_REQUIRE_ADAPTER").is_none(),
             "no graphics adapter"
         );
-        // Written past the test harness, which hides what a passing test prints.
-        let test = std::thread::current().name().unwrap_or_default().to_owned();
-        let mut stderr = std::io::stderr().lock();
-        writeln!(
-            stderr,
-            "skipped, no graphics adapter: the shaders' part of {test}"
-        )
-        .unwrap();
+        skip("no graphics adapter for the shaders' part");
     }
     found
+}
+
+#[track_caller]
+pub fn wait_until(mut is_so: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_so() {
+        assert!(start.elapsed() < Duration::from_secs(120), "waited in vain");
+        std::thread::sleep(Duration::from_millis(5));
+    }
+}
+
+/// Says that this test was skipped, past the harness, which hides what a passing test prints.
+pub fn skip(reason: &str) {
+    let test = std::thread::current().name().unwrap_or_default().to_owned();
+    writeln!(std::io::stderr().lock(), "skipped, {reason}: {test}").unwrap();
+}
+
+/// Four points of a small system, each of which takes some tenths of a second.
+pub const SWEEP: &str = "
+[signal]
+kind = 'real'
+fft_size = 64
+tones = '1:31'
+constellation = '16-qam'
+[reserved]
+count = 3
+placement = 'random'
+[reduction]
+method = 'active-set'
+[run]
+symbols = 2e5
+[sweep]
+'reduction.tone_limit_db' = [0, inf]
+'reduction.iterations' = [1, 2]
+";
+
+/// A workspace with [`SWEEP`] as `sweep.toml`.
+pub fn with_sweep() -> Workspace {
+    let workspace = Workspace::new();
+    workspace.write("sweep.toml", SWEEP);
+    workspace
 }

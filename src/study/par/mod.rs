@@ -250,8 +250,8 @@ impl Study for ParStudy {
         Some((hits / share_hit) as u64)
     }
 
-    fn miniature(&self) -> Option<(Self, f64)> {
-        let scale = (self.settings.retire_after / 10).max(1);
+    fn miniature(&self, largest: f64) -> Option<(Self, f64)> {
+        let scale = (self.settings.retire_after / 10).min(largest as u64).max(1);
         let settings = ParSettings {
             retire_after: self.settings.retire_after / scale,
             cost_symbols: self.settings.cost_symbols.div_ceil(scale),

@@ -10,12 +10,13 @@ pub struct Usage {
     pub peak_megabytes: Option<u64>,
 }
 
-pub fn run(arguments: &str, symbols: u64) -> Result<Usage, Box<dyn Error>> {
+/// Runs the program in a scratch folder, with the words of `arguments`.
+pub fn run(arguments: &str) -> Result<Usage, Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
     let start = Instant::now();
     let mut child = Command::new(env!("CARGO_BIN_EXE_crestfall"))
         .current_dir(&folder)
-        .args(format!("run {arguments} --quiet --set run.symbols={symbols}").split(' '))
+        .args(arguments.split_whitespace().chain(["--quiet"]))
         .stdout(Stdio::null())
         .spawn()?;
 
@@ -25,7 +26,7 @@ pub fn run(arguments: &str, symbols: u64) -> Result<Usage, Box<dyn Error>> {
         match child.try_wait()? {
             None => std::thread::sleep(Duration::from_millis(5)),
             Some(status) if status.success() => break,
-            Some(status) => return Err(format!("`run {arguments}` ended with {status}").into()),
+            Some(status) => return Err(format!("`{arguments}` ended with {status}").into()),
         }
     }
     Ok(Usage {
