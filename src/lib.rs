@@ -44,5 +44,5 @@ pub use scenario::{BuiltIn, Scenario};
 pub use signal::{Complex64, Decibels};
 pub use stats::{Curve, CurvePoint, Metric, ReadOut, Withheld};
 pub use study::Reading;
-pub use study::par::Costs;
+pub use study::par::{Costs, Reference};
 pub use task::*;

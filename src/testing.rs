@@ -119,7 +119,7 @@ pub fn reservation(source: &Source, limit_db: f64, target_db: Option<f64>) -> Re
 /// The method that the lines of a `[reduction]` table name.
 pub fn method(source: &Source, settings: &str) -> Arc<dyn Method> {
     let mut table = settings.parse().unwrap();
-    let read = registry::read(&mut Section::new("reduction", &mut table), source);
+    let read = registry::read_link(&mut Section::new("reduction", &mut table), source);
     read.unwrap().unwrap().1
 }
 

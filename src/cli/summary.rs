@@ -124,7 +124,10 @@ fn read_outs(point: &PointResults, asked: &[f64]) -> String {
         }
     }
     let gain = (stages.len() == 2).then_some("gain");
-    let mut text = "PAR in dB against the unreduced mean power (95% interval)\n".to_owned();
+    let mut text = format!(
+        "PAR in dB against {} (95% interval)\n",
+        point.reference().describe()
+    );
     text += &titled(
         &[&["probability"], &stages[..], gain.as_slice()].concat(),
         rows,
@@ -158,6 +161,17 @@ fn of_costs(costs: &Costs) -> String {
         costs.mean_iterations,
         100.0 * costs.reduced_share,
     );
+    let others = [
+        ("side bits", costs.side_bits, ""),
+        ("EVM", costs.evm.0, " dB"),
+        ("out of band", costs.out_of_band.0, " dB"),
+    ];
+    for (name, value, unit) in others
+        .into_iter()
+        .filter(|&(_, value, _)| value.is_finite() && value != 0.0)
+    {
+        text += &format!("      {name} {value:.1}{unit}\n");
+    }
     if let Some((target, missed)) = costs.target.zip(costs.missed_target_share) {
         let share = if missed == 0.0 || missed >= 1e-3 {
             format!("{:.1}%", 100.0 * missed)

@@ -7,7 +7,7 @@ use std::ops::RangeInclusive;
 
 use toml::{Table, Value};
 
-use super::{names, number};
+use super::{Breakpoints, names, number};
 use crate::error::{Error, Result};
 
 /// A table of settings, such as `[signal]`.
@@ -77,6 +77,31 @@ impl<'a> Section<'a> {
         let path = self.path(key);
         let value = self.table.entry(key).or_insert(default.into());
         Entry { path, value }
+    }
+
+    /// The table under `key`, or each of a list of at most `most` tables.
+    pub fn sections(&mut self, key: &'static str, most: usize) -> Result<Vec<Section<'_>>> {
+        if !self.table.get(key).is_some_and(Value::is_array) {
+            return Ok(vec![self.section(key)?]);
+        }
+        let Entry { path, value } = self.or(key, Table::new());
+        let items = value.as_array_mut().into_iter().flatten().zip(1..);
+        let sections = items.map(|(item, number)| {
+            Some(Section::new(
+                &format!("{path}.{number}"),
+                item.as_table_mut()?,
+            ))
+        });
+        let sections = sections
+            .collect::<Option<Vec<_>>>()
+            .filter(|sections| sections.len() <= most);
+        sections.ok_or_else(|| {
+            refuse(
+                &path,
+                &format!("is not a list of up to {most} tables"),
+                format!("start each with `[[{path}]]`"),
+            )
+        })
     }
 
     /// The table under `key`, which is empty if it was left out.
@@ -174,6 +199,26 @@ impl Entry<'_> {
                 })
         };
         items.iter().map(read).collect()
+    }
+
+    /// Breakpoints `[[x, y], …]` with x rising, or one y for all x; each y as `is_allowed` accepts.
+    pub fn breakpoints(
+        &self,
+        allowed: &str,
+        is_allowed: impl Fn(f64) -> bool,
+    ) -> Result<Breakpoints> {
+        let pair = |item: &Value| match item.as_array()?.as_slice() {
+            [x, y] => as_number(x).zip(as_number(y)),
+            _ => None,
+        };
+        let points = match &*self.value {
+            Value::Array(items) => items.iter().map(pair).collect(),
+            single => as_number(single).map(|y| vec![(0.0, y)]),
+        };
+        let points = points.filter(|points: &Vec<_>| points.iter().all(|&(_, y)| is_allowed(y)));
+        points
+            .and_then(Breakpoints::new)
+            .ok_or_else(|| self.expected("allowed", format!("use {allowed}")))
     }
 
     /// The choice that the value names; `what` is its kind, as in "a method".

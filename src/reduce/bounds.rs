@@ -10,11 +10,12 @@
 //! `two-bound` takes the two faces that the active set balances first. The paper has λ = ½, which can
 //! fall under `amax-bound`; the best λ is their true optimum, and never does.
 
+use super::Bounds;
 use super::polygon::{Face, Polygon};
 use super::reservation::Reservation;
 use crate::signal::{Complex64, Power, Samples, Synthesiser};
 
-pub struct Bounds<'a> {
+pub struct ReservationBounds<'a> {
     reservation: &'a Reservation,
     polygon: Polygon,
     synthesiser: Synthesiser,
@@ -24,8 +25,8 @@ pub struct Bounds<'a> {
     bound: Samples,
 }
 
-impl<'a> Bounds<'a> {
-    pub const STAGES: [&'static str; 2] = ["amax-bound", "two-bound"];
+impl<'a> ReservationBounds<'a> {
+    pub const STAGES: &'static [&'static str] = &["amax-bound", "two-bound"];
 
     pub fn new(reservation: &'a Reservation) -> Self {
         let reach = |n| -> f64 {
@@ -42,26 +43,6 @@ impl<'a> Bounds<'a> {
             direction: Samples::zeros(reservation.format),
             bound: Samples::zeros(reservation.format),
         }
-    }
-
-    /// Shows `stage` each bound, as samples of which no more lie above any level than of a result.
-    pub fn of(&mut self, unreduced: &Samples, stage: &mut dyn FnMut(&Samples)) {
-        let least_reach = self.reach.iter().copied().fold(f64::INFINITY, f64::min);
-        self.bound.clear();
-        let (magnitudes, _) = self.bound.parts_mut();
-        unreduced.for_each_above(Power(least_reach * least_reach), |n, power| {
-            magnitudes[n] = (power.amplitude().0 - self.reach[n % self.reach.len()]).max(0.0);
-        });
-        stage(&self.bound);
-
-        if least_reach.is_finite()
-            && let Some(level) = self.for_two_faces(unreduced)
-        {
-            let highest = self.bound.highest();
-            let (magnitudes, _) = self.bound.parts_mut();
-            magnitudes[highest] = magnitudes[highest].max(level);
-        }
-        stage(&self.bound);
     }
 
     fn for_two_faces(&mut self, samples: &Samples) -> Option<f64> {
@@ -104,5 +85,26 @@ impl<'a> Bounds<'a> {
             }) = middle;
         }
         Some(bound(high))
+    }
+}
+
+impl Bounds for ReservationBounds<'_> {
+    fn of(&mut self, unreduced: &Samples, stage: &mut dyn FnMut(&Samples)) {
+        let least_reach = self.reach.iter().copied().fold(f64::INFINITY, f64::min);
+        self.bound.clear();
+        let (magnitudes, _) = self.bound.parts_mut();
+        unreduced.for_each_above(Power(least_reach * least_reach), |n, power| {
+            magnitudes[n] = (power.amplitude().0 - self.reach[n % self.reach.len()]).max(0.0);
+        });
+        stage(&self.bound);
+
+        if least_reach.is_finite()
+            && let Some(level) = self.for_two_faces(unreduced)
+        {
+            let highest = self.bound.highest();
+            let (magnitudes, _) = self.bound.parts_mut();
+            magnitudes[highest] = magnitudes[highest].max(level);
+        }
+        stage(&self.bound);
     }
 }

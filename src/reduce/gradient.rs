@@ -153,7 +153,7 @@ impl Reducer for Steps<'_> {
         &mut self,
         symbol: &mut Symbol,
         floor: Option<Power>,
-        _: &mut dyn FnMut(&Samples),
+        _: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
         let reservation = &self.method.reservation;
         let target = reservation.target.unwrap_or(Power::ZERO);

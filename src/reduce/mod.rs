@@ -2,20 +2,38 @@
 //!
 //! To add one: write a file with a [`Method`], and list it in [`registry`].
 
+mod ace;
 mod active_set;
+mod aimed;
 mod bounds;
+mod chain;
+mod clipping;
+mod compand;
+mod dft_spread;
+mod dvb_t2;
 mod exact;
+mod golay;
 mod gradient;
+mod injection;
+mod peak_window;
 mod polygon;
+mod pts;
 pub mod registry;
 mod reservation;
+mod scale;
+mod slm;
 mod solver;
+#[cfg(test)]
+mod tests;
+mod trellis;
 
-pub use self::bounds::Bounds;
+use std::sync::Arc;
+
+use self::bounds::ReservationBounds;
 pub use self::reservation::Reservation;
 use crate::error::Result;
 use crate::input::Section;
-use crate::signal::{Decibels, Power, Samples, Symbol};
+use crate::signal::{Complex64, Decibels, Power, Samples, Symbol};
 
 /// A method with its settings checked and its tables planned. All threads share it.
 pub trait Method: Send + Sync {
@@ -28,6 +46,14 @@ pub trait Method: Send + Sync {
 
     /// Makes the working memory of one thread.
     fn reducer(&self) -> Box<dyn Reducer + '_>;
+
+    /// Likewise for the [`Profile::bounds`], if there are any.
+    fn bounds(&self) -> Option<Box<dyn Bounds + '_>> {
+        let reservation = self
+            .reservation()
+            .filter(|reservation| reservation.has_bounds)?;
+        Some(Box::new(ReservationBounds::new(reservation)))
+    }
 }
 
 /// What holds for a method whatever the symbol.
@@ -35,16 +61,33 @@ pub trait Method: Send + Sync {
 pub struct Profile {
     /// The stages between `unreduced` and `reduced` that get a curve of their own.
     pub stages: Vec<String>,
+    /// The lower bounds that get one too.
+    pub bounds: &'static [&'static str],
     /// No stage has a higher peak than the input. This is what lets a run skip low symbols.
     pub never_raises: bool,
     /// Symbols at or under this level are left alone.
     pub target: Option<Power>,
+    pub effect: Effect,
     /// The samples can hold more than the used tones do, as they would after clipping.
     pub leaves_band: bool,
+    /// The data tones must hold points of their constellations.
+    pub needs_points: bool,
     /// Bits that the receiver must be told for each symbol.
     pub side_bits: f64,
+    /// For each data tone, the bits of its label that get through, unless all do.
+    pub carried: Option<Arc<[u32]>>,
     /// A symbol takes milliseconds, so by default a run settles for fewer.
     pub is_costly: bool,
+}
+
+/// What becomes of the data tones.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    #[default]
+    Keeps,
+    /// They change, but a receiver gets the data back exactly.
+    Recodes,
+    Distorts,
 }
 
 /// One thread's use of a [`Method`].
@@ -52,14 +95,48 @@ pub trait Reducer: Send {
     /// Reduces `symbol` in place. The result may depend on nothing but the arguments.
     ///
     /// Given a `floor`, the method may stop as soon as all its remaining stages are sure to be at or
-    /// under it. It shows `stage` the samples of [`Profile::stages`] in order; those that it does
+    /// under it. It shows `stage` the symbols of [`Profile::stages`] in order; those that it does
     /// not get to are taken to equal the result.
     fn reduce(
         &mut self,
         symbol: &mut Symbol,
         floor: Option<Power>,
-        stage: &mut dyn FnMut(&Samples),
+        stage: &mut dyn FnMut(&Symbol),
     ) -> Outcome;
+
+    /// The receiver: turns the tones into values from which a slicer gets the data, and uses up the
+    /// method's side information. It may use nothing that [`Self::reduce`] left behind.
+    fn undo(&mut self, _received: &mut Symbol) {}
+
+    /// The tones that the last symbol's distortion is measured from, if not those that it came with.
+    fn undistorted(&self) -> Option<&[Complex64]> {
+        None
+    }
+}
+
+pub trait Bounds: Send {
+    /// Shows `stage` each bound, as samples of which no more lie above any level than of a result.
+    fn of(&mut self, unreduced: &Samples, stage: &mut dyn FnMut(&Samples));
+}
+
+/// A method whose threads each work on a copy of one reducer.
+struct Cloned<R>(Profile, R);
+
+impl<R: Reducer + Clone + Sync> Method for Cloned<R> {
+    fn profile(&self) -> Profile {
+        self.0.clone()
+    }
+
+    fn reducer(&self) -> Box<dyn Reducer + '_> {
+        Box::new(self.1.clone())
+    }
+}
+
+fn cloned(
+    profile: Profile,
+    reducer: impl Reducer + Clone + Sync + 'static,
+) -> Result<Arc<dyn Method>> {
+    Ok(Arc::new(Cloned(profile, reducer)))
 }
 
 /// How the reduction of one symbol ended.
@@ -74,6 +151,20 @@ impl Outcome {
 
     pub const fn after(iterations: u32, status: Status) -> Self {
         Self { iterations, status }
+    }
+
+    /// For a method that has done what it can, and left this `peak`.
+    fn judged(iterations: u32, peak: Power, target: Option<Power>) -> Self {
+        let is_reached =
+            target.is_some_and(|target| peak <= crate::stats::levels::just_above(target));
+        Self::after(
+            iterations,
+            if is_reached {
+                Status::TargetReached
+            } else {
+                Status::IterationsUsed
+            },
+        )
     }
 }
 
@@ -125,4 +216,20 @@ fn read_target(section: &mut Section) -> Result<Option<Power>> {
         })
     });
     Ok(level.transpose()?.map(|level| Decibels(level).power()))
+}
+
+fn require_target(section: &mut Section) -> Result<Power> {
+    let missing = section.refuse(
+        "method",
+        "needs a target, and there is none",
+        "add a line such as `target_db = 7`",
+    );
+    read_target(section)?.ok_or(missing)
+}
+
+/// The level at or under which a method that keeps its lowest peak has nothing more to do.
+fn good_enough(target: Option<Power>, floor: Option<Power>) -> Power {
+    target
+        .unwrap_or(Power::ZERO)
+        .max(floor.unwrap_or(Power::ZERO))
 }

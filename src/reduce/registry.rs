@@ -2,7 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Method, active_set, exact, gradient};
+use super::chain::Chain;
+use super::{
+    Method, ace, active_set, aimed, clipping, compand, dft_spread, dvb_t2, exact, golay, gradient,
+    injection, peak_window, pts, scale, slm, trellis,
+};
 use crate::error::Result;
 use crate::input::{Section, names};
 use crate::signal::Source;
@@ -14,6 +18,20 @@ const METHODS: &[Listing] = &[
     exact::MIN_CLIP_ENERGY,
     gradient::GRADIENT,
     gradient::POCS,
+    dvb_t2::LISTING,
+    injection::LISTING,
+    trellis::LISTING,
+    clipping::CLIP,
+    clipping::CLIP_FILTER,
+    clipping::NOISE_SHAPING,
+    peak_window::LISTING,
+    scale::LISTING,
+    ace::LISTING,
+    slm::LISTING,
+    pts::LISTING,
+    golay::LISTING,
+    compand::LISTING,
+    dft_spread::LISTING,
 ];
 
 /// A method's entry in the registry.
@@ -56,8 +74,24 @@ pub fn keys() -> Vec<&'static str> {
     keys
 }
 
-/// Builds the method of `[reduction]`, if it names one, and gives its name.
-pub fn read(
+/// Builds the method or the chain of a scenario's `reduction`, if it has one, and gives its name.
+pub fn read(scenario: &mut Section, source: &Source) -> Result<Option<(String, Arc<dyn Method>)>> {
+    let mut sections = scenario.sections("reduction", Chain::MOST_LINKS)?;
+    let (mut names, mut chain) = (Vec::new(), Chain::default());
+    let is_chain = sections.len() > 1;
+    for section in &mut sections {
+        if let Some((name, method)) = read_link(section, source)? {
+            if !is_chain {
+                return Ok(Some((name.into(), method)));
+            }
+            chain.push(method, section)?;
+            names.push(name);
+        }
+    }
+    Ok((!names.is_empty()).then(|| (names.join(", then "), Arc::new(chain) as _)))
+}
+
+pub fn read_link(
     section: &mut Section,
     source: &Source,
 ) -> Result<Option<(&'static str, Arc<dyn Method>)>> {
@@ -94,5 +128,8 @@ pub fn read(
         );
         return Err(section.refuse(key, &cause, help));
     }
-    Ok(Some((listing.name, (listing.build)(section, source)?)))
+    Ok(Some((
+        listing.name,
+        aimed::build(listing, section, source)?,
+    )))
 }

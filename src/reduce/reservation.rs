@@ -13,11 +13,12 @@
 //! Lund University, 2005, eqs. (1.5) and (1.6).
 
 use super::Profile;
+use super::bounds::ReservationBounds;
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{
-    Amplitude, Complex64, Decibels, Format, Line, Power, Samples, Source, Symbol, Synthesiser,
-    View, phasor,
+    Amplitude, Complex64, Decibels, Format, Line, Power, Responses, Samples, Source, Symbol,
+    Synthesiser, View,
 };
 
 #[derive(Clone)]
@@ -32,8 +33,7 @@ pub struct Reservation {
     /// From C to c.
     synthesiser: Synthesiser,
     period: usize,
-    /// exp(j2πi/NL) for each i.
-    roots: Vec<Complex64>,
+    responses: Responses,
 }
 
 #[derive(Clone)]
@@ -44,11 +44,20 @@ pub struct ReservedTone {
     pub limit: Amplitude,
     /// The mean power of the samples when it alone is sent, with unit power.
     pub weight: f64,
-    /// Each as its bin in the oversampled spectrum and its gain.
-    lines: Vec<(usize, Complex64)>,
 }
 
 impl ReservedTone {
+    /// The μ ≥ 0 at which |value + μ·change| = limit (Paper III, eq. 15).
+    pub fn step_to_limit(&self, value: Complex64, change: Complex64) -> f64 {
+        let a = change.norm_sqr();
+        if a == 0.0 {
+            return f64::INFINITY;
+        }
+        let b = (value * change.conj()).re;
+        let room = (self.limit.power().0 - value.norm_sqr()).max(0.0);
+        ((b * b + a * room).sqrt() - b) / a
+    }
+
     /// The value within the limit that is nearest to `value`.
     pub fn limited(&self, value: Complex64) -> Complex64 {
         match value.norm_sqr() {
@@ -59,21 +68,35 @@ impl ReservedTone {
 }
 
 impl Reservation {
-    pub const KEYS: &[&str] = &["tone_limit_db", "target_db", "average_limit_db", "bounds"];
+    pub const KEYS: &[&str] = &[
+        "tone_limit_db",
+        "target_db",
+        "average_limit_db",
+        "bounds",
+        "oversampling",
+    ];
 
     pub fn read(section: &mut Section, source: &Source) -> Result<Self> {
+        let limits = Self::read_limits(section, source)?;
+        Ok(Self {
+            has_bounds: section.or("bounds", false).flag()?,
+            ..limits
+        })
+    }
+
+    /// For a method that takes no `bounds`.
+    pub fn read_limits(section: &mut Section, source: &Source) -> Result<Self> {
         let count = source.signal.reserved.len();
         if count == 0 {
             let help = "add a [reserved] table with `tones` or `count`";
             return Err(section.refuse("method", "needs reserved tones, and there are none", help));
         }
-        let limits = read_limits(section, count)?;
+        let limits = read_tone_limits(section, count)?;
         let average_limit = section
             .optional("average_limit_db")
             .map(|entry| entry.number("a limit from -200 to 200 dB", |limit| limit.abs() <= 200.0));
         Ok(Self {
             average_limit: average_limit.transpose()?.map(Decibels),
-            has_bounds: section.or("bounds", false).flag()?,
             ..Self::new(source, &limits, super::read_target(section)?)
         })
     }
@@ -89,7 +112,6 @@ impl Reservation {
 
     pub fn new(source: &Source, limits: &[Amplitude], target: Option<Power>) -> Self {
         let (format, reserved) = (source.view.format, &source.signal.reserved);
-        let size = format.samples();
         let lines = reserved.iter().enumerate().flat_map(|(k, &position)| {
             let lines = source.view.lines_of(position).iter();
             lines.map(move |&line| Line {
@@ -102,7 +124,7 @@ impl Reservation {
             lines: lines.collect(),
         };
         let weights = view.tone_weights();
-        let line = |line: &Line| (line.frequency.rem_euclid(size as i64) as usize, line.gain);
+
         let tones = reserved
             .iter()
             .enumerate()
@@ -110,7 +132,6 @@ impl Reservation {
                 position,
                 limit: limits[k],
                 weight: weights[k],
-                lines: view.lines_of(k).iter().map(line).collect(),
             });
         Self {
             format,
@@ -120,7 +141,7 @@ impl Reservation {
             has_bounds: false,
             synthesiser: Synthesiser::new(&view),
             period: view.shortest_delay(),
-            roots: (0..size as i64).map(|i| phasor(i, size)).collect(),
+            responses: Responses::new(&view),
         }
     }
 
@@ -129,6 +150,11 @@ impl Reservation {
         Profile {
             never_raises: true,
             target: self.target,
+            bounds: if self.has_bounds {
+                ReservationBounds::STAGES
+            } else {
+                &[]
+            },
             ..Profile::default()
         }
     }
@@ -165,17 +191,11 @@ impl Reservation {
 
     /// `a_k[n]` for each reserved tone k.
     pub fn response(&self, n: usize) -> impl Iterator<Item = Complex64> {
-        let size = self.roots.len();
-        let root = move |bin: usize| match size.is_power_of_two() {
-            true => self.roots[bin.wrapping_mul(n) & (size - 1)],
-            false => self.roots[(bin as u64 * n as u64 % size as u64) as usize],
-        };
-        (self.tones.iter())
-            .map(move |tone| tone.lines.iter().map(|&(bin, gain)| gain * root(bin)).sum())
+        (0..self.tones.len()).map(move |k| self.responses.at(k, n))
     }
 }
 
-fn read_limits(section: &mut Section, count: usize) -> Result<Vec<Amplitude>> {
+fn read_tone_limits(section: &mut Section, count: usize) -> Result<Vec<Amplitude>> {
     let entry = section.or("tone_limit_db", f64::INFINITY);
     let limits = entry.numbers("a limit from -200 to 200 dB, or inf for none", |limit| {
         limit.abs() <= 200.0 || limit == f64::INFINITY

@@ -30,11 +30,27 @@ impl BuiltIn {
         "adsl-deep",
         "ofdm",
         "small-dmt",
+        "compare",
+        "chain",
         "lp",
         "optimal",
         "min-clip-energy",
         "gradient",
-        "pocs"
+        "pocs",
+        "dvb-t2",
+        "tone-injection",
+        "trellis-shaping",
+        "clip",
+        "clip-filter",
+        "noise-shaping",
+        "peak-window",
+        "scale",
+        "ace",
+        "slm",
+        "pts",
+        "golay",
+        "compand",
+        "dft-spread"
     );
 
     /// The one called `name`.

@@ -14,7 +14,7 @@ use crate::input::Section;
 use crate::reduce::registry;
 use crate::run::{Job, RunSettings};
 use crate::signal::{self, Kind, Load, Source};
-use crate::study::par::{ParSettings, ParStudy, System};
+use crate::study::par::{ParSettings, ParStudy, Reference, System};
 
 #[derive(Clone)]
 pub struct Point {
@@ -23,7 +23,7 @@ pub struct Point {
     pub system: System,
     pub run: RunSettings,
     pub job: Arc<dyn Job>,
-    method_name: Option<&'static str>,
+    method_name: Option<String>,
 }
 
 impl Point {
@@ -38,11 +38,17 @@ impl Point {
         section.allow(&keys_of("run"))?;
         let run = RunSettings::read(&mut section)?;
         let source = Arc::new(Source::new(signal, run.seed));
-        let (method_name, method) =
-            registry::read(&mut top.section("reduction")?, &source)?.unzip();
+        let (method_name, method) = registry::read(&mut top, &source)?.unzip();
 
         let system = System { source, method };
         let settings = ParSettings::read(&mut top.section("run")?, system.profile().is_costly)?;
+        if settings.reference == Reference::Symbol && !system.profile().bounds.is_empty() {
+            return Err(top.section("run")?.refuse(
+                "par_reference",
+                "gives a bound no power of its own",
+                "remove `reduction.bounds`",
+            ));
+        }
         let job = Arc::new(ParStudy {
             system: system.clone(),
             settings,
@@ -101,6 +107,7 @@ impl fmt::Display for Point {
             write!(f, ", {} reserved", signal.reserved.len())?;
         }
         self.method_name
+            .as_ref()
             .map_or(Ok(()), |method| write!(f, ", {method}"))
     }
 }

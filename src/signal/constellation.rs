@@ -68,6 +68,51 @@ impl Constellation {
         }
     }
 
+    /// The grid of a square QAM.
+    pub fn square(self) -> Option<Grid> {
+        match self {
+            Self::Qam(grid) if grid.bits % 2 == 0 => Some(grid),
+            _ => None,
+        }
+    }
+
+    /// The index of the point nearest to `value`. Gaussian values have no points, and give 0.
+    pub fn nearest(self, value: Complex64) -> u32 {
+        match self {
+            Self::Gaussian => 0,
+            Self::Qam(grid) if !grid.is_pinwheel() => grid.nearest(value / grid.unit()),
+            _ => {
+                let distance = |index: &u32| (self.point([*index, 0]) - value).norm_sqr();
+                (0..8)
+                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+                    .unwrap_or(0)
+            }
+        }
+    }
+
+    /// The bits of the point nearest to `value`: a Gray code on each axis, the real one lowest.
+    pub fn label(self, value: Complex64) -> u32 {
+        let (index, gray) = (self.nearest(value), |number: u32| number ^ (number >> 1));
+        match self {
+            Self::Qam(grid) => {
+                gray(index % grid.columns()) | (gray(index / grid.columns()) * grid.columns())
+            }
+            _ => gray(index),
+        }
+    }
+
+    /// The point with these bits.
+    pub fn labelled(self, label: u32) -> Complex64 {
+        let plain = |gray: u32| (0..16).fold(0, |number, shift| number ^ (gray >> shift));
+        let index = match self {
+            Self::Qam(grid) => {
+                plain(label % grid.columns()) | (plain(label / grid.columns()) * grid.columns())
+            }
+            _ => plain(label),
+        };
+        self.point([index, 0])
+    }
+
     pub fn peak_power(self) -> Option<Power> {
         match self {
             Self::Qam(grid) => Some(Power(grid.corner().norm_sqr() * grid.unit().powi(2))),
@@ -140,8 +185,28 @@ impl Grid {
         }
     }
 
+    fn nearest(self, value: Complex64) -> u32 {
+        let odd = |x: f64, most: f64| (2.0 * (x / 2.0).floor() + 1.0).clamp(-most, most);
+        let Complex64 {
+            re: width,
+            im: height,
+        } = self.corner();
+        let mut point = Complex64::new(odd(value.re, width), odd(value.im, height));
+        if self.is_cross() {
+            let upright = Complex64::new(odd(value.re, height), odd(value.im, width));
+            if (upright - value).norm_sqr() < (point - value).norm_sqr() {
+                point = Complex64::new(
+                    upright.im + (0.5 * (height + 1.0)).copysign(upright.im),
+                    upright.re,
+                );
+            }
+        }
+        let place = |x: f64, levels: u32| ((x + f64::from(levels)) / 2.0) as u32;
+        place(point.re, self.columns()) + place(point.im, self.rows()) * self.columns()
+    }
+
     /// A point of the highest power.
-    fn corner(self) -> Complex64 {
+    pub fn corner(self) -> Complex64 {
         let (columns, rows) = (f64::from(self.columns()), f64::from(self.rows()));
         let width = if self.is_cross() { 1.5 * rows } else { columns };
         Complex64::new(width - 1.0, rows - 1.0)
@@ -210,6 +275,29 @@ mod tests {
             let plain: HashSet<_> = all().map(|p| (p.re as i32, p.im as i32)).collect();
             let turned: HashSet<_> = all().map(|p| (-p.im as i32, p.re as i32)).collect();
             assert_eq!(plain, turned, "{bits} bits");
+        }
+    }
+
+    #[test]
+    fn every_label_comes_back_from_near_its_point_and_square_neighbours_differ_in_one_bit() {
+        for constellation in Constellation::all() {
+            for label in constellation
+                .bits()
+                .into_iter()
+                .flat_map(|bits| 0..1 << bits)
+            {
+                let point = constellation.labelled(label);
+                assert_eq!(
+                    constellation.label(point + Complex64::new(0.003, -0.004)),
+                    label,
+                    "{constellation}"
+                );
+                if let Some(grid) = constellation.square() {
+                    assert!(
+                        (constellation.label(point + 2.0 * grid.unit()) ^ label).count_ones() <= 1
+                    );
+                }
+            }
         }
     }
 

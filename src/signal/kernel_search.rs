@@ -91,16 +91,16 @@ impl<'a> Search<'a> {
             median_drawn,
         };
         let (mut kernel, mut unmoved) = (self.kernel(&tones), 0);
+        let mut free: Vec<_> = self
+            .allowed
+            .iter()
+            .copied()
+            .filter(|tone| !tones.contains(tone))
+            .collect();
         for (number, turn) in (DRAWS..DRAWS + MOVES).zip((0..count).cycle()) {
-            let old = tones.remove(turn);
+            let old = tones[turn];
+            free.push(old);
             self.add(&mut kernel, old, -1.0);
-            tones.sort_unstable();
-            let free: Vec<_> = self
-                .allowed
-                .iter()
-                .copied()
-                .filter(|tone| tones.binary_search(tone).is_err())
-                .collect();
             let new = if unmoved < count {
                 self.best_addition(&kernel, &free)
             } else {
@@ -112,7 +112,8 @@ impl<'a> Search<'a> {
                 0
             };
             self.add(&mut kernel, new, 1.0);
-            tones.insert(tones.partition_point(|&tone| tone < new), new);
+            tones[turn] = new;
+            free.retain(|&tone| tone != new);
             if rounded(score(&kernel)) < rounded(found.score) {
                 (found.tones, found.score) = (tones.clone(), score(&kernel));
             }
@@ -173,10 +174,29 @@ impl<'a> Search<'a> {
         let mut slopes: Vec<_> = kernel.iter().map(weight).collect();
         slopes[0] = Complex64::ZERO;
         self.transform.process(&mut slopes);
-        let best = free
+        let mut ranked: Vec<_> = free
             .iter()
-            .min_by_key(|&&tone| rounded(slopes[self.bin(tone)].re));
-        *best.expect("the tone that was taken out is free")
+            .map(|&tone| (rounded(slopes[self.bin(tone)].re), tone))
+            .collect();
+        ranked.sort_unstable();
+
+        // With few tones, first order is rough, so the most promising are tried in full.
+        let sum_with = |&&(_, tone): &&(i64, i32)| {
+            let mut trial = kernel[..=kernel.len() / 2].to_vec();
+            self.add(&mut trial, tone, 1.0);
+            rounded(
+                trial[1..]
+                    .iter()
+                    .map(|&value| self.seen(value * scale).norm_sqr().powi(4))
+                    .sum(),
+            )
+        };
+        ranked
+            .iter()
+            .take(6)
+            .min_by_key(sum_with)
+            .expect("the tone that was taken out is free")
+            .1
     }
 }
 

@@ -5,6 +5,7 @@ mod constellation;
 pub mod kernel_search;
 mod placement;
 pub mod random;
+mod responses;
 mod samples;
 pub mod settings;
 mod source;
@@ -19,6 +20,7 @@ pub use rustfft::num_complex::Complex64;
 
 pub use analysis::Analyser;
 pub use constellation::Constellation;
+pub use responses::Responses;
 pub use samples::{BLOCK, Samples, any_above, vectorised};
 pub use source::{Draw, Source};
 pub use synthesis::Synthesiser;
@@ -118,6 +120,32 @@ pub struct Signal {
     pub tones: Vec<Tone>,
     /// The positions of the reserved tones, in the order in which the user listed them.
     pub reserved: Vec<usize>,
+    /// The bits that the reserved tones would have carried.
+    pub bits_forgone: u32,
+}
+
+/// A tone that carries data.
+#[derive(Clone, Copy, Debug)]
+pub struct DataTone {
+    pub position: usize,
+    pub constellation: Constellation,
+    pub gain: f64,
+}
+
+impl DataTone {
+    /// A Gaussian value counts as one.
+    pub fn bits(self) -> u32 {
+        self.constellation.bits().unwrap_or(1)
+    }
+
+    /// The bits of the point nearest to its value among a symbol's `tones`.
+    pub fn label(self, tones: &[Complex64]) -> u32 {
+        self.constellation.label(tones[self.position] / self.gain)
+    }
+
+    pub fn labelled(self, label: u32) -> Complex64 {
+        self.constellation.labelled(label) * self.gain
+    }
 }
 
 impl Signal {
@@ -138,15 +166,42 @@ impl Signal {
             format,
             tones,
             reserved: Vec::new(),
+            bits_forgone: 0,
         };
-        for &number in reserved {
-            let position = signal
+        signal.reserve(reserved);
+        signal
+    }
+
+    /// Takes the data off these tones, which must be among the used ones.
+    pub fn reserve(&mut self, numbers: &[i32]) {
+        for &number in numbers {
+            let position = self
                 .position(number)
                 .expect("reserved tones are used tones");
-            signal.tones[position].load = Load::SILENT;
-            signal.reserved.push(position);
+            if let Load::Data { constellation, .. } =
+                std::mem::replace(&mut self.tones[position].load, Load::SILENT)
+            {
+                self.bits_forgone += constellation.bits().unwrap_or(1);
+            }
+            self.reserved.push(position);
         }
-        signal
+    }
+
+    pub fn data(&self) -> impl Iterator<Item = DataTone> {
+        self.tones
+            .iter()
+            .enumerate()
+            .filter_map(|(position, tone)| match tone.load {
+                Load::Data {
+                    constellation,
+                    gain,
+                } => Some(DataTone {
+                    position,
+                    constellation,
+                    gain: gain.0,
+                }),
+                Load::Fixed(_) => None,
+            })
     }
 
     pub fn position(&self, number: i32) -> Option<usize> {
@@ -178,6 +233,8 @@ impl Signal {
 pub struct Symbol {
     pub tones: Vec<Complex64>,
     pub samples: Samples,
+    /// What the receiver must be told: a number for each method that needs one, in their order.
+    pub side: Vec<u32>,
 }
 
 impl Symbol {
@@ -185,11 +242,13 @@ impl Symbol {
         Self {
             tones: vec![Complex64::ZERO; signal.tones.len()],
             samples: Samples::zeros(signal.format),
+            side: Vec::new(),
         }
     }
 
     pub fn copy_from(&mut self, other: &Self) {
         self.tones.copy_from_slice(&other.tones);
         self.samples.copy_from(&other.samples);
+        self.side.clone_from(&other.side);
     }
 }

@@ -29,6 +29,8 @@ pub enum Purpose {
     /// Which tilt a symbol gets under importance sampling, and then its tones.
     Tilt = 3,
     TiltedPoints = 4,
+    /// The fixed patterns of selected mapping.
+    Phases = 5,
 }
 
 /// A number between 0 and 1, both excluded.

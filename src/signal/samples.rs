@@ -147,6 +147,43 @@ impl Samples {
         Power(self.fold_powers(|a, b| a + b) / self.len as f64)
     }
 
+    /// The peak that [`Self::add_scaled`] would leave, unless that is `bound` or more.
+    pub fn peak_after(&self, scale: f64, other: &Self, bound: Power) -> Option<Power> {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut places = [0.0; BLOCK];
+                for block in 0..self.blocks() {
+                    for (place, power) in places
+                        .iter_mut()
+                        .zip(self.powers_after(block, scale, other))
+                    {
+                        *place = if *place > power { *place } else { power };
+                    }
+                    if block % 4 == 3 && any_above(&places, bound.0) {
+                        return None;
+                    }
+                }
+                let peak = places
+                    .into_iter()
+                    .fold(0.0, |a, b| if a > b { a } else { b });
+                (peak < bound.0).then_some(Power(peak))
+            },
+        )
+    }
+
+    /// Multiplies each sample by the gain for its index and its power.
+    #[inline(always)]
+    pub fn amplify(&mut self, gain: impl Fn(usize, Power) -> f64) {
+        let (re, im) = self.parts_mut();
+        for (n, re) in re.iter_mut().enumerate() {
+            let (mut none, was) = (0.0, *re);
+            let im = im.get_mut(n).unwrap_or(&mut none);
+            let gain = gain(n, Power(was * was + *im * *im));
+            (*re, *im) = (was * gain, *im * gain);
+        }
+    }
+
     /// The index of the first sample with the peak power.
     pub fn highest(&self) -> usize {
         let mut first = None;

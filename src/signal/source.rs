@@ -1,7 +1,7 @@
 //! Random symbols, each a pure function of the seed and its index.
 
 use super::random::{Generator, Purpose};
-use super::{Complex64, Constellation, Load, Signal, View};
+use super::{Complex64, Constellation, Load, Signal, Symbol, Synthesiser, View};
 
 /// Where a tone finds its random bits. It depends on the tone's number and on no other tone, so
 /// scenarios that differ in their reserved tones carry the same data on the rest.
@@ -49,6 +49,13 @@ impl Source {
         }
     }
 
+    /// Makes symbol `index` whole, with a `synthesiser` of the view.
+    pub fn make(&self, index: u64, synthesiser: &mut Synthesiser, symbol: &mut Symbol) {
+        self.fill(index, &mut symbol.tones);
+        synthesiser.update(symbol);
+        symbol.side.clear();
+    }
+
     /// Writes the tone values of symbol `index`.
     pub fn fill(&self, index: u64, values: &mut [Complex64]) {
         let mut drawn = None;
@@ -79,7 +86,7 @@ impl Source {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signal::{Kind, Symbol};
+    use crate::signal::Kind;
     use crate::testing::format;
 
     fn symbol(constellation: Constellation, reserved: &[i32], index: u64) -> Vec<Complex64> {

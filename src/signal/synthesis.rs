@@ -5,7 +5,7 @@ use std::sync::Arc;
 use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::{Fft, FftPlanner};
 
-use super::{Complex64, Kind, Samples, View};
+use super::{Complex64, Kind, Samples, Symbol, View};
 
 /// A planned transform with its buffers. Plan once, and clone it for each thread.
 #[derive(Clone)]
@@ -64,6 +64,11 @@ impl Synthesiser {
         }
     }
 
+    /// Brings a symbol's samples up to date with its tones.
+    pub fn update(&mut self, symbol: &mut Symbol) {
+        self.synthesise(&symbol.tones, &mut symbol.samples);
+    }
+
     pub fn synthesise(&mut self, tones: &[Complex64], samples: &mut Samples) {
         self.spectrum.fill(Complex64::ZERO);
         for entry in &*self.entries {
@@ -94,7 +99,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::signal::{Constellation, Signal, Symbol, phasor};
+    use crate::signal::{Constellation, Signal, phasor};
     use crate::testing::{self, format};
 
     #[test]
@@ -119,7 +124,7 @@ mod tests {
 
         #[test]
         fn the_samples_are_the_sum_that_defines_them(source in testing::small_source()) {
-            let Symbol { tones, samples } = testing::symbol(&source, 3);
+            let Symbol { tones, samples, .. } = testing::symbol(&source, 3);
             let format = source.view.format;
             for n in 0..format.samples() {
                 let mut sum: Complex64 = (source.view.lines.iter())

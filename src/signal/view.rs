@@ -51,7 +51,7 @@ impl View {
         Self { format, lines }
     }
 
-    fn tones(&self) -> impl Iterator<Item = &[Line]> {
+    pub(super) fn tones(&self) -> impl Iterator<Item = &[Line]> {
         self.lines.chunk_by(|a, b| a.position == b.position)
     }
 

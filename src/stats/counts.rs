@@ -14,16 +14,20 @@ pub struct Exceedances {
 }
 
 impl Exceedances {
-    pub fn measure(&mut self, samples: &Samples, floor: usize) {
+    pub fn measure(&mut self, samples: &Samples, floor: usize, reference: Power) {
         self.floor = floor;
         self.above.clear();
-        samples.for_each_above(levels::threshold(floor), |_, power| {
-            let reach = levels::exceeded(power) - floor;
-            if self.above.len() < reach {
-                self.above.resize(reach, 0);
-            }
-            self.above[reach - 1] += 1;
-        });
+        let scale = reference.0.recip();
+        samples.for_each_above(
+            Power(levels::threshold(floor).0 * reference.0),
+            |_, power| {
+                let reach = levels::exceeded(Power(power.0 * scale)).max(floor + 1) - floor;
+                if self.above.len() < reach {
+                    self.above.resize(reach, 0);
+                }
+                self.above[reach - 1] += 1;
+            },
+        );
         let mut higher = 0;
         for count in self.above.iter_mut().rev() {
             higher += *count;
@@ -160,7 +164,7 @@ mod tests {
             *sample = -Decibels(level).amplitude().0;
         }
         let mut exceedances = Exceedances::default();
-        exceedances.measure(&samples, floor);
+        exceedances.measure(&samples, floor, Power(1.0));
         let mut counts = Counts::of_trials(1, floor);
         counts.add(0, &exceedances);
         counts

@@ -61,8 +61,8 @@ impl Moments {
 
     pub fn variance_of_mean(self) -> f64 {
         let scatter = self.squares - self.sum * self.mean();
-        if scatter > 0.0 {
-            scatter / (self.count * (self.count - 1.0).max(1.0))
+        if scatter > 0.0 && self.count > 1.0 {
+            scatter / (self.count * (self.count - 1.0))
         } else {
             0.0
         }

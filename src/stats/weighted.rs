@@ -187,7 +187,7 @@ fn disagree(weighted: Moments, hits: u64, plain: u64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signal::{Kind, Samples};
+    use crate::signal::{Kind, Power, Samples};
     use crate::testing::format;
 
     /// Groups of (symbols, amplitude of two of their samples, weight, whether they are plain).
@@ -199,7 +199,7 @@ mod tests {
         );
         for &(symbols, amplitude, weight, is_plain) in groups {
             samples.parts_mut().0[..2].fill(amplitude);
-            exceedances.measure(&samples, 0);
+            exceedances.measure(&samples, 0, Power(1.0));
             for _ in 0..symbols {
                 weighted.add_symbol(Weight::new(weight));
                 weighted.add(0, &exceedances, Weight::new(weight));

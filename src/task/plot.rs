@@ -55,6 +55,7 @@ pub(super) struct Trace {
     stage: String,
     reference: String,
     /// The point's case and swept values.
+    settings: Vec<String>,
     label: String,
     /// As x, y, low and high.
     pub points: Vec<[f64; 4]>,
@@ -244,7 +245,19 @@ impl<'a> Plot<'a> {
             .map(|name| name.to_string_lossy().into_owned())
             .or(name)
             .unwrap_or_default();
+        let first = traces
+            .first()
+            .map(|trace| trace.settings.clone())
+            .unwrap_or_default();
+        let varying: Vec<_> = (0..first.len())
+            .filter(|&i| traces.iter().any(|trace| trace.settings[i] != first[i]))
+            .collect();
         for trace in &mut traces {
+            trace.label = varying
+                .iter()
+                .map(|&i| trace.settings[i].as_str())
+                .collect::<Vec<_>>()
+                .join(", ");
             let run = if self.folders.len() > 1 || trace.label.is_empty() {
                 name.as_str()
             } else {
@@ -386,17 +399,14 @@ fn read_traces(
                     .map_or(String::new(), |(_, short)| format!("{short} = "))
                     + row.text(key)?)
             };
-            let label = keys
-                .iter()
-                .map(part)
-                .collect::<Result<Vec<_>>>()?
-                .join(", ");
+            let settings = keys.iter().map(part).collect::<Result<_>>()?;
             let reference = row.text("reference").unwrap_or_default().into();
             traces.push(Trace {
                 point,
                 stage: stage.into(),
                 reference,
-                label,
+                settings,
+                label: String::new(),
                 points: Vec::new(),
             });
         }

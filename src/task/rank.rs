@@ -190,8 +190,7 @@ fn try_set(point: &Point, tones: Vec<i32>, symbols: u64) -> Result<RankedSet> {
     );
     let (mut unreduced, mut reduced, mut failures) = (Power::ZERO, Power::ZERO, 0);
     for index in 0..symbols {
-        source.fill(index, &mut symbol.tones);
-        synthesiser.synthesise(&symbol.tones, &mut symbol.samples);
+        source.make(index, &mut synthesiser, &mut symbol);
         let peak = symbol.samples.peak();
         unreduced = unreduced.max(peak);
         if let Some(reducer) = reducer.as_mut().filter(|_| peak > reduced || !never_raises) {

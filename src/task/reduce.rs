@@ -8,14 +8,16 @@ use rayon::prelude::*;
 use super::{Event, Observer};
 use crate::error::{Error, Result};
 use crate::input::{names, number};
-use crate::reduce::Outcome;
+use crate::reduce::{Effect, Outcome};
 use crate::report::{Cell, Folder, Table};
 use crate::scenario::Scenario;
 use crate::signal::symbol_file::{self, UserSymbol};
 use crate::signal::{Amplitude, Complex64, Decibels, Power, Symbol, Synthesiser};
-use crate::study::par::System;
+use crate::study::par::{Reference, System};
 
-const FILES: [&str; 2] = ["par.csv", "transmitted.csv"];
+const FILES: [&str; 3] = ["par.csv", "transmitted.csv", "samples.csv"];
+/// Those of a method that works on samples are kept: 2 GiB of memory.
+const MOST_SAMPLES: usize = 1 << 27;
 const TONE_POWERS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
 
 /// The mean power of a data tone in the user's file, which PAR and tone limits are measured against.
@@ -89,6 +91,11 @@ impl<'a> Reduce<'a> {
         let source = &point.system.source;
         let symbols = symbol_file::read(&self.input, &source.signal)?;
         let unit = self.unit(&symbols)?.amplitude();
+        check(&point.system, &symbols, unit).map_err(|error| error.in_file(&self.input))?;
+        let reference = point
+            .par()
+            .map(|par| par.settings.reference)
+            .unwrap_or_default();
         let folder = self
             .out
             .as_ref()
@@ -111,13 +118,18 @@ impl<'a> Reduce<'a> {
         }
 
         let tones = source.signal.tones.iter().map(|tone| tone.number).collect();
+        refer(&mut reduced, reference);
         let reduction = Reduction {
+            reference,
             tones,
             symbols: reduced,
         };
         if let Some(mut folder) = folder {
             folder.write_table(FILES[0], reduction.par_table())?;
             folder.write_table(FILES[1], reduction.transmitted_table())?;
+            if point.system.profile().effect == Effect::Distorts {
+                folder.write_table(FILES[2], reduction.samples_table())?;
+            }
             folder.finish()?;
         }
         Ok(reduction)
@@ -169,12 +181,70 @@ impl<'a> Reduce<'a> {
     }
 }
 
+fn check(system: &System, symbols: &[UserSymbol], Amplitude(unit): Amplitude) -> Result<()> {
+    let (profile, most) = (
+        system.profile(),
+        MOST_SAMPLES / system.source.view.format.samples(),
+    );
+    if profile.effect == Effect::Distorts && symbols.len() > most {
+        return Err(Error::bad_input(
+            format!("has more symbols than the limit of {most} for a method that works on samples"),
+            "split the file",
+        ));
+    }
+    let signal = &system.source.signal;
+    for symbol in symbols.iter().filter(|_| profile.needs_points) {
+        for tone in signal.data() {
+            let value = symbol.tones[tone.position] / (unit * tone.gain);
+            // A twentieth of the way to the next point, of which there are about 2^(bits/2) across.
+            if (tone.constellation.labelled(tone.constellation.label(value)) - value).norm()
+                > 0.1 / f64::from(1 << tone.bits()).sqrt()
+            {
+                let cause = format!(
+                    "tone {} of symbol {} is no point of {}, which the method needs",
+                    signal.tones[tone.position].number, symbol.number, tone.constellation
+                );
+                return Err(Error::bad_input(
+                    cause,
+                    "check `signal.constellation`, and give the exact `--tone-power`",
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Turns levels against the unreduced power into those against `reference`.
+fn refer(symbols: &mut [ReducedSymbol], reference: Reference) {
+    let total = |moment: usize| {
+        symbols
+            .iter()
+            .map(|symbol| symbol.mean_powers[moment].0)
+            .sum::<f64>()
+    };
+    let sent = Power(total(1) / total(0));
+    for symbol in symbols {
+        let [before, after] = match reference {
+            Reference::Unreduced => return,
+            Reference::Transmitted => [Power(1.0), sent],
+            Reference::Symbol => symbol.mean_powers,
+        };
+        symbol.par_before.0 -= before.decibels().0;
+        symbol.par_after.0 -= after.decibels().0;
+    }
+}
+
 fn reduce_each(
     system: &System,
     synthesiser: &Synthesiser,
     Amplitude(unit): Amplitude,
     symbols: Vec<UserSymbol>,
 ) -> impl ParallelIterator<Item = ReducedSymbol> {
+    let kept_samples = if system.profile().effect == Effect::Distorts {
+        system.source.view.format.samples()
+    } else {
+        0
+    };
     let workspace = || {
         let reducer = system.method.as_ref().map(|method| method.reducer());
         (
@@ -191,8 +261,12 @@ fn reduce_each(
                 tones: mut sent,
             } = user;
             symbol.tones = sent.iter().map(|value| value / unit).collect();
-            synthesiser.synthesise(&symbol.tones, &mut symbol.samples);
-            let par_before = symbol.samples.peak().decibels();
+            synthesiser.update(symbol);
+            symbol.side.clear();
+            let (par_before, power_before) = (
+                symbol.samples.peak().decibels(),
+                symbol.samples.mean_power(),
+            );
             let outcome = reducer.as_mut().map_or(Outcome::UNTOUCHED, |reducer| {
                 reducer.reduce(symbol, None, &mut |_| ())
             });
@@ -212,6 +286,9 @@ fn reduce_each(
                 iterations: outcome.iterations,
                 status: outcome.status.name(),
                 tones: sent,
+                side_information: symbol.side.clone(),
+                samples: (0..kept_samples).map(|n| symbol.samples.at(n)).collect(),
+                mean_powers: [power_before, symbol.samples.mean_power()],
             }
         })
 }
@@ -222,9 +299,9 @@ fn reduce_each(
 pub struct ReducedSymbol {
     /// The number that the file gives it.
     pub number: i64,
-    /// Its peak before the method, against the unreduced mean power.
+    /// Its peak before the method, against the [reference](Reduction::reference).
     pub par_before: Decibels,
-    /// Its peak after the method, against the same power.
+    /// Its peak after the method.
     pub par_after: Decibels,
     /// The iterations that it took.
     pub iterations: u32,
@@ -232,11 +309,18 @@ pub struct ReducedSymbol {
     pub status: &'static str,
     /// What is sent on each of [`Reduction::tones`], in the file's units.
     pub tones: Vec<Complex64>,
+    /// What the receiver must be told: a number for each method that needs one.
+    pub side_information: Vec<u32>,
+    /// For a method that works on samples, those sent, against the unreduced signal's RMS.
+    pub samples: Vec<Complex64>,
+    /// Before and after.
+    mean_powers: [Power; 2],
 }
 
 /// What [`Reduce`] made.
 #[derive(Clone, Debug)]
 pub struct Reduction {
+    reference: Reference,
     tones: Vec<i32>,
     symbols: Vec<ReducedSymbol>,
 }
@@ -252,6 +336,26 @@ impl Reduction {
         &self.symbols
     }
 
+    /// The mean power that the levels are against.
+    pub fn reference(&self) -> Reference {
+        self.reference
+    }
+
+    fn samples_table(&self) -> Table<'_> {
+        let rows = self.symbols.iter().flat_map(|symbol| {
+            let row = |(n, value): (usize, &Complex64)| {
+                vec![
+                    Cell::whole(symbol.number),
+                    Cell::whole(n),
+                    Cell::Exact(value.re),
+                    Cell::Exact(value.im),
+                ]
+            };
+            symbol.samples.iter().enumerate().map(row)
+        });
+        Table::new(&["symbol", "sample", "re", "im"], rows)
+    }
+
     fn par_table(&self) -> Table<'_> {
         let rows = self.symbols.iter().map(|symbol| {
             vec![
@@ -260,6 +364,15 @@ impl Reduction {
                 Cell::Exact(symbol.par_after.0),
                 Cell::Whole(symbol.iterations.into()),
                 Cell::text(symbol.status),
+                Cell::text(
+                    symbol
+                        .side_information
+                        .iter()
+                        .map(u32::to_string)
+                        .collect::<Vec<_>>()
+                        .join(" "),
+                ),
+                Cell::text(self.reference),
             ]
         });
         Table::new(
@@ -269,6 +382,8 @@ impl Reduction {
                 "par_after_db",
                 "iterations",
                 "status",
+                "side_information",
+                "reference",
             ],
             rows,
         )

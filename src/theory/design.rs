@@ -95,7 +95,7 @@ impl PsdBounds {
 }
 
 /// Where `is_past` turns true, by bisection.
-fn boundary(mut low: f64, mut high: f64, is_past: impl Fn(f64) -> bool) -> f64 {
+pub fn boundary(mut low: f64, mut high: f64, is_past: impl Fn(f64) -> bool) -> f64 {
     for _ in 0..32 {
         let middle = (low + high) / 2.0;
         *(if is_past(middle) { &mut high } else { &mut low }) = middle;

@@ -2,6 +2,7 @@
 
 mod design;
 mod gaussian;
+pub mod shaping;
 
-pub use design::PsdBounds;
+pub use design::{PsdBounds, boundary};
 pub use gaussian::GaussianModel;

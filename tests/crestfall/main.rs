@@ -11,6 +11,7 @@ mod exact;
 mod floor;
 mod known_values;
 mod layers;
+mod methods;
 mod reduce;
 mod support;
 mod sweeps;

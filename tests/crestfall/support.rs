@@ -272,3 +272,14 @@ pub fn with_sweep() -> Workspace {
     workspace.write("sweep.toml", SWEEP);
     workspace
 }
+
+/// A public recording, if the folder of them lies beside the project.
+pub fn capture(name: &str) -> Option<PathBuf> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../shared/captures")
+        .join(name);
+    if !path.exists() {
+        skip("no recordings");
+    }
+    path.exists().then_some(path)
+}

@@ -25,7 +25,7 @@ pub fn reduce(arguments: ReduceArguments) -> Result<String> {
 fn of_reduction(scenario: &Scenario, reduction: &Reduction, folder: &Path) -> String {
     const MOST_ROWS: usize = 10;
     let mut symbols: Vec<_> = reduction.symbols().iter().collect();
-    let mut heading = "PAR in dB against the unreduced mean power".to_owned();
+    let mut heading = format!("PAR in dB against {}", reduction.reference().describe());
     if symbols.len() > MOST_ROWS {
         heading += &format!(
             ": the {MOST_ROWS} highest of {} symbols",
@@ -58,7 +58,7 @@ fn of_reduction(scenario: &Scenario, reduction: &Reduction, folder: &Path) -> St
         .chain(rows),
     );
     format!(
-        "{scenario}\n\n{heading}\n{table}\nWrote par.csv and transmitted.csv to {}\n",
+        "{scenario}\n\n{heading}\n{table}\nWrote the CSV files to {}\n",
         folder.display()
     )
 }

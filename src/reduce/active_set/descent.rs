@@ -4,7 +4,7 @@ use super::ActiveSet;
 use crate::reduce::polygon::Face;
 use crate::reduce::solver::GrowingCholesky;
 use crate::reduce::{Outcome, Reducer, Status};
-use crate::signal::{Amplitude, Complex64, Power, Samples, Symbol, Synthesiser};
+use crate::signal::{Complex64, Power, Samples, Symbol, Synthesiser};
 
 /// Kernels this tall cancel to within their rounding, and allow steps of about 1e-5 dB only.
 const HEAVIEST_KERNEL: f64 = 1e11;
@@ -130,7 +130,7 @@ impl<'a> Descent<'a> {
         let to_target = self.level - self.method.reservation.target_amplitude();
         let to_full_tone = (self.method.reservation.tones.iter())
             .zip(self.tones.iter().zip(&self.tone_direction))
-            .map(|(tone, (&value, &change))| step_to_limit(value, -change, tone.limit))
+            .map(|(tone, (&value, &change))| tone.step_to_limit(value, -change))
             .fold(f64::INFINITY, f64::min);
         let (step, met) = self.method.polygon.first_to_meet(
             &self.samples,
@@ -158,7 +158,7 @@ impl Reducer for Descent<'_> {
         &mut self,
         symbol: &mut Symbol,
         floor: Option<Power>,
-        stage: &mut dyn FnMut(&Samples),
+        stage: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
         let ActiveSet {
             reservation,
@@ -193,7 +193,7 @@ impl Reducer for Descent<'_> {
                 lowest_peak = peak;
                 reservation.write(&self.tones, &self.samples, symbol);
             }
-            stage(&symbol.samples);
+            stage(symbol);
             match obstacle {
                 Err(Status::ToneLimit) if variant.freezes => {}
                 Err(status) => return Outcome::after(done + 1, status),
@@ -208,15 +208,4 @@ impl Reducer for Descent<'_> {
 fn product(a: &[Complex64], b: &[Complex64], shares: &[f64]) -> f64 {
     let terms = a.iter().zip(b).zip(shares);
     terms.map(|((a, b), share)| share * (a * b.conj()).re).sum()
-}
-
-/// The μ ≥ 0 at which |value + μ·change| = limit (Paper III, eq. 15).
-fn step_to_limit(value: Complex64, change: Complex64, limit: Amplitude) -> f64 {
-    let a = change.norm_sqr();
-    if a == 0.0 {
-        return f64::INFINITY;
-    }
-    let b = (value * change.conj()).re;
-    let room = (limit.power().0 - value.norm_sqr()).max(0.0);
-    ((b * b + a * room).sqrt() - b) / a
 }

@@ -5,7 +5,7 @@ use super::constraints::Constraints;
 use super::{Aim, Exact};
 use crate::reduce::solver::{LeastNorm, Simplex, Unsolved};
 use crate::reduce::{Method, Outcome, Reducer, Status};
-use crate::signal::{Kind, Power, Samples, Symbol};
+use crate::signal::{Kind, Power, Symbol};
 
 /// In amplitude, this share covers the solvers' tolerances, and is well under the 0.0001 dB by
 /// which a peak must pass a level to count.
@@ -103,7 +103,7 @@ impl Reducer for Solve<'_> {
         &mut self,
         symbol: &mut Symbol,
         floor: Option<Power>,
-        _: &mut dyn FnMut(&Samples),
+        _: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
         let Exact {
             reservation, aim, ..

@@ -2,6 +2,7 @@ use clarabel::algebra::CscMatrix;
 use clarabel::solver::{DefaultSettings, DefaultSolver, IPSolver, SolverStatus, SupportedConeT};
 use proptest::prelude::*;
 
+use crate::reduce::bounds::ReservationBounds;
 use crate::reduce::{Bounds, Status};
 use crate::signal::{Complex64, Decibels, Kind, Power, Source, Symbol, Synthesiser, phasor};
 use crate::testing::{self, method, reduced};
@@ -222,7 +223,7 @@ prop_assert!(run("method = 'lp'", corner) <= highest_lp + 3e-6);
 
         let mut bounds = Vec::new();
         let reservation = testing::reservation(&source, limit_db, None);
-        Bounds::new(&reservation).of(&before.samples, &mut |bound| bounds.push(bound.peak().amplitude().0));
+        ReservationBounds::new(&reservation).of(&before.samples, &mut |bound| bounds.push(bound.peak().amplitude().0));
         prop_assert!(bounds[0] <= bounds[1] && bounds[1] <= optimal + 1e-9, "{bounds:?} against {optimal}");
     }
 

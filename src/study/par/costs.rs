@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::target::Moment;
 use super::{ParTally, System};
-use crate::reduce::Outcome;
+use crate::reduce::{Effect, Outcome};
 use crate::signal::{Complex64, Decibels, Power, Signal, Symbol};
 use crate::stats::{FixedSum, Merge};
 
@@ -54,6 +54,7 @@ pub struct CostMeter<'a> {
     signal: &'a Signal,
     /// Each tone's share of the samples' power, if the samples can hold more than the tones.
     weights: Option<Vec<f64>>,
+    distorts: bool,
     before: Vec<Complex64>,
 }
 
@@ -66,6 +67,7 @@ impl<'a> CostMeter<'a> {
         Self {
             signal: &system.source.signal,
             weights,
+            distorts: system.profile().effect == Effect::Distorts,
             before: Vec::new(),
         }
     }
@@ -74,7 +76,13 @@ impl<'a> CostMeter<'a> {
         self.before.clone_from(&symbol.tones);
     }
 
-    pub fn add_after(&self, symbol: &Symbol, outcome: Outcome, sums: &mut CostSums) {
+    pub fn add_after(
+        &self,
+        symbol: &Symbol,
+        undistorted: Option<&[Complex64]>,
+        outcome: Outcome,
+        sums: &mut CostSums,
+    ) {
         sums.touched += 1;
         sums.iterations += u64::from(outcome.iterations);
         sums.tones.resize(symbol.tones.len(), ToneSums::default());
@@ -83,10 +91,16 @@ impl<'a> CostMeter<'a> {
                 let tone = &mut sums.tones[position];
                 tone.power_change.add(after.norm_sqr() - before.norm_sqr());
                 tone.highest = tone.highest.max(Power(after.norm_sqr()));
-                if self.signal.tones[position].carries_data() {
-                    sums.error.add((after - before).norm_sqr());
-                }
             }
+        }
+        if self.distorts {
+            let meant = undistorted.unwrap_or(&self.before);
+            sums.error.add(
+                self.signal
+                    .data()
+                    .map(|tone| (symbol.tones[tone.position] - meant[tone.position]).norm_sqr())
+                    .sum(),
+            );
         }
         if let Some(weights) = &self.weights {
             let in_band: f64 = weights
@@ -203,7 +217,10 @@ impl ParTally {
         let out_of_band = sums.mean(sums.out_of_band.value());
         let data_tones = signal.tones.iter().filter(|tone| tone.carries_data());
         let data_power: f64 = data_tones.map(|tone| tone.load.mean_power().0).sum();
-        let reserved = signal.reserved.len() as f64;
+        let bits: u32 = signal.data().map(|tone| tone.bits()).sum();
+        let carried = system.profile().carried.map_or(bits, |masks| {
+            masks.iter().map(|mask| mask.count_ones()).sum()
+        });
         let target = system.profile().target;
         let reserved_powers = signal
             .reserved
@@ -222,7 +239,7 @@ impl ParTally {
             reduced_share: sums.mean(sums.touched as f64),
             mean_power_change: Power(1.0 + (in_band_change + out_of_band) / unreduced).decibels(),
             mean_iterations: sums.mean(sums.iterations as f64),
-            rate_loss: reserved / (reserved + signal.data_tones() as f64),
+            rate_loss: 1.0 - f64::from(carried) / f64::from(bits + signal.bits_forgone),
             side_bits: system.profile().side_bits,
             evm: Power(sums.mean(sums.error.value()) / data_power).decibels(),
             out_of_band: Power(out_of_band / unreduced).decibels(),

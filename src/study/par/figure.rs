@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::ParOutcome;
 use super::outcome::{REDUCED, Stage, UNREDUCED};
-use crate::reduce::Bounds;
 use crate::report::{Axis, Panel, Series, Style};
 use crate::signal::Decibels;
 use crate::stats::{Curve, Metric};
@@ -48,7 +47,7 @@ impl ParOutcome {
 
     fn panel(&self, metric: Metric, series: Vec<Series>) -> Panel {
         Panel {
-            x: Axis::linear("Level against the unreduced mean power (dB)"),
+            x: Axis::linear(format!("Level against {} (dB)", self.reference.describe())),
             y: Axis::logarithmic(format!("Share of {metric}s above the level")),
             series,
         }
@@ -74,7 +73,7 @@ impl ParOutcome {
             .iter()
             .enumerate()
             .filter_map(move |(number, stage)| {
-                let bound = Bounds::STAGES.iter().position(|&name| name == stage.name);
+                let bound = (number > between + 1).then(|| number - between - 2);
                 let style = match (stage.name.as_str(), bound) {
                     (UNREDUCED, _) => Style::Main(0),
                     (REDUCED, _) => Style::Main(1),

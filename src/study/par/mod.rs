@@ -7,6 +7,7 @@ mod costs;
 mod figure;
 mod outcome;
 mod readings;
+mod reference;
 mod refiner;
 mod settings;
 mod system;
@@ -23,6 +24,7 @@ use serde::{Deserialize, Serialize};
 use self::costs::CostSums;
 pub use self::costs::Costs;
 pub use self::outcome::ParOutcome;
+pub use self::reference::Reference;
 use self::refiner::{Refiner, Rules, Tools};
 pub use self::settings::ParSettings;
 pub use self::system::System;
@@ -93,9 +95,9 @@ pub struct ParStudy {
 }
 
 impl ParStudy {
-    fn rules(&self, so_far: &ParTally, is_exhaustive: bool) -> Rules {
+    fn rules(&self, so_far: &ParTally, tools: &Tools, is_exhaustive: bool) -> Rules {
         let profile = self.system.profile();
-        let floor = so_far.counts.floor_power();
+        let floor = tools.powers.lowest_that_counts(so_far.counts.floor_power());
         let tallies_costs = self.system.method.is_some() && !so_far.costs.is_retired;
         let ignored_up_to = if is_exhaustive {
             Power::ZERO
@@ -107,6 +109,7 @@ impl ParStudy {
         Rules {
             floor: so_far.counts.floor(),
             ignored_up_to,
+            uncounted_up_to: floor,
             tallies_costs,
             judges_target: profile
                 .target
@@ -172,11 +175,12 @@ impl Study for ParStudy {
         indices: Range<u64>,
         conditions: Conditions<'a>,
     ) -> Result<Tallier<'a, ParTally>> {
-        let tools = Tools::new(&self.system);
+        let tools = Tools::new(&self.system, self.settings.reference);
         if self.settings.is_tilted {
             let tilts = Tilts::new(&self.system.source);
             return Ok(Box::new(move |indices, so_far| {
-                let (indices, rules): (Vec<_>, _) = (indices.collect(), self.rules(so_far, true));
+                let (indices, rules): (Vec<_>, _) =
+                    (indices.collect(), self.rules(so_far, &tools, true));
                 self.refine(&indices, &tools, &rules, |refiner, indices| {
                     Ok(refiner.refine_tilted(&tilts, indices))
                 })
@@ -187,7 +191,7 @@ impl Study for ParStudy {
             .open(&self.system.source, indices.end - indices.start)?;
         let mut screen = Screen::new(backend, indices);
         Ok(Box::new(move |indices, so_far| {
-            let rules = self.rules(so_far, conditions.is_exhaustive);
+            let rules = self.rules(so_far, &tools, conditions.is_exhaustive);
             let (peaks, device) = (
                 screen.peaks(indices.end, rules.ignored_up_to)?,
                 screen.device(),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::costs::{Costs, TonePower};
-use super::{ParSettings, ParTally, System};
+use super::{ParSettings, ParTally, Reference, System};
 use crate::signal::Source;
 use crate::stats::{Curve, Metric};
 
@@ -18,6 +18,7 @@ pub struct ParOutcome {
     pub mean_weight: Option<f64>,
     pub stages: Vec<Stage>,
     pub costs: Costs,
+    pub reference: Reference,
     /// The probabilities that get a read-out, falling.
     pub probabilities: Vec<f64>,
     pub(super) source: Arc<Source>,
@@ -71,6 +72,7 @@ impl ParOutcome {
             symbols,
             mean_weight: tally.is_weighted().then(|| tally.weighted.mean_weight()),
             stages: stages.collect(),
+            reference: settings.reference,
             costs: tally.costs(system),
             probabilities: probabilities(&settings.probabilities, symbols as f64 * samples as f64),
             source: system.source.clone(),

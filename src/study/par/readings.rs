@@ -1,6 +1,6 @@
 //! The figures by which the points of a sweep are compared.
 
-use super::ParOutcome;
+use super::{ParOutcome, Reference};
 use crate::report::Scale;
 use crate::stats::Metric;
 use crate::study::{Quantity, Reading};
@@ -12,6 +12,11 @@ impl ParOutcome {
     /// `asked` are the scenario's own probabilities.
     pub(super) fn readings(&self, asked: &[f64]) -> Vec<(Quantity, Reading)> {
         let mut readings = Vec::new();
+        let against = if self.reference == Reference::Unreduced {
+            String::new()
+        } else {
+            format!(", {}", self.reference)
+        };
         for metric in Metric::BOTH {
             for &probability in &self.probabilities {
                 let Ok(read) = self.result().curve(metric).read_out(probability) else {
@@ -27,8 +32,8 @@ impl ParOutcome {
                     _ => -depth,
                 };
                 let quantity = Quantity {
-                    name: format!("PAR at {probability:e} per {metric} (dB)"),
-                    topic: metric.to_string(),
+                    name: format!("PAR at {probability:e} per {metric} (dB{against})"),
+                    topic: format!("{metric}{against}"),
                     preference,
                     scale: Some(Scale::Linear),
                 };

@@ -3,13 +3,14 @@
 use std::ops::Range;
 
 use super::costs::CostMeter;
+use super::reference::{Reference, StagePowers};
 use super::target::{ClipMeter, Moment};
 use super::{ParTally, System};
 use crate::backend::{self, Device, Peak};
 use crate::error::Result;
 use crate::reduce::{Bounds, Outcome, Reducer, Status};
 use crate::signal::{Power, Samples, Source, Symbol, Synthesiser, Tilts};
-use crate::stats::{Exceedances, Weight, levels};
+use crate::stats::{Exceedances, Weight};
 
 /// What holds throughout one round.
 pub struct Rules {
@@ -17,6 +18,8 @@ pub struct Rules {
     pub floor: usize,
     /// A symbol whose unreduced peak is at or under this adds nothing to any tally.
     pub ignored_up_to: Power,
+    /// A method may stop at this peak.
+    pub uncounted_up_to: Power,
     /// The means are live, so each symbol is reduced in full.
     pub tallies_costs: bool,
     /// The floor hides no symbol that misses the target.
@@ -27,13 +30,15 @@ pub struct Rules {
 
 /// Transforms that are planned once, and cloned for each thread.
 pub struct Tools {
+    pub powers: StagePowers,
     synthesiser: Synthesiser,
     clip_meter: Option<ClipMeter>,
 }
 
 impl Tools {
-    pub fn new(system: &System) -> Self {
+    pub fn new(system: &System, reference: Reference) -> Self {
         Self {
+            powers: StagePowers::new(reference, system),
             synthesiser: Synthesiser::new(&system.source.view),
             clip_meter: system
                 .profile()
@@ -53,9 +58,10 @@ struct Entry {
 pub struct Refiner<'a> {
     source: &'a Source,
     rules: &'a Rules,
+    powers: &'a StagePowers,
     synthesiser: Synthesiser,
     reducer: Option<Box<dyn Reducer + 'a>>,
-    bounds: Option<Bounds<'a>>,
+    bounds: Option<Box<dyn Bounds + 'a>>,
     meter: Option<CostMeter<'a>>,
     clip_meter: Option<ClipMeter>,
     symbol: Symbol,
@@ -64,13 +70,14 @@ pub struct Refiner<'a> {
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(system: &'a System, tools: &Tools, rules: &'a Rules) -> Self {
+    pub fn new(system: &'a System, tools: &'a Tools, rules: &'a Rules) -> Self {
         Self {
             source: &system.source,
             rules,
+            powers: &tools.powers,
             synthesiser: tools.synthesiser.clone(),
             reducer: system.method.as_ref().map(|method| method.reducer()),
-            bounds: system.bounded().map(Bounds::new),
+            bounds: system.method.as_ref().and_then(|method| method.bounds()),
             meter: rules.tallies_costs.then(|| CostMeter::new(system)),
             clip_meter: tools
                 .clip_meter
@@ -86,9 +93,8 @@ impl<'a> Refiner<'a> {
     /// Checks each peak that `device` found, and counts the symbol if it can count.
     pub fn refine_found(mut self, peaks: &[Peak], device: &Device) -> Result<ParTally> {
         for &found in peaks {
-            self.source.fill(found.index, &mut self.symbol.tones);
-            self.synthesiser
-                .synthesise(&self.symbol.tones, &mut self.symbol.samples);
+            self.source
+                .make(found.index, &mut self.synthesiser, &mut self.symbol);
             let exact = self.symbol.samples.peak();
             if found.error(exact) > backend::TOLERANCE {
                 return Err(backend::disagreement(device, found, exact));
@@ -111,8 +117,8 @@ impl<'a> Refiner<'a> {
         let mut plain = 0;
         for &index in indices {
             let is_plain = !tilts.fill(index, &mut self.symbol.tones);
-            self.synthesiser
-                .synthesise(&self.symbol.tones, &mut self.symbol.samples);
+            self.synthesiser.update(&mut self.symbol);
+            self.symbol.side.clear();
             let samples = own
                 .as_mut()
                 .map_or(&self.symbol.samples, |(synthesiser, samples)| {
@@ -144,8 +150,12 @@ impl<'a> Refiner<'a> {
             ..
         } = self;
         let mut count = |stages: Range<usize>, samples: &Samples| {
-            exceedances.measure(samples, rules.floor);
+            let mut measured = None;
             for stage in stages {
+                let reference = self.powers.of(stage, samples);
+                if measured.replace(reference) != Some(reference) {
+                    exceedances.measure(samples, rules.floor, reference);
+                }
                 if entry.is_plain {
                     tally.counts.add(stage, exceedances);
                 }
@@ -166,10 +176,10 @@ impl<'a> Refiner<'a> {
                 stage += 1;
             });
         }
-        let floor = (!rules.tallies_costs).then(|| levels::threshold(rules.floor));
+        let floor = (!rules.tallies_costs).then_some(rules.uncounted_up_to);
         let mut stage = 1;
-        let outcome = reducer.reduce(symbol, floor, &mut |samples| {
-            count(stage..stage + 1, samples);
+        let outcome = reducer.reduce(symbol, floor, &mut |symbol| {
+            count(stage..stage + 1, &symbol.samples);
             stage += 1;
         });
         count(stage..rules.stages, &symbol.samples);
@@ -203,7 +213,11 @@ impl<'a> Refiner<'a> {
         if let Some(meter) = &self.meter
             && outcome.status != Status::Untouched
         {
-            meter.add_after(symbol, outcome, &mut tally.costs);
+            let undistorted = self
+                .reducer
+                .as_ref()
+                .and_then(|reducer| reducer.undistorted());
+            meter.add_after(symbol, undistorted, outcome, &mut tally.costs);
             if rules.judges_target {
                 tally.target.add_iterations(outcome);
             }

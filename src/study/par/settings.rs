@@ -1,5 +1,6 @@
 //! The keys of `[run]` that belong to the PAR study.
 
+use super::Reference;
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::Decibels;
@@ -16,6 +17,7 @@ pub struct ParSettings {
     /// Importance sampling.
     pub is_tilted: bool,
     pub until: Option<Until>,
+    pub reference: Reference,
 }
 
 /// The run may stop when the interval of this read-out of the last stage is narrow enough.
@@ -59,6 +61,7 @@ impl ParSettings {
         "cost_symbols",
         "sampling",
         "until",
+        "par_reference",
     ];
 
     pub fn usual(is_costly: bool) -> Self {
@@ -73,6 +76,7 @@ impl ParSettings {
             cost_symbols,
             is_tilted: false,
             until: None,
+            reference: Reference::Unreduced,
         }
     }
 
@@ -80,6 +84,9 @@ impl ParSettings {
         let usual = Self::usual(is_costly);
         const MOST: u64 = 10u64.pow(15);
         Ok(Self {
+            reference: section
+                .or("par_reference", "unreduced")
+                .choice("a reference", Reference::NAMES)?,
             is_tilted: section.or("sampling", "plain").choice(
                 "a way of sampling",
                 &[("plain", false), ("importance", true)],

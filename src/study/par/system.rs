@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::outcome::{REDUCED, UNREDUCED};
-use crate::reduce::{Bounds, Method, Profile, Reservation};
+use crate::reduce::{Method, Profile, Reservation};
 use crate::signal::Source;
 
 #[derive(Clone)]
@@ -27,17 +27,9 @@ impl System {
         self.method.as_ref()?.reservation()
     }
 
-    pub(super) fn bounded(&self) -> Option<&Reservation> {
-        self.reservation()
-            .filter(|reservation| reservation.has_bounds)
-    }
-
     /// The names of the stages, in the order in which they are numbered.
     pub(super) fn stages(&self) -> Vec<String> {
-        let bounds = self
-            .bounded()
-            .into_iter()
-            .flat_map(|_| Bounds::STAGES.map(String::from));
+        let bounds = self.profile().bounds.iter().map(|&name| name.into());
         self.stages_sent().into_iter().chain(bounds).collect()
     }
 

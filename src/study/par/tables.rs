@@ -55,7 +55,7 @@ impl ParOutcome {
                 let start = [
                     Cell::text(&stage.name),
                     Cell::text(metric),
-                    Cell::text(UNREDUCED),
+                    Cell::text(self.reference),
                 ];
                 (start, stage, stage.curve(metric))
             })

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::*;
 use crate::backend::Scanners;
-use crate::reduce::{Method, Outcome, Profile, Reducer, Status};
-use crate::signal::{Decibels, Kind, Samples, Source, Symbol};
+use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status};
+use crate::signal::{Decibels, Kind, Source, Symbol};
 use crate::stats::Metric;
 use crate::testing::full_band;
 
@@ -23,6 +23,7 @@ impl Method for Distort {
         Profile {
             never_raises: false,
             leaves_band: true,
+            effect: Effect::Distorts,
             ..Profile::default()
         }
     }
@@ -37,7 +38,7 @@ impl Reducer for Distort {
         &mut self,
         symbol: &mut Symbol,
         _: Option<Power>,
-        _: &mut dyn FnMut(&Samples),
+        _: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
         symbol.tones.iter_mut().for_each(|tone| *tone *= self.gain);
         symbol
@@ -56,11 +57,9 @@ impl Reducer for Distort {
 fn study(method: Distort) -> ParStudy {
     let source = Arc::new(Source::new(full_band(Kind::Real, 64, 2), 1));
     let settings = ParSettings {
-        probabilities: Vec::new(),
         retire_after: 50,
         cost_symbols: 2000,
-        is_tilted: false,
-        until: None,
+        ..ParSettings::usual(false)
     };
     ParStudy {
         system: System {

@@ -28,7 +28,10 @@ impl Experiment {
         "active-set",
         "design-recipe",
         "complex-active-set",
-        "deep-tails"
+        "deep-tails",
+        "tone-injection",
+        "trellis-shaping",
+        "surveyed-methods"
     );
 
     /// The one called `name`.

@@ -4,8 +4,9 @@ use std::f64::consts::PI;
 
 use statrs::function::factorial::binomial;
 
+use super::trials;
 use crate::signal::{Amplitude, Decibels, Format, Kind, kernel_search};
-use crate::theory::PsdBounds;
+use crate::theory::{PsdBounds, boundary, shaping};
 
 pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
     let bounds = |kind, size: f64, tones| PsdBounds::new(kind, size as usize, tones, 1e-7);
@@ -53,6 +54,29 @@ pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
                 limit.0
             }
         }
-        _ => return None,
+        ("injection_gain_db", &[size, levels, peak, gap, shifts]) => {
+            shaping::injection_gain(size, levels, 2.0 * levels + gap, shifts, Decibels(peak)).0
+        }
+        ("energy", &[re, im, period, across, up]) => {
+            ((re + period * across).powi(2) + (im + period * up).powi(2)) / (re * re + im * im)
+        }
+        ("par_at_rate", &[rate]) => {
+            let limit = boundary(1e-3, 6.0, |limit| {
+                shaping::shaping_bound(Amplitude(limit), 4.0).1 > rate
+            });
+            shaping::shaping_bound(Amplitude(limit), 4.0).0.0
+        }
+        ("rate_at_par", &[par]) => {
+            let limit = boundary(1e-3, 6.0, |limit| {
+                shaping::shaping_bound(Amplitude(limit), 4.0).0.0 > par
+            });
+            shaping::shaping_bound(Amplitude(limit), 4.0).1
+        }
+        ("par_under", &[limit]) => shaping::shaping_bound(Amplitude(limit), 4.0).0.0,
+        ("clipping_noise_db", &[level]) => shaping::clipping_noise(Amplitude(level)).decibels().0,
+        ("clipping_error_rate", &[level, bits]) => {
+            shaping::clipping_error_rate(Amplitude(level), bits)
+        }
+        _ => return trials::evaluate(function, arguments),
     })
 }

@@ -2,10 +2,15 @@
 //!
 //! The terms read the CSV files of the runs, so a claim tests what a user would get.
 
+use std::path::Path;
+
 use super::formulas;
 use super::lab::Lab;
 use crate::error::{Error, Result};
 use crate::report::{Sheet, SheetRow};
+use crate::signal::Decibels;
+use crate::stats::Metric;
+use crate::task::plot;
 
 /// A value, with the standard deviation that the run's own intervals give it.
 #[derive(Clone, Copy, Debug)]
@@ -27,7 +32,8 @@ fn malformed(text: &str) -> Error {
 impl Term<'_> {
     /// The run that it reads, if any.
     pub fn run(&self) -> Option<&str> {
-        const READERS: [&str; 9] = [
+        const READERS: [&str; 10] = [
+            "mean_peak",
             "level",
             "sample_level",
             "share",
@@ -89,6 +95,14 @@ pub fn evaluate(measure: &str, lab: &mut Lab) -> Result<Measured> {
                 sum.value / value,
                 (value.recip(), sum.value / (value * value)),
             ),
+            "log" => (
+                sum.value.log(value),
+                ((sum.value * value.ln()).recip(), 0.0),
+            ),
+            "undb" => (
+                10f64.powf(sum.value / value),
+                (10f64.powf(sum.value / value) * 10f64.ln() / value, 0.0),
+            ),
             _ => return Err(malformed(measure)),
         };
         sum = Measured {
@@ -113,6 +127,9 @@ fn evaluate_term(term: &Term, lab: &mut Lab) -> Result<Option<Measured>> {
                 deviation: 0.0,
             }));
     };
+    if let ("mean_peak", [_, stage, unit]) = (term.function, &term.arguments[..]) {
+        return mean_peak(&lab.results(run)?, stage, *unit == "db").map(Some);
+    }
     let (column, mut filters, more) = match (term.function, &term.arguments[1..]) {
         ("level", [stage, p, more @ ..]) => (
             "summary.par_db",
@@ -164,6 +181,31 @@ fn evaluate_term(term: &Term, lab: &mut Lab) -> Result<Option<Measured>> {
         "min" => Some(found[0]),
         "max" => Some(found[found.len() - 1]),
         _ => (found.len() == 1).then(|| found[0]),
+    })
+}
+
+/// The mean of a symbol's peak, in dB or as a crest factor, from a curve that was counted in full.
+fn mean_peak(folder: &Path, stage: &str, is_in_db: bool) -> Result<Measured> {
+    let traces = plot::ccdf_traces(folder, Metric::Symbol, |_, own| own == stage)?;
+    let points: Vec<_> = traces.iter().flat_map(|trace| &trace.points).collect();
+    let (mut mean, mut square) = (0.0, 0.0);
+    for (i, &&[level, above, ..]) in points.iter().enumerate() {
+        let share = above - points.get(i + 1).map_or(0.0, |next| next[1]);
+        let peak = if is_in_db {
+            level + 0.025
+        } else {
+            Decibels(level + 0.025).amplitude().0
+        };
+        (mean, square) = (mean + share * peak, square + share * peak * peak);
+    }
+    let mut symbols = 1.0;
+    Sheet::open(&folder.join("costs.csv"))?.for_each_row(|row| {
+        row.number("symbols")
+            .map(|number| symbols = number.unwrap_or(1.0))
+    })?;
+    Ok(Measured {
+        value: mean,
+        deviation: ((square - mean * mean) / symbols).sqrt(),
     })
 }
 

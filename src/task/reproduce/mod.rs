@@ -4,6 +4,7 @@ mod experiment;
 mod formulas;
 mod lab;
 mod measure;
+mod trials;
 
 use std::collections::HashMap;
 use std::path::PathBuf;

@@ -21,7 +21,7 @@ use crate::report::{Cell, Folder, TableWriter};
 use crate::run::Shard;
 use crate::scenario::Scenario;
 use crate::stats::{Curve, Metric};
-use crate::study::par::{Costs, ParOutcome};
+use crate::study::par::{Costs, ParOutcome, Reference};
 
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -268,6 +268,14 @@ impl PointResults {
     /// What the method costs.
     pub fn costs(&self) -> Option<&Costs> {
         self.0.as_ref().map(|outcome| &outcome.costs)
+    }
+
+    /// The mean power that its levels are against.
+    pub fn reference(&self) -> Reference {
+        self.0
+            .as_ref()
+            .map(|outcome| outcome.reference)
+            .unwrap_or_default()
     }
 
     /// Under importance sampling, the mean of the weights, which is 1 but for chance.

@@ -1,0 +1,174 @@
+//! Methods one after the other, with a stage after each.
+
+use std::sync::Arc;
+
+use super::{Effect, Method, Outcome, Profile, Reducer, Reservation, Status};
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::{Complex64, Power, Symbol};
+
+#[derive(Default)]
+pub struct Chain {
+    links: Vec<(Arc<dyn Method>, Profile)>,
+}
+
+impl Chain {
+    pub const MOST_LINKS: usize = 16;
+
+    /// Adds the method of `section`, if it can follow the others.
+    pub fn push(&mut self, method: Arc<dyn Method>, section: &Section) -> Result<()> {
+        let (profile, before) = (method.profile(), self.profile());
+        let has_own_view = section.has("oversampling");
+        let seeks_target = method
+            .reservation()
+            .is_some_and(|own| own.average_limit.is_some() && own.target.is_none());
+        let (key, cause, help) = if profile.needs_points && before.effect > Effect::Keeps {
+            (
+                "method",
+                "needs the constellation's own points, which an earlier link has changed",
+                "put it first",
+            )
+        } else if profile.effect == Effect::Recodes && before.effect == Effect::Distorts {
+            (
+                "method",
+                "recodes the data after an earlier link has distorted it",
+                "put the link that distorts last",
+            )
+        } else if has_own_view && before.leaves_band {
+            (
+                "oversampling",
+                "would lose what an earlier link has put out of band",
+                "put that link last",
+            )
+        } else if !profile.bounds.is_empty() {
+            (
+                "bounds",
+                "hold for a method alone, and not in a chain",
+                "remove them",
+            )
+        } else if seeks_target {
+            (
+                "average_limit_db",
+                "cannot find a target in a chain",
+                "give this link a `target_db`",
+            )
+        } else {
+            self.links.push((method, profile));
+            return Ok(());
+        };
+        Err(section.refuse(key, cause, help))
+    }
+}
+
+impl Method for Chain {
+    fn profile(&self) -> Profile {
+        let profiles = || self.links.iter().map(|(_, profile)| profile);
+        let steps = (1..self.links.len()).map(|number| format!("step-{number}"));
+        let targets: Option<Vec<_>> = profiles().map(|profile| profile.target).collect();
+        Profile {
+            stages: steps
+                .chain(
+                    profiles()
+                        .next_back()
+                        .into_iter()
+                        .flat_map(|last| last.stages.clone()),
+                )
+                .collect(),
+            bounds: &[],
+            never_raises: profiles().all(|profile| profile.never_raises),
+            target: targets.and_then(|targets| targets.into_iter().reduce(Power::min)),
+            effect: profiles()
+                .map(|profile| profile.effect)
+                .max()
+                .unwrap_or_default(),
+            leaves_band: profiles().any(|profile| profile.leaves_band),
+            needs_points: profiles().any(|profile| profile.needs_points),
+            side_bits: profiles().map(|profile| profile.side_bits).sum(),
+            carried: profiles().find_map(|profile| profile.carried.clone()),
+            is_costly: profiles().any(|profile| profile.is_costly),
+        }
+    }
+
+    fn reservation(&self) -> Option<&Reservation> {
+        self.links
+            .iter()
+            .rev()
+            .find_map(|(method, _)| method.reservation())
+    }
+
+    fn reducer(&self) -> Box<dyn Reducer + '_> {
+        let reducers = self
+            .links
+            .iter()
+            .map(|(method, _)| method.reducer())
+            .collect();
+        Box::new(Links {
+            chain: self,
+            reducers,
+            target: self.profile().target,
+            undistorted: Vec::new(),
+        })
+    }
+}
+
+struct Links<'a> {
+    chain: &'a Chain,
+    reducers: Vec<Box<dyn Reducer + 'a>>,
+    target: Option<Power>,
+    undistorted: Vec<Complex64>,
+}
+
+impl Reducer for Links<'_> {
+    fn reduce(
+        &mut self,
+        symbol: &mut Symbol,
+        floor: Option<Power>,
+        stage: &mut dyn FnMut(&Symbol),
+    ) -> Outcome {
+        let links = &self.chain.links;
+        let first_to_distort = links
+            .iter()
+            .position(|(_, profile)| profile.effect == Effect::Distorts);
+        let (mut iterations, mut status) = (0, Status::Untouched);
+        for (number, reducer) in self.reducers.iter_mut().enumerate() {
+            if Some(number) == first_to_distort {
+                self.undistorted.clone_from(&symbol.tones);
+            }
+            // What a link leaves just under the floor, a later one might lift over it.
+            let later = &links[number + 1..];
+            let floor = floor.filter(|_| later.iter().all(|(_, profile)| profile.never_raises));
+            let outcome = if later.is_empty() {
+                reducer.reduce(symbol, floor, stage)
+            } else {
+                reducer.reduce(symbol, floor, &mut |_| ())
+            };
+            if !later.is_empty() {
+                stage(symbol);
+            }
+            iterations += outcome.iterations;
+            status = match (status, outcome.status) {
+                (Status::Failed, _) | (Status::Untouched, Status::Untouched) => status,
+                (_, own)
+                    if own == Status::Failed
+                        || (own != Status::Untouched && links[number].1.target <= self.target) =>
+                {
+                    own
+                }
+                // The link's own target, if it has one, says nothing of the chain's.
+                _ => Outcome::judged(0, symbol.samples.peak(), self.target).status,
+            };
+        }
+        Outcome::after(iterations, status)
+    }
+
+    fn undo(&mut self, received: &mut Symbol) {
+        self.reducers
+            .iter_mut()
+            .rev()
+            .for_each(|reducer| reducer.undo(received));
+    }
+
+    fn undistorted(&self) -> Option<&[Complex64]> {
+        Some(&self.undistorted)
+    }
+}

@@ -1,0 +1,153 @@
+//! `clip`, `clip-filter` and `noise-shaping`: limit the magnitude, and send some of the error.
+//!
+//! With e = clip(x) − x, each iteration adds w_k times e's value on each used tone k, and w times the
+//! rest of e. Plain clipping has every weight 1; filtering has w = 0. Andgart (2005), section 1.3.
+
+use std::sync::Arc;
+
+use super::registry::Listing;
+use super::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::{
+    Analyser, Complex64, Decibels, Load, Power, Samples, Source, Symbol, Synthesiser, Tone,
+};
+use crate::stats::levels;
+
+pub const CLIP: Listing = Listing {
+    name: "clip",
+    keys: &[&["target_db"]],
+    build: |section, source| build(section, source, 1, 1.0, |_| 1.0),
+};
+
+pub const CLIP_FILTER: Listing = Listing {
+    name: "clip-filter",
+    keys: &[&["target_db", "iterations"]],
+    build: |section, source| {
+        let iterations = section.or("iterations", 4).whole(1..=1000)?;
+        build(section, source, iterations, 0.0, |tone| {
+            f64::from(!is_pilot(tone))
+        })
+    },
+};
+
+pub const NOISE_SHAPING: Listing = Listing {
+    name: "noise-shaping",
+    keys: &[&["target_db", "iterations", "weights_db", "out_of_band_db"]],
+    build: |section, source| {
+        let iterations = section.or("iterations", 4).whole(1..=1000)?;
+        let allowed = "a weight from -200 to 0 dB, or breakpoints such as [[33, -20], [255, 0]]";
+        let mask = section
+            .or("weights_db", -10)
+            .breakpoints(allowed, |weight| (-200.0..=0.0).contains(&weight))?;
+        let outside = section
+            .or("out_of_band_db", 0)
+            .number("a weight up to 0 dB, or -inf", |weight| weight <= 0.0)?;
+        build(
+            section,
+            source,
+            iterations,
+            Decibels(outside).amplitude().0,
+            |tone| match tone.carries_data() {
+                true => Decibels(mask.at(tone.number.into())).amplitude().0,
+                false => f64::from(!is_pilot(tone)),
+            },
+        )
+    },
+};
+
+fn is_pilot(tone: &Tone) -> bool {
+    !tone.carries_data() && tone.load != Load::SILENT
+}
+
+fn build(
+    section: &mut Section,
+    source: &Source,
+    iterations: u64,
+    outside: f64,
+    weight: impl Fn(&Tone) -> f64,
+) -> Result<Arc<dyn Method>> {
+    let (target, weights): (_, Arc<[f64]>) = (
+        require_target(section)?,
+        source.signal.tones.iter().map(weight).collect(),
+    );
+    let is_plain = outside == 1.0 && weights.iter().all(|&weight| weight == 1.0);
+    let profile = Profile {
+        never_raises: is_plain,
+        target: Some(target),
+        effect: Effect::Distorts,
+        leaves_band: outside > 0.0,
+        ..Profile::default()
+    };
+    let Symbol { tones, samples, .. } = Symbol::silent(&source.signal);
+    let (analyser, synthesiser) = (Analyser::new(&source.view), Synthesiser::new(&source.view));
+    cloned(
+        profile,
+        Clipper {
+            target,
+            iterations: iterations as u32,
+            weights,
+            outside,
+            is_plain,
+            analyser,
+            synthesiser,
+            error: samples,
+            tones,
+        },
+    )
+}
+
+#[derive(Clone)]
+struct Clipper {
+    target: Power,
+    iterations: u32,
+    weights: Arc<[f64]>,
+    outside: f64,
+    is_plain: bool,
+    analyser: Analyser,
+    synthesiser: Synthesiser,
+    error: Samples,
+    tones: Vec<Complex64>,
+}
+
+impl Clipper {
+    fn add_weighted_error(&mut self, symbol: &mut Symbol) {
+        self.error.copy_from(&symbol.samples);
+        self.error.clip(self.target);
+        self.error.add_scaled(-1.0, &symbol.samples);
+        self.analyser.analyse(&self.error, &mut self.tones);
+        symbol.samples.add_scaled(self.outside, &self.error);
+        for ((value, error), weight) in symbol
+            .tones
+            .iter_mut()
+            .zip(&mut self.tones)
+            .zip(&*self.weights)
+        {
+            *value += *error * weight;
+            *error *= weight - self.outside;
+        }
+        if !self.is_plain {
+            self.synthesiser.synthesise(&self.tones, &mut self.error);
+            symbol.samples.add_scaled(1.0, &self.error);
+        }
+    }
+}
+
+impl Reducer for Clipper {
+    fn reduce(
+        &mut self,
+        symbol: &mut Symbol,
+        _: Option<Power>,
+        _: &mut dyn FnMut(&Symbol),
+    ) -> Outcome {
+        let (mut peak, mut done) = (symbol.samples.peak(), 0);
+        if peak <= self.target {
+            return Outcome::UNTOUCHED;
+        }
+        while done == 0 || (done < self.iterations && peak > levels::just_above(self.target)) {
+            self.add_weighted_error(symbol);
+            (peak, done) = (symbol.samples.peak(), done + 1);
+        }
+        Outcome::judged(done, peak, Some(self.target))
+    }
+}

@@ -1,0 +1,98 @@
+//! `compand`: the μ-law on each sample's magnitude, which the receiver expands again.
+//!
+//! ```text
+//! |y| = K ln(1 + μ|x|/V)
+//! ```
+//!
+//! K keeps the mean power of a Gaussian signal, so that no PAR is won merely by sending more.
+
+use std::sync::Arc;
+
+use super::registry::Listing;
+use super::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::{Analyser, Decibels, Kind, Power, Source, Symbol};
+
+pub const LISTING: Listing = Listing {
+    name: "compand",
+    keys: &[&["mu", "peak_db"]],
+    build,
+};
+
+fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+    let mu = section
+        .or("mu", 4)
+        .number("a number from 0.001 to 1000", |mu| {
+            (1e-3..=1e3).contains(&mu)
+        })?;
+    let peak = section
+        .or("peak_db", 12)
+        .number("a level from 0 to 60 dB", |level| {
+            (0.0..=60.0).contains(&level)
+        })?;
+    let slope = mu / Decibels(peak).amplitude().0;
+
+    let density = |x: f64| match source.view.format.kind {
+        Kind::Real => (-x * x / 2.0).exp(),
+        Kind::Complex => x * (-x * x).exp(),
+    };
+    let mean = |of: &dyn Fn(f64) -> f64| -> f64 {
+        (0..9000)
+            .map(|step| (f64::from(step) + 0.5) / 1000.0)
+            .map(|x| of(x) * density(x))
+            .sum()
+    };
+    let gain = (mean(&|_| 1.0) / mean(&|x| (slope * x).ln_1p().powi(2))).sqrt();
+
+    let profile = Profile {
+        effect: Effect::Distorts,
+        leaves_band: true,
+        ..Profile::default()
+    };
+    cloned(
+        profile,
+        Compander {
+            slope,
+            gain,
+            analyser: Analyser::new(&source.view),
+        },
+    )
+}
+
+#[derive(Clone)]
+struct Compander {
+    /// μ/V.
+    slope: f64,
+    /// K.
+    gain: f64,
+    analyser: Analyser,
+}
+
+impl Compander {
+    fn map_magnitudes(&mut self, symbol: &mut Symbol, law: impl Fn(f64) -> f64) {
+        symbol.samples.amplify(|_, power| {
+            law(power.amplitude().0) / power.amplitude().0.max(f64::MIN_POSITIVE)
+        });
+        self.analyser.analyse(&symbol.samples, &mut symbol.tones);
+    }
+}
+
+impl Reducer for Compander {
+    fn reduce(
+        &mut self,
+        symbol: &mut Symbol,
+        _: Option<Power>,
+        _: &mut dyn FnMut(&Symbol),
+    ) -> Outcome {
+        let Self { slope, gain, .. } = *self;
+        self.map_magnitudes(symbol, |x| gain * (1.0 + slope * x).ln());
+        Outcome::after(1, Status::IterationsUsed)
+    }
+
+    fn undo(&mut self, received: &mut Symbol) {
+        let Self { slope, gain, .. } = *self;
+        // Noise can lift a sample to where the exponential would overflow.
+        self.map_magnitudes(received, |y| (y / gain).min(30.0).exp_m1() / slope);
+    }
+}

@@ -1,0 +1,86 @@
+//! `dft-spread`: the data passes through a DFT of its own before it goes on the tones, as in the
+//! uplinks of LTE and NR. On adjacent tones the signal is then that of a single carrier.
+
+use std::sync::Arc;
+
+use rustfft::{Fft, FftPlanner};
+
+use super::registry::Listing;
+use super::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::{Complex64, DataTone, Power, Source, Symbol, Synthesiser};
+
+pub const LISTING: Listing = Listing {
+    name: "dft-spread",
+    keys: &[],
+    build,
+};
+
+fn build(_: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+    let (size, mut planner) = (source.signal.data_tones(), FftPlanner::new());
+    let transforms = [
+        planner.plan_fft_forward(size),
+        planner.plan_fft_inverse(size),
+    ];
+    let spreader = Spreader {
+        data: source.signal.data().collect(),
+        values: vec![Complex64::ZERO; size],
+        scratch: vec![
+            Complex64::ZERO;
+            transforms
+                .iter()
+                .map(|plan| plan.get_inplace_scratch_len())
+                .sum()
+        ],
+        transforms,
+        synthesiser: Synthesiser::new(&source.view),
+    };
+    cloned(
+        Profile {
+            effect: Effect::Recodes,
+            ..Profile::default()
+        },
+        spreader,
+    )
+}
+
+#[derive(Clone)]
+struct Spreader {
+    data: Arc<[DataTone]>,
+    /// The transmitter's, and the receiver's.
+    transforms: [Arc<dyn Fft<f64>>; 2],
+    values: Vec<Complex64>,
+    scratch: Vec<Complex64>,
+    synthesiser: Synthesiser,
+}
+
+impl Spreader {
+    fn transform(&mut self, which: usize, tones: &mut [Complex64]) {
+        let scale = (self.data.len() as f64).sqrt().recip();
+        for (value, tone) in self.values.iter_mut().zip(&*self.data) {
+            *value = tones[tone.position] * (scale / tone.gain);
+        }
+        self.transforms[which].process_with_scratch(&mut self.values, &mut self.scratch);
+        for (value, tone) in self.values.iter().zip(&*self.data) {
+            tones[tone.position] = value * tone.gain;
+        }
+    }
+}
+
+impl Reducer for Spreader {
+    fn reduce(
+        &mut self,
+        symbol: &mut Symbol,
+        _: Option<Power>,
+        _: &mut dyn FnMut(&Symbol),
+    ) -> Outcome {
+        self.transform(0, &mut symbol.tones);
+        self.synthesiser.update(symbol);
+        Outcome::after(1, Status::IterationsUsed)
+    }
+
+    fn undo(&mut self, received: &mut Symbol) {
+        self.transform(1, &mut received.tones);
+    }
+}

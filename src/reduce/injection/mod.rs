@@ -1,0 +1,223 @@
+//! `tone-injection`: outer points are sent as equivalents one period Δ away, which the receiver
+//! folds back. J. Tellado and J. Cioffi, T1E1.4/98-173.
+//!
+//! In integer units a square QAM has the levels ±1 … ±(M − 1) on each axis, and Δ = 2M·`spacing`. One
+//! shift moves a sample by at most δ, so K of them take at most Kδ off a peak: the bound of eq. (11).
+
+mod search;
+
+use std::sync::Arc;
+
+use self::search::Search;
+use super::registry::Listing;
+use super::{Bounds, Effect, Method, Profile, Reducer, read_target};
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::{Complex64, DataTone, Power, Responses, Samples, Source};
+
+pub const LISTING: Listing = Listing {
+    name: "tone-injection",
+    keys: &[&[
+        "iterations",
+        "target_db",
+        "spacing",
+        "shifts",
+        "candidates",
+        "outward",
+        "bounds",
+        "oversampling",
+    ]],
+    build,
+};
+
+/// Where a point may also move outwards, by M (section 6 of the paper).
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outward {
+    Nowhere,
+    OuterPoints,
+    /// Every point of those tones, and in place of the usual shift.
+    EvenTones,
+}
+
+fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+    let spacing = section
+        .or("spacing", 1)
+        .number("a spacing from 1 to 100", |spacing| {
+            (1.0..=100.0).contains(&spacing)
+        })?;
+    let choices = [
+        ("none", Outward::Nowhere),
+        ("outer-points", Outward::OuterPoints),
+        ("even-tones", Outward::EvenTones),
+    ];
+    let outward = section.or("outward", "none").choice("a rule", &choices)?;
+    let lattice = |tone: DataTone| {
+        let (grid, is_even) = (
+            tone.constellation.square()?,
+            source.signal.tones[tone.position].number % 2 == 0,
+        );
+        let levels = f64::from(grid.columns());
+        let outward = if outward == Outward::EvenTones && !is_even {
+            Outward::Nowhere
+        } else {
+            outward
+        };
+        Some(Lattice {
+            position: tone.position,
+            unit: grid.unit() * tone.gain,
+            levels,
+            period: 2.0 * levels * spacing,
+            outward,
+        })
+    };
+    // Of a loading table, the tones with other constellations are left as they are.
+    let lattices: Vec<_> = source.signal.data().filter_map(lattice).collect();
+    if lattices.is_empty() {
+        return Err(section.refuse(
+            "method",
+            "needs square QAM, whose points repeat along both axes",
+            "use 4-qam, 16-qam, 64-qam …",
+        ));
+    } else if outward == Outward::OuterPoints
+        && (spacing != 1.0 || lattices.iter().any(|lattice| lattice.levels < 4.0))
+    {
+        return Err(section.refuse(
+            "outward",
+            "would send two points to one place",
+            "use it with `spacing = 1`, and 16-qam or more",
+        ));
+    }
+    let responses = Responses::new(&source.view);
+    let reach = lattices
+        .iter()
+        .map(|lattice| lattice.period * lattice.unit * responses.largest(lattice.position));
+    Ok(Arc::new(Injection {
+        iterations: section.or("iterations", 4).whole(1..=1000)? as u32,
+        target: read_target(section)?,
+        is_double: section
+            .or("shifts", "single")
+            .choice("a kind of step", &[("single", false), ("double", true)])?,
+        candidates: section
+            .optional("candidates")
+            .map(|mut entry| entry.whole(1..=1 << 20))
+            .transpose()?
+            .map(|count| count as usize),
+        has_bound: section.or("bounds", false).flag()?,
+        reach: reach.fold(0.0, f64::max),
+        blank: Samples::zeros(source.view.format),
+        lattices,
+        responses,
+    }))
+}
+
+struct Injection {
+    iterations: u32,
+    target: Option<Power>,
+    is_double: bool,
+    /// Only so many of the shifts that lower the peak sample most are tried.
+    candidates: Option<usize>,
+    has_bound: bool,
+    /// δ.
+    reach: f64,
+    lattices: Vec<Lattice>,
+    responses: Responses,
+    blank: Samples,
+}
+
+/// One tone's constellation, continued over the plane.
+struct Lattice {
+    position: usize,
+    /// Half the distance between two points.
+    unit: f64,
+    /// M.
+    levels: f64,
+    /// Δ.
+    period: f64,
+    outward: Outward,
+}
+
+impl Lattice {
+    /// The shifts that a coordinate may take, in integer units. One that has moved has none.
+    fn shifts(&self, coordinate: f64) -> [Option<f64>; 2] {
+        let (is_outer, is_home) = (
+            (coordinate.abs() - self.levels + 1.0).abs() < 0.5,
+            coordinate.abs() < self.levels,
+        );
+        let (across, out) = (
+            -self.period.copysign(coordinate),
+            self.levels.copysign(coordinate),
+        );
+        match self.outward {
+            Outward::EvenTones => [None, is_home.then_some(out)],
+            outward => [
+                is_outer.then_some(across),
+                (is_outer && outward == Outward::OuterPoints).then_some(out),
+            ],
+        }
+    }
+
+    /// The receiver's modulo.
+    fn fold(&self, coordinate: f64) -> f64 {
+        let went_out = match self.outward {
+            Outward::Nowhere => false,
+            Outward::OuterPoints => coordinate.abs() > 1.5 * self.levels,
+            Outward::EvenTones => coordinate.abs() > self.levels,
+        };
+        coordinate
+            - if went_out {
+                self.levels.copysign(coordinate)
+            } else {
+                self.period * (coordinate / self.period + 0.5).floor()
+            }
+    }
+
+    fn folded(&self, value: Complex64) -> Complex64 {
+        Complex64::new(
+            self.fold(value.re / self.unit),
+            self.fold(value.im / self.unit),
+        ) * self.unit
+    }
+}
+
+impl Method for Injection {
+    fn profile(&self) -> Profile {
+        Profile {
+            never_raises: true,
+            target: self.target,
+            effect: Effect::Recodes,
+            needs_points: true,
+            bounds: if self.has_bound {
+                &["shift-bound"]
+            } else {
+                &[]
+            },
+            ..Profile::default()
+        }
+    }
+
+    fn reducer(&self) -> Box<dyn Reducer + '_> {
+        Box::new(Search::new(self))
+    }
+
+    fn bounds(&self) -> Option<Box<dyn Bounds + '_>> {
+        let shifts = self.iterations * if self.is_double { 2 } else { 1 };
+        self.has_bound.then(|| {
+            Box::new(ShiftBound(
+                f64::from(shifts) * self.reach,
+                self.blank.clone(),
+            )) as _
+        })
+    }
+}
+
+/// Kδ, and room for the bound.
+struct ShiftBound(f64, Samples);
+
+impl Bounds for ShiftBound {
+    fn of(&mut self, unreduced: &Samples, stage: &mut dyn FnMut(&Samples)) {
+        let Self(reach, bound) = self;
+        bound.copy_from(unreduced);
+        bound.amplify(|_, power| (1.0 - *reach / power.amplitude().0).max(0.0));
+        stage(bound);
+    }
+}

@@ -1,0 +1,79 @@
+//! `peak-window`: a smooth dip in the gain around each peak, which spreads less than clipping does.
+//!
+//! Each sample over the target asks for a Hann-shaped dip just deep enough for itself, and at every
+//! sample the deepest request holds. Haider (2006), section 2.5.
+
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+use super::registry::Listing;
+use super::{Effect, Method, Outcome, Profile, Reducer, Status, cloned, require_target};
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::{Analyser, Power, Source, Symbol};
+
+pub const LISTING: Listing = Listing {
+    name: "peak-window",
+    keys: &[&["target_db", "window"]],
+    build,
+};
+
+fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+    let (target, format) = (require_target(section)?, source.view.format);
+    let length =
+        section.or("window", 8).whole(1..=format.fft_size as u64)? as usize * format.oversampling;
+    let shape = (0..length.div_ceil(2))
+        .map(|distance| (PI * distance as f64 / length as f64).cos().powi(2));
+    let profile = Profile {
+        never_raises: true,
+        target: Some(target),
+        effect: Effect::Distorts,
+        leaves_band: true,
+        ..Profile::default()
+    };
+    cloned(
+        profile,
+        PeakWindow {
+            target,
+            shape: shape.collect(),
+            dips: vec![0.0; format.samples()],
+            analyser: Analyser::new(&source.view),
+        },
+    )
+}
+
+#[derive(Clone)]
+struct PeakWindow {
+    target: Power,
+    /// The window, from its middle outwards.
+    shape: Vec<f64>,
+    dips: Vec<f64>,
+    analyser: Analyser,
+}
+
+impl Reducer for PeakWindow {
+    fn reduce(
+        &mut self,
+        symbol: &mut Symbol,
+        _: Option<Power>,
+        _: &mut dyn FnMut(&Symbol),
+    ) -> Outcome {
+        if symbol.samples.peak() <= self.target {
+            return Outcome::UNTOUCHED;
+        }
+        let size = self.dips.len();
+        self.dips.fill(0.0);
+        symbol.samples.for_each_above(self.target, |n, power| {
+            let depth = 1.0 - (self.target.0 / power.0).sqrt();
+            for (distance, share) in self.shape.iter().enumerate() {
+                for place in [n + distance, n + size - distance] {
+                    let dip = &mut self.dips[if place < size { place } else { place - size }];
+                    *dip = dip.max(depth * share);
+                }
+            }
+        });
+        symbol.samples.amplify(|n, _| 1.0 - self.dips[n]);
+        self.analyser.analyse(&symbol.samples, &mut symbol.tones);
+        Outcome::after(1, Status::TargetReached)
+    }
+}

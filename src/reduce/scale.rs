@@ -1,0 +1,99 @@
+//! `scale`: turn the data tones of a peaky symbol down, in steps that the receiver is told.
+//! Andgart (2005), section 1.3.
+
+use std::sync::Arc;
+
+use super::registry::Listing;
+use super::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::{Decibels, Power, Source, Symbol, Synthesiser};
+
+pub const LISTING: Listing = Listing {
+    name: "scale",
+    keys: &[&["target_db", "steps", "step_db"]],
+    build,
+};
+
+fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+    let target = require_target(section)?;
+    let steps = section.or("steps", 7).whole(1..=255)? as u32;
+    let step = section
+        .or("step_db", 0.5)
+        .number("a step from 0.001 to 6 dB", |step| {
+            (1e-3..=6.0).contains(&step)
+        })?;
+    let side_bits = f64::from((steps + 1).next_power_of_two().ilog2());
+    let profile = Profile {
+        never_raises: true,
+        target: Some(target),
+        effect: Effect::Recodes,
+        side_bits,
+        ..Profile::default()
+    };
+    let scaler = Scaler {
+        target,
+        gains: (0..=steps)
+            .map(|steps| Decibels(-step * f64::from(steps)).amplitude().0)
+            .collect(),
+        positions: source.signal.data().map(|tone| tone.position).collect(),
+        data: Symbol::silent(&source.signal),
+        synthesiser: Synthesiser::new(&source.view),
+    };
+    cloned(profile, scaler)
+}
+
+#[derive(Clone)]
+struct Scaler {
+    target: Power,
+    /// By the number of steps.
+    gains: Vec<f64>,
+    positions: Vec<usize>,
+    /// The symbol without its pilots and reserved tones.
+    data: Symbol,
+    synthesiser: Synthesiser,
+}
+
+impl Reducer for Scaler {
+    fn reduce(
+        &mut self,
+        symbol: &mut Symbol,
+        _: Option<Power>,
+        _: &mut dyn FnMut(&Symbol),
+    ) -> Outcome {
+        let (mut lowest, mut best) = (symbol.samples.peak(), 0);
+        if lowest <= self.target {
+            symbol.side.push(0);
+            return Outcome::UNTOUCHED;
+        }
+        self.positions
+            .iter()
+            .for_each(|&position| self.data.tones[position] = symbol.tones[position]);
+        self.synthesiser.update(&mut self.data);
+        for (steps, gain) in self.gains.iter().enumerate().skip(1) {
+            if lowest > self.target
+                && let Some(peak) =
+                    symbol
+                        .samples
+                        .peak_after(gain - 1.0, &self.data.samples, lowest)
+            {
+                (lowest, best) = (peak, steps);
+            }
+        }
+        symbol
+            .samples
+            .add_scaled(self.gains[best] - 1.0, &self.data.samples);
+        self.positions
+            .iter()
+            .for_each(|&position| symbol.tones[position] *= self.gains[best]);
+        symbol.side.push(best as u32);
+        Outcome::judged(best as u32, lowest, Some(self.target))
+    }
+
+    fn undo(&mut self, received: &mut Symbol) {
+        let gain = self.gains[received.side.pop().unwrap_or(0) as usize];
+        self.positions
+            .iter()
+            .for_each(|&position| received.tones[position] /= gain);
+    }
+}

@@ -1,0 +1,119 @@
+//! `slm`: selected mapping. The data tones are turned by each of some fixed patterns of quarter
+//! turns, the first being none, and the lowest peak is sent. Haider (2006), section 2.5.
+
+use std::sync::Arc;
+
+use super::registry::Listing;
+use super::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, read_target};
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::random::{Generator, Purpose};
+use crate::signal::{Complex64, Power, Source, Symbol, Synthesiser, Tone};
+
+pub const LISTING: Listing = Listing {
+    name: "slm",
+    keys: &[&["candidates", "target_db", "oversampling"]],
+    build,
+};
+
+const TURNS: [Complex64; 4] = [
+    Complex64::ONE,
+    Complex64::I,
+    Complex64::new(-1.0, 0.0),
+    Complex64::new(0.0, -1.0),
+];
+
+fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+    let candidates = section.or("candidates", 8).whole(1..=4096)?;
+    let target = read_target(section)?;
+    // The patterns are part of the method, so they do not follow the seed of the data.
+    let turn = |candidate, tone: &Tone| match candidate > 0 && tone.carries_data() {
+        true => {
+            Generator::new(0).words(candidate, tone.number as u32, Purpose::Phases)[0] as u8 % 4
+        }
+        false => 0,
+    };
+    let patterns = (0..candidates).map(|candidate| {
+        source
+            .signal
+            .tones
+            .iter()
+            .map(|tone| turn(candidate, tone))
+            .collect()
+    });
+    let side_bits = f64::from(candidates.next_power_of_two().ilog2());
+    let profile = Profile {
+        never_raises: true,
+        target,
+        effect: Effect::Recodes,
+        side_bits,
+        ..Profile::default()
+    };
+    let trial = Symbol::silent(&source.signal);
+    cloned(
+        profile,
+        Selector {
+            target,
+            patterns: patterns.collect(),
+            data: trial.tones.clone(),
+            trial,
+            synthesiser: Synthesiser::new(&source.view),
+        },
+    )
+}
+
+#[derive(Clone)]
+struct Selector {
+    target: Option<Power>,
+    patterns: Arc<[Vec<u8>]>,
+    data: Vec<Complex64>,
+    trial: Symbol,
+    synthesiser: Synthesiser,
+}
+
+impl Reducer for Selector {
+    fn reduce(
+        &mut self,
+        symbol: &mut Symbol,
+        floor: Option<Power>,
+        _: &mut dyn FnMut(&Symbol),
+    ) -> Outcome {
+        let (mut lowest, mut best, mut tried) = (symbol.samples.peak(), 0, 1);
+        let is_low = self.target.is_some_and(|target| lowest <= target);
+        self.data.copy_from_slice(&symbol.tones);
+        while tried < self.patterns.len() && lowest > good_enough(self.target, floor) {
+            for ((value, data), &turn) in self
+                .trial
+                .tones
+                .iter_mut()
+                .zip(&self.data)
+                .zip(&self.patterns[tried])
+            {
+                *value = data * TURNS[usize::from(turn % 4)];
+            }
+            self.synthesiser.update(&mut self.trial);
+            let peak = self.trial.samples.peak();
+            if peak < lowest {
+                (lowest, best) = (peak, tried);
+                std::mem::swap(&mut symbol.tones, &mut self.trial.tones);
+                std::mem::swap(&mut symbol.samples, &mut self.trial.samples);
+            }
+            tried += 1;
+        }
+        symbol.side.push(best as u32);
+        if is_low {
+            Outcome::UNTOUCHED
+        } else {
+            Outcome::judged(tried as u32, lowest, self.target)
+        }
+    }
+
+    fn undo(&mut self, received: &mut Symbol) {
+        let pattern = &self.patterns[received.side.pop().unwrap_or(0) as usize];
+        received
+            .tones
+            .iter_mut()
+            .zip(pattern)
+            .for_each(|(value, &turn)| *value *= TURNS[usize::from(turn)].conj());
+    }
+}

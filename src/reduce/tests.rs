@@ -1,0 +1,187 @@
+//! What every method promises, on small systems of every kind.
+
+use std::sync::Arc;
+
+use proptest::prelude::*;
+use proptest::sample::select;
+
+use super::{Effect, Method, Status, registry};
+use crate::input::Section;
+use crate::signal::{
+    Analyser, Complex64, Constellation, Decibels, Kind, Load, Signal, Source, Symbol, Synthesiser,
+};
+use crate::testing::{self, format, reduced};
+
+/// Links of a chain are parted by `>`.
+const METHODS: &[&str] = &[
+    "method = 'active-set', oversampling = 1",
+    "method = 'dvb-t2', target_db = 4",
+    "method = 'tone-injection'",
+    "method = 'tone-injection', shifts = 'double', spacing = 1.25, target_db = 4",
+    "method = 'tone-injection', outward = 'outer-points'",
+    "method = 'tone-injection', outward = 'even-tones', oversampling = 1",
+    "method = 'trellis-shaping', rate = '1/2'",
+    "method = 'trellis-shaping', pairs = 'opposite', metric = 'dft'",
+    "method = 'trellis-shaping', rate = '1/8', metric = 'dft-all'",
+    "method = 'clip', target_db = 3",
+    "method = 'clip-filter', target_db = 3",
+    "method = 'noise-shaping', target_db = 3, weights_db = [[0, -20], [20, 0]], out_of_band_db = -3",
+    "method = 'peak-window', target_db = 3",
+    "method = 'scale', target_db = 4",
+    "method = 'ace', target_db = 3",
+    "method = 'slm'",
+    "method = 'slm', target_db = 6",
+    "method = 'pts', phases = 2",
+    "method = 'pts', blocks = 3, phases = 5, partition = 'random', target_db = 5",
+    "method = 'golay'",
+    "method = 'compand'",
+    "method = 'dft-spread'",
+    "method = 'tone-injection', target_db = 5 > method = 'active-set', target_db = 5",
+    "method = 'trellis-shaping' > method = 'slm' > method = 'scale', target_db = 3 > method = 'lp'",
+    "method = 'pts' > method = 'clip-filter', target_db = 4 > method = 'clip', target_db = 4",
+];
+
+fn build(source: &Source, links: &str) -> Option<Arc<dyn Method>> {
+    let mut table = format!("reduction = [{{{}}}]", links.replace('>', "}, {"))
+        .parse()
+        .unwrap();
+    Some(
+        registry::read(&mut Section::new("", &mut table), source)
+            .ok()??
+            .1,
+    )
+}
+
+/// Sixteen data tones in a row, then a pilot and three reserved tones.
+fn any_source() -> impl Strategy<Value = Source> {
+    let constellations = [1, 2, 2, 3, 4, 4, 5, 6]
+        .map(Constellation::qam)
+        .into_iter()
+        .chain([Constellation::Psk8]);
+    (
+        select(vec![Kind::Real, Kind::Complex]),
+        1..=4usize,
+        select(constellations.collect::<Vec<_>>()),
+        any::<u64>(),
+    )
+        .prop_map(|(kind, oversampling, constellation, seed)| {
+            let used: Vec<_> = (1..=20).collect();
+            let mut signal = Signal::uniform(
+                format(kind, 48, oversampling),
+                constellation,
+                &used,
+                &[18, 19, 20],
+            );
+            signal.tones[16].load = Load::Fixed(Complex64::new(0.6, -1.0));
+            Source::new(signal, seed)
+        })
+}
+
+fn is_near(a: &[Complex64], b: &[Complex64]) -> bool {
+    a.iter().zip(b).all(|(a, b)| (a - b).norm() < 1e-9)
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_global_rejects: 10_000, ..testing::seeded(3000) })]
+
+    #[test]
+    fn every_method_keeps_its_profile_and_its_receiver_gets_the_data(source in any_source(), links in select(METHODS), floor_db in 2.0..8.0) {
+        let Some(method) = build(&source, links) else { return Err(TestCaseError::reject("it does not apply")) };
+        let (profile, before) = (method.profile(), testing::symbol(&source, 0));
+        let (after, outcome) = reduced(&*method, &before, None);
+
+        prop_assert!(!profile.never_raises || after.samples.peak().0 <= before.samples.peak().0 * (1.0 + 1e-12));
+        prop_assert!(profile.target.is_none_or(|target| before.samples.peak() > target) || outcome.status == Status::Untouched);
+        prop_assert!(outcome.status != Status::Untouched || after.tones == before.tones);
+        let floor = Decibels(floor_db).power();
+        let with_floor = reduced(&*method, &before, Some(floor)).0;
+        prop_assert_eq!(with_floor.samples.peak().max(floor), after.samples.peak().max(floor));
+
+        // The receiver has the samples, the side information, and a method of its own.
+        let mut received = Symbol { tones: vec![Complex64::ZERO; after.tones.len()], ..after.clone() };
+        Analyser::new(&source.view).analyse(&received.samples, &mut received.tones);
+        prop_assert!(is_near(&received.tones, &after.tones), "the tones are not those of the samples");
+        if !profile.leaves_band {
+            Synthesiser::new(&source.view).update(&mut received);
+            received.samples.add_scaled(-1.0, &after.samples);
+            prop_assert!(received.samples.peak().0 < 1e-18 && is_near(&after.tones[16..17], &before.tones[16..17]));
+        }
+        build(&source, links).unwrap().reducer().undo(&mut received);
+        prop_assert!(received.side.is_empty() && after.side.iter().all(|&side| f64::from(side) < profile.side_bits.exp2()));
+        if profile.effect < Effect::Distorts || links.contains("compand") {
+            for (i, tone) in source.signal.data().enumerate() {
+                let carried = profile.carried.as_ref().map_or(u32::MAX, |carried| carried[i]);
+                prop_assert_eq!(tone.label(&received.tones) & carried, tone.label(&before.tones) & carried, "tone {}", i);
+            }
+        }
+    }
+
+    #[test]
+    fn tone_injection_stays_above_its_bound(source in any_source(), shifts in select(vec!["single", "double"])) {
+        let links = format!("method = 'tone-injection', iterations = 1, bounds = true, shifts = '{shifts}'");
+        let Some(method) = build(&source, &links) else { return Ok(()) };
+        let before = testing::symbol(&source, 0);
+        let peak = reduced(&*method, &before, None).0.samples.peak();
+        method.bounds().unwrap().of(&before.samples, &mut |bound| assert!(bound.peak().0 <= peak.0 + 1e-9));
+    }
+}
+
+#[test]
+fn every_method_of_the_list_applies_to_some_signal() {
+    let used: Vec<_> = (1..=19).collect();
+    let source = |bits| {
+        Source::new(
+            Signal::uniform(
+                format(Kind::Real, 48, 2),
+                Constellation::qam(bits),
+                &used,
+                &[17, 18, 19],
+            ),
+            1,
+        )
+    };
+    for links in METHODS {
+        assert!(
+            build(&source(2), links)
+                .or(build(&source(4), links))
+                .is_some(),
+            "{links}"
+        );
+    }
+}
+
+#[test]
+fn golay_never_passes_twice_the_mean_power_and_has_the_rate_of_davis_and_jedwab() {
+    for (tones, constellation, bits) in [
+        (4, Constellation::qam(1), 3),
+        (16, Constellation::qam(2), 13),
+        (256, Constellation::Psk8, 41),
+    ] {
+        let used: Vec<_> = (-tones / 2..tones / 2).collect();
+        let source = Source::new(
+            Signal::uniform(format(Kind::Complex, 256, 8), constellation, &used, &[]),
+            1,
+        );
+        let method = build(&source, "method = 'golay'").unwrap();
+        assert_eq!(
+            method
+                .profile()
+                .carried
+                .unwrap()
+                .iter()
+                .map(|mask| mask.count_ones())
+                .sum::<u32>(),
+            bits
+        );
+        for index in 0..200 {
+            assert!(
+                reduced(&*method, &testing::symbol(&source, index), None)
+                    .0
+                    .samples
+                    .peak()
+                    .0
+                    <= 2.0 + 1e-9
+            );
+        }
+    }
+}

@@ -1,0 +1,65 @@
+//! The signal a_k\[n\] that each tone of a view gives with the value 1, sample by sample.
+
+use super::{Complex64, Line, Samples, View, phasor};
+
+#[derive(Clone)]
+pub struct Responses {
+    /// For each tone, its lines as their bins in the oversampled spectrum and their gains.
+    tones: Vec<Vec<(usize, Complex64)>>,
+    /// exp(j2πi/NL) for each i.
+    roots: Vec<Complex64>,
+}
+
+impl Responses {
+    pub fn new(view: &View) -> Self {
+        let size = view.format.samples();
+        let line = |line: &Line| (line.frequency.rem_euclid(size as i64) as usize, line.gain);
+        Self {
+            tones: view
+                .tones()
+                .map(|lines| lines.iter().map(line).collect())
+                .collect(),
+            roots: (0..size as i64).map(|i| phasor(i, size)).collect(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, position: usize, n: usize) -> Complex64 {
+        let size = self.roots.len();
+        let root = |bin: usize| match size.is_power_of_two() {
+            true => self.roots[bin.wrapping_mul(n) & (size - 1)],
+            false => self.roots[(bin as u64 * n as u64 % size as u64) as usize],
+        };
+        self.tones[position]
+            .iter()
+            .map(|&(bin, gain)| gain * root(bin))
+            .sum()
+    }
+
+    /// The most that |a_k\[n\]| can be.
+    pub fn largest(&self, position: usize) -> f64 {
+        self.tones[position]
+            .iter()
+            .map(|(_, gain)| gain.norm())
+            .sum()
+    }
+
+    /// Adds to `samples` what the tone gives with `value`.
+    pub fn add(&self, position: usize, value: Complex64, samples: &mut Samples) {
+        let size = self.roots.len();
+        let (re, im) = samples.parts_mut();
+        for &(bin, gain) in &self.tones[position] {
+            for (part, factor) in [
+                (&mut *re, gain * value),
+                (&mut *im, -Complex64::I * gain * value),
+            ] {
+                let mut place = 0;
+                for sample in part {
+                    *sample += factor.re * self.roots[place].re - factor.im * self.roots[place].im;
+                    place += bin;
+                    place -= if place >= size { size } else { 0 };
+                }
+            }
+        }
+    }
+}
