@@ -24,6 +24,7 @@
 mod backend;
 mod error;
 mod input;
+mod link;
 mod reduce;
 mod report;
 mod run;

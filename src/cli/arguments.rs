@@ -234,7 +234,7 @@ pub struct PlotArguments {
     /// An .svg or .pdf file
     #[arg(long, value_name = "FILE")]
     pub out: PathBuf,
-    /// ccdf or psd
+    /// ccdf, ber or psd
     #[arg(long, default_value = "ccdf", value_parser = with_help(FigureKind::from_str))]
     pub figure: FigureKind,
     /// symbol or sample

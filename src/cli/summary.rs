@@ -23,9 +23,30 @@ pub fn of_run(results: &Results, folder: &Path) -> String {
         }
         _ => text += &of_points(results),
     }
+    for best in results.best_points().iter().take(MOST_POINTS) {
+        let figures = results
+            .headlines()
+            .zip(&best.readings)
+            .filter_map(|(name, reading)| Some(format!("; {name} {}", (*reading)?)));
+        text += &format!(
+            "\nBest: {}{}",
+            best.label,
+            figures.take(2).collect::<String>()
+        );
+    }
+    if !results.best_points().is_empty() {
+        text.push('\n');
+    }
+    text.extend(results.scenario().note().map(|note| {
+        format!(
+            "\n{}\n",
+            note.trim()
+                .replace(|c: char| c.is_control() && c != '\n', " ")
+        )
+    }));
     text += match results.stopped_by() {
         Stop::Symbols => "",
-        Stop::Until => "\nStopped at the precision that `run.until` asks for.",
+        Stop::Until => "\nStopped early, with the precision that was asked for.",
         Stop::TimeLimit => "\nStopped at the time limit. The same command goes on from here.",
         _ => "\nInterrupted, with the work saved. The same command goes on from here.",
     };
@@ -171,6 +192,9 @@ fn of_costs(costs: &Costs) -> String {
         .filter(|&(_, value, _)| value.is_finite() && value != 0.0)
     {
         text += &format!("      {name} {value:.1}{unit}\n");
+    }
+    if let Some([own, full]) = costs.mips {
+        text += &format!("      {own:.1} MIPS, against {full:.1} for the full search\n");
     }
     if let Some((target, missed)) = costs.target.zip(costs.missed_target_share) {
         let share = if missed == 0.0 || missed >= 1e-3 {

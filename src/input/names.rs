@@ -14,6 +14,12 @@ pub fn same(a: &str, b: &str) -> bool {
     fold(a) == fold(b)
 }
 
+/// For headers, where `PSD (dBm/Hz)` is `psd_dbm_hz`.
+pub fn same_letters(a: &str, b: &str) -> bool {
+    let letters = |name: &str| fold(&name.replace(|c: char| !c.is_alphanumeric(), ""));
+    letters(a) == letters(b)
+}
+
 /// Whether two dotted paths are the same, or one lies within the other.
 pub fn overlap(a: &str, b: &str) -> bool {
     let (a, b) = (fold(a) + ".", fold(b) + ".");

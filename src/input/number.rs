@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use rustfft::num_complex::Complex64;
+
 use crate::error::{Error, Result};
 
 /// A number, also with the typographic minus that word processors put in.
@@ -10,6 +12,32 @@ pub fn real(text: &str) -> Option<f64> {
     text.parse()
         .or_else(|_| text.replace('\u{2212}', "-").parse())
         .ok()
+}
+
+/// A number with a decimal point or a decimal comma.
+pub fn decimal(text: &str) -> Option<f64> {
+    real(text).or_else(|| real(&text.replacen(',', ".", 1)))
+}
+
+/// A real number, or a complex one such as `1.5-2i`, `(1.5+-2j)`, `1.5 - 2i` or `2j`.
+pub fn complex(text: &str) -> Option<Complex64> {
+    let text = text.trim().trim_matches(['(', ')']);
+    let Some(parts) = text.strip_suffix(['i', 'j', 'I', 'J']) else {
+        return decimal(text).map(Complex64::from);
+    };
+    let parts = parts
+        .replace([' ', '*'], "")
+        .replace('\u{2212}', "-")
+        .replace("+-", "-");
+    let is_between = |&at: &usize| at > 0 && !parts[..at].ends_with(['e', 'E']);
+    let middle = parts
+        .rmatch_indices(['+', '-'])
+        .map(|(at, _)| at)
+        .find(is_between);
+    Some(Complex64::new(
+        middle.map_or(Some(0.0), |at| decimal(&parts[..at]))?,
+        decimal(&parts[middle.unwrap_or(0)..])?,
+    ))
 }
 
 /// The integer that `value` is, if it is one and `f64` holds it exactly.
@@ -143,6 +171,32 @@ mod tests {
         for text in ["", "M", "1.5", "nan", "inf", "1e30", "2 million", "é"] {
             assert_eq!(count(text), None, "{text}");
         }
+    }
+
+    #[test]
+    fn complex_numbers_as_matlab_and_numpy_write_them() {
+        for text in [
+            "0.15-20i",
+            " (1.5e-01+-2.0e+01j)",
+            "0.15 - 20i",
+            "+0,15-2E+1J",
+        ] {
+            assert_eq!(complex(text), Some(Complex64::new(0.15, -20.0)), "{text}");
+        }
+        assert_eq!(
+            [
+                complex("-2e-1j"),
+                complex("3"),
+                complex("1 -2"),
+                complex("j")
+            ],
+            [
+                Some(Complex64::new(0.0, -0.2)),
+                Some(3.0.into()),
+                None,
+                None
+            ]
+        );
     }
 
     #[test]

@@ -29,6 +29,10 @@ impl<'a> Section<'a> {
         self.table.is_empty()
     }
 
+    pub fn remove(&mut self, is_unwanted: impl Fn(&str) -> bool) {
+        self.table.retain(|key, _| !is_unwanted(key));
+    }
+
     pub fn has(&self, key: &str) -> bool {
         self.table.contains_key(key)
     }
@@ -43,6 +47,19 @@ impl<'a> Section<'a> {
     /// An error whose cause continues "`section.key` …".
     pub fn refuse(&self, key: &str, cause: &str, help: impl Into<String>) -> Error {
         refuse(&self.path(key), cause, help)
+    }
+
+    /// Refuses the keys that this `study` would ignore.
+    pub fn allow_for(&mut self, study: &str, used: &[&str], all: &[&str]) -> Result<()> {
+        self.allow(all)?;
+        match all.iter().find(|key| self.has(key) && !used.contains(key)) {
+            Some(key) => Err(self.refuse(
+                key,
+                &format!("has no effect in the study `{study}`"),
+                "remove it, or change `study`",
+            )),
+            None => Ok(()),
+        }
     }
 
     /// Refuses any key but the `known` ones, and gives those their usual spelling.
@@ -62,6 +79,16 @@ impl<'a> Section<'a> {
     pub fn optional(&mut self, key: &str) -> Option<Entry<'_>> {
         let path = self.path(key);
         self.table.get_mut(key).map(|value| Entry { path, value })
+    }
+
+    pub fn optional_number(
+        &mut self,
+        key: &str,
+        range: RangeInclusive<f64>,
+    ) -> Result<Option<f64>> {
+        self.optional(key)
+            .map(|entry| entry.number_in(range))
+            .transpose()
     }
 
     pub fn required(&mut self, key: &str, example: &str) -> Result<Entry<'_>> {
@@ -183,6 +210,15 @@ impl Entry<'_> {
         as_number(self.value)
             .filter(|&number| is_allowed(number))
             .ok_or_else(|| self.expected("allowed", format!("use {allowed}")))
+    }
+
+    pub fn number_in(&self, range: RangeInclusive<f64>) -> Result<f64> {
+        let allowed = format!(
+            "a number from {} to {}",
+            show_number(*range.start()),
+            show_number(*range.end())
+        );
+        self.number(&allowed, |number| range.contains(&number))
     }
 
     /// A list of such numbers, or one on its own.

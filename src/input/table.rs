@@ -1,20 +1,21 @@
 //! Tables of numbers, as programs and spreadsheets save them.
 //!
 //! The header is the first line that names every wanted column, and the separator is the one that
-//! makes it do so. Titles above it, empty rows, `#` comments and further columns are passed over.
+//! makes it do so. Titles above it, a row of units, empty rows, `#` comments and further columns are passed over.
 
 use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
+use rustfft::num_complex::Complex64;
 
 use super::{names, number, text};
 use crate::error::{Error, Result};
 
-const LIMIT_MIB: u64 = 2048;
+pub(super) const LIMIT_MIB: u64 = 2048;
 const SEPARATORS: [u8; 5] = *b",;\t| ";
 const LINES_SEARCHED_FOR_HEADER: usize = 100;
 
-/// A wanted column: its name, then other names that it goes by.
+/// A wanted column: its name, then other names that it goes by. One that may be left out starts with `?`.
 pub type Column = &'static [&'static str];
 
 /// A table whose header has been found.
@@ -31,7 +32,7 @@ struct Header {
     separator: u8,
     cells: StringRecord,
     /// Where each wanted column stands.
-    positions: Vec<usize>,
+    positions: Vec<Option<usize>>,
 }
 
 impl TableFile {
@@ -58,16 +59,26 @@ impl TableFile {
         })
     }
 
+    pub fn has(&self, column: usize) -> bool {
+        self.header.positions[column].is_some()
+    }
+
     /// Calls `visit` with each row of data. Its errors are given the row's place.
     pub fn for_each_row(&self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
         let mut reader = reader(&self.body, self.header.separator);
-        let mut cells = StringRecord::new();
+        let (mut cells, mut may_be_units) = (StringRecord::new(), true);
         let unreadable = |error: csv::Error| {
             Error::bad_input(error.to_string(), "save it again as CSV").in_file(&self.path)
         };
         while reader.read_record(&mut cells).map_err(unreadable)? {
             let is_comment = cells[0].starts_with('#');
             if is_comment || cells.iter().all(str::is_empty) || cells == self.header.cells {
+                continue;
+            }
+            let has_digits = cells
+                .iter()
+                .any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
+            if std::mem::take(&mut may_be_units) && !has_digits {
                 continue;
             }
             let row = Row {
@@ -104,7 +115,11 @@ fn single_spaced(line: &str) -> String {
 }
 
 fn find_header(path: &Path, text: &str, columns: &[Column]) -> Result<Header> {
-    let mut fewest_missing: Vec<_> = columns.iter().map(|names| names[0]).collect();
+    let mut fewest_missing: Vec<_> = columns
+        .iter()
+        .map(|names| names[0])
+        .filter(|name| !name.starts_with('?'))
+        .collect();
     let wanted = fewest_missing.join(",");
 
     for (line, content) in (1..).zip(text.lines().take(LINES_SEARCHED_FOR_HEADER)) {
@@ -120,14 +135,17 @@ fn find_header(path: &Path, text: &str, columns: &[Column]) -> Result<Header> {
                 let chosen = columns.iter().zip(&found).filter(|(_, at)| count(at.len()));
                 chosen.map(|(names, _)| names[0]).collect()
             };
-            let missing = named_where(|count| count == 0);
-            if !missing.is_empty() {
+            let mut missing = named_where(|count| count == 0);
+            missing.retain(|name| !name.starts_with('?'));
+            if cells.len() < 2 {
+                continue;
+            } else if !missing.is_empty() {
                 fewest_missing = std::cmp::min_by_key(fewest_missing, missing, Vec::len);
             } else if let Some(twice) = named_where(|count| count > 1).first() {
                 let cause = format!("the header has two columns for `{twice}`");
                 return Err(Error::bad_input(cause, "rename or remove one").at_line(path, line));
             } else {
-                let positions = found.concat();
+                let positions = found.iter().map(|at| at.first().copied()).collect();
                 return Ok(Header {
                     line,
                     separator,
@@ -144,7 +162,7 @@ fn find_header(path: &Path, text: &str, columns: &[Column]) -> Result<Header> {
     .in_file(path))
 }
 
-fn split(line: &str, separator: u8) -> StringRecord {
+pub(super) fn split(line: &str, separator: u8) -> StringRecord {
     let line = if separator == b' ' {
         single_spaced(line)
     } else {
@@ -158,13 +176,13 @@ fn positions(cells: &StringRecord, column: Column) -> Vec<usize> {
     let names_it = |&at: &usize| {
         column
             .iter()
-            .any(|name| names::same(name, unquoted(&cells[at])))
+            .any(|name| names::same_letters(name, &cells[at]))
     };
     (0..cells.len()).filter(names_it).collect()
 }
 
 /// The reader leaves quotes that follow a space, as in `1, "2"`.
-fn unquoted(cell: &str) -> &str {
+pub(super) fn unquoted(cell: &str) -> &str {
     cell.trim_matches(['"', '\''])
 }
 
@@ -191,16 +209,17 @@ impl Row<'_> {
         ))
     }
 
-    fn cell(&self, column: usize) -> &str {
+    /// Empty if the table has no such column.
+    pub fn cell(&self, column: usize) -> &str {
         unquoted(
-            self.cells
-                .get(self.table.header.positions[column])
+            self.table.header.positions[column]
+                .and_then(|at| self.cells.get(at))
                 .unwrap_or_default(),
         )
     }
 
-    fn refuse(&self, column: usize, wanted: &str) -> Error {
-        let name = self.table.columns[column][0];
+    pub fn refuse(&self, column: usize, wanted: &str) -> Error {
+        let name = self.table.columns[column][0].trim_start_matches('?');
         let cause = match self.cell(column) {
             "" => format!("`{name}` is empty"),
             cell => format!(
@@ -213,11 +232,15 @@ impl Row<'_> {
 
     /// A finite number, with a decimal point or a decimal comma.
     pub fn number(&self, column: usize) -> Result<f64> {
-        let cell = self.cell(column);
-        number::real(cell)
-            .or_else(|| number::real(&cell.replacen(',', ".", 1)))
+        number::decimal(self.cell(column))
             .filter(|number| number.is_finite())
             .ok_or_else(|| self.refuse(column, "a finite number"))
+    }
+
+    /// A finite number, which may be complex as MATLAB and NumPy write them.
+    pub fn complex(&self, column: usize) -> Result<Complex64> {
+        let value = number::complex(self.cell(column)).filter(|value| value.is_finite());
+        value.ok_or_else(|| self.refuse(column, "a finite number"))
     }
 
     /// A whole number, also where it was saved as `33.0` or `3.3e+01`.

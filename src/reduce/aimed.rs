@@ -6,38 +6,136 @@ use super::registry::Listing;
 use super::{Method, Outcome, Profile, Reducer, Reservation};
 use crate::error::Result;
 use crate::input::Section;
-use crate::signal::{Power, Source, Symbol, Synthesiser};
+use crate::link::{Onward, TransmitChain};
+use crate::signal::{Format, Power, Signal, Source, Symbol, Synthesiser, View};
+
+/// The keys with which a method is given another view than the measured one.
+pub const KEYS: &[&str] = &["oversampling", "aim_at", "model", "images"];
+
+/// The signal that a scenario measures, and the chain that it comes through.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub source: &'a Source,
+    pub chain: &'a TransmitChain,
+    pub point: usize,
+    /// L for ideal interpolation.
+    pub oversampling: usize,
+}
+
+/// The view that a table asks for, and its point if that is one of the true chain's.
+fn read_view(section: &mut Section, setting: Setting) -> Result<(View, Option<usize>)> {
+    let signal = &setting.source.signal;
+    let ideal = |oversampling| {
+        View::ideal(&Signal {
+            format: Format {
+                oversampling,
+                ..signal.format
+            },
+            ..signal.clone()
+        })
+    };
+    let (is_ideal, has_model) = (
+        section
+            .optional("aim_at")
+            .is_some_and(|entry| entry.value().as_str() == Some("ideal")),
+        section.has("model"),
+    );
+    if let Some(mut entry) = section.optional("oversampling") {
+        let oversampling = entry.whole(1..=16)? as usize;
+        return match !is_ideal && section.has("aim_at") || has_model {
+            true => Err(section.refuse(
+                "oversampling",
+                "is for ideal interpolation, and a chain has its own rate",
+                "remove it",
+            )),
+            false => Ok((ideal(oversampling), None)),
+        };
+    } else if is_ideal {
+        return Ok((ideal(setting.oversampling), None));
+    } else if setting.chain.filters.is_empty() && !has_model && !section.has("aim_at") {
+        return Ok((setting.source.view.clone(), None));
+    }
+    let model = if has_model {
+        TransmitChain::read(section, "model")?
+    } else {
+        setting.chain.clone()
+    };
+    let point = section
+        .optional("aim_at")
+        .map(|entry| model.point(entry))
+        .transpose()?;
+    let point = point.unwrap_or(if has_model {
+        model.filters.len()
+    } else {
+        setting.point
+    });
+    let has_images = section
+        .optional("images")
+        .map_or(Ok(true), |entry| entry.flag())?;
+    let view = model.view(signal, point, has_images);
+    if !view
+        .tone_weights()
+        .iter()
+        .all(|weight| *weight > 1e-30 && weight.is_finite())
+    {
+        return Err(section.refuse(
+            "method",
+            "aims where a used tone has no gain",
+            "remove that tone, or aim at another point",
+        ));
+    }
+    Ok((view, Some(point).filter(|_| !has_model && has_images)))
+}
 
 /// Builds a method on the view that its table asks for.
-pub fn build(listing: &Listing, section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
-    let mut seen = source.clone();
-    if listing.name == super::dvb_t2::LISTING.name {
+pub fn build(
+    listing: &Listing,
+    section: &mut Section,
+    setting: Setting,
+) -> Result<Arc<dyn Method>> {
+    if listing.name == super::dvb_t2::LISTING.name
+        && !section.has("aim_at")
+        && !section.has("model")
+    {
         section.or("oversampling", 1);
     }
-    if let Some(mut entry) = section.optional("oversampling") {
-        seen.view.format.oversampling = entry.whole(1..=16)? as usize;
-        seen.signal.format = seen.view.format;
+    let (measured, (view, point)) = (&setting.source.view, read_view(section, setting)?);
+    if view == *measured {
+        return (listing.build)(section, setting.source);
     }
+    let seen = setting.source.clone().through(view);
     let method = (listing.build)(section, &seen)?;
-    if seen.view.format == source.view.format {
-        return Ok(method);
-    } else if !method.profile().bounds.is_empty() {
+    let onward = point.filter(|&point| point < setting.point).map(|point| {
+        Onward::new(
+            setting.chain,
+            [point, setting.point],
+            [&seen.view, measured],
+        )
+    });
+    if !method.profile().bounds.is_empty() {
         return Err(section.refuse(
             "bounds",
             "hold only for the samples that the method sees",
-            "remove them, or its `oversampling`",
+            "remove them, or aim where the peaks are measured",
+        ));
+    } else if method.profile().leaves_band && onward.is_none() {
+        return Err(section.refuse(
+            "aim_at",
+            "must be a point before the measured one, for a method that works on samples",
+            "aim at an earlier point",
         ));
     }
     Ok(Arc::new(Aimed {
+        onward: onward.filter(|_| method.profile().leaves_band),
         method,
-        sees_a_subset: source
-            .view
-            .format
-            .oversampling
-            .is_multiple_of(seen.view.format.oversampling),
+        sees_a_subset: seen.view.lines == measured.lines
+            && measured
+                .format
+                .oversampling
+                .is_multiple_of(seen.view.format.oversampling),
         blank: Symbol::silent(&seen.signal),
         to_seen: Synthesiser::new(&seen.view),
-        to_measured: Synthesiser::new(&source.view),
+        to_measured: Synthesiser::new(measured),
     }))
 }
 
@@ -48,6 +146,8 @@ struct Aimed {
     blank: Symbol,
     to_seen: Synthesiser,
     to_measured: Synthesiser,
+    /// For samples that hold more than the tones.
+    onward: Option<Onward>,
 }
 
 impl Method for Aimed {
@@ -70,6 +170,7 @@ impl Method for Aimed {
             seen: self.blank.clone(),
             to_seen: self.to_seen.clone(),
             to_measured: self.to_measured.clone(),
+            onward: self.onward.clone(),
         })
     }
 }
@@ -79,6 +180,7 @@ struct Aiming<'a> {
     seen: Symbol,
     to_seen: Synthesiser,
     to_measured: Synthesiser,
+    onward: Option<Onward>,
 }
 
 impl Reducer for Aiming<'_> {
@@ -94,7 +196,10 @@ impl Reducer for Aiming<'_> {
         let mut take_over = |seen: &Symbol, symbol: &mut Symbol| {
             if symbol.tones != seen.tones {
                 symbol.tones.copy_from_slice(&seen.tones);
-                self.to_measured.update(symbol);
+                match &mut self.onward {
+                    Some(onward) => onward.pass(&seen.samples, &mut symbol.samples),
+                    None => self.to_measured.update(symbol),
+                }
             }
         };
         let outcome = self.reducer.reduce(&mut self.seen, None, &mut |seen| {

@@ -18,7 +18,7 @@ impl Chain {
     /// Adds the method of `section`, if it can follow the others.
     pub fn push(&mut self, method: Arc<dyn Method>, section: &Section) -> Result<()> {
         let (profile, before) = (method.profile(), self.profile());
-        let has_own_view = section.has("oversampling");
+        let has_own_view = super::aimed::KEYS.iter().any(|key| section.has(key));
         let seeks_target = method
             .reservation()
             .is_some_and(|own| own.average_limit.is_some() && own.target.is_none());
@@ -36,8 +36,8 @@ impl Chain {
             )
         } else if has_own_view && before.leaves_band {
             (
-                "oversampling",
-                "would lose what an earlier link has put out of band",
+                "method",
+                "has a view of its own, which would lose what an earlier link has put out of band",
                 "put that link last",
             )
         } else if !profile.bounds.is_empty() {
@@ -85,6 +85,7 @@ impl Method for Chain {
             needs_points: profiles().any(|profile| profile.needs_points),
             side_bits: profiles().map(|profile| profile.side_bits).sum(),
             carried: profiles().find_map(|profile| profile.carried.clone()),
+            operations: None,
             is_costly: profiles().any(|profile| profile.is_costly),
         }
     }

@@ -16,13 +16,13 @@ use crate::stats::levels;
 
 pub const CLIP: Listing = Listing {
     name: "clip",
-    keys: &[&["target_db"]],
+    keys: &[&["target_db", "aim_at"]],
     build: |section, source| build(section, source, 1, 1.0, |_| 1.0),
 };
 
 pub const CLIP_FILTER: Listing = Listing {
     name: "clip-filter",
-    keys: &[&["target_db", "iterations"]],
+    keys: &[&["target_db", "aim_at", "iterations"]],
     build: |section, source| {
         let iterations = section.or("iterations", 4).whole(1..=1000)?;
         build(section, source, iterations, 0.0, |tone| {
@@ -33,7 +33,13 @@ pub const CLIP_FILTER: Listing = Listing {
 
 pub const NOISE_SHAPING: Listing = Listing {
     name: "noise-shaping",
-    keys: &[&["target_db", "iterations", "weights_db", "out_of_band_db"]],
+    keys: &[&[
+        "target_db",
+        "aim_at",
+        "iterations",
+        "weights_db",
+        "out_of_band_db",
+    ]],
     build: |section, source| {
         let iterations = section.or("iterations", 4).whole(1..=1000)?;
         let allowed = "a weight from -200 to 0 dB, or breakpoints such as [[33, -20], [255, 0]]";

@@ -14,14 +14,16 @@ use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser};
 
 pub const LISTING: Listing = Listing {
     name: "dvb-t2",
-    keys: &[&[
-        "target_db",
-        "tone_limit_db",
-        "average_limit_db",
-        "iterations",
-        "oversampling",
-        "stop_margin",
-    ]],
+    keys: &[
+        &[
+            "target_db",
+            "tone_limit_db",
+            "average_limit_db",
+            "iterations",
+            "stop_margin",
+        ],
+        super::aimed::KEYS,
+    ],
     build,
 };
 

@@ -22,7 +22,11 @@ use crate::stats::levels;
 
 pub const GRADIENT: Listing = Listing {
     name: "gradient",
-    keys: &[Reservation::KEYS, &["iterations", "step"]],
+    keys: &[
+        Reservation::KEYS,
+        super::aimed::KEYS,
+        &["iterations", "step"],
+    ],
     build: |section, source| {
         let is_allowed = |step| step > 0.0 && step <= 2.0;
         let step = section
@@ -34,7 +38,7 @@ pub const GRADIENT: Listing = Listing {
 
 pub const POCS: Listing = Listing {
     name: "pocs",
-    keys: &[Reservation::KEYS, &["iterations"]],
+    keys: &[Reservation::KEYS, super::aimed::KEYS, &["iterations"]],
     build: |section, source| build(section, source, Rule::Projection, 100),
 };
 

@@ -25,10 +25,12 @@ mod slm;
 mod solver;
 #[cfg(test)]
 mod tests;
+mod tracked;
 mod trellis;
 
 use std::sync::Arc;
 
+pub use self::aimed::Setting;
 use self::bounds::ReservationBounds;
 pub use self::reservation::Reservation;
 use crate::error::Result;
@@ -76,6 +78,8 @@ pub struct Profile {
     pub side_bits: f64,
     /// For each data tone, the bits of its label that get through, unless all do.
     pub carried: Option<Arc<[u32]>>,
+    /// A signal processor's operations for each symbol, and those of the full search that it replaces.
+    pub operations: Option<[f64; 2]>,
     /// A symbol takes milliseconds, so by default a run settles for fewer.
     pub is_costly: bool,
 }

@@ -14,7 +14,7 @@ use crate::signal::{Analyser, Power, Source, Symbol};
 
 pub const LISTING: Listing = Listing {
     name: "peak-window",
-    keys: &[&["target_db", "window"]],
+    keys: &[&["target_db", "aim_at", "window"]],
     build,
 };
 

@@ -12,7 +12,10 @@ use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, phas
 
 pub const LISTING: Listing = Listing {
     name: "pts",
-    keys: &[&["blocks", "phases", "partition", "target_db", "oversampling"]],
+    keys: &[
+        &["blocks", "phases", "partition", "target_db"],
+        super::aimed::KEYS,
+    ],
     build,
 };
 

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use super::aimed::Setting;
 use super::chain::Chain;
 use super::{
     Method, ace, active_set, aimed, clipping, compand, dft_spread, dvb_t2, exact, golay, gradient,
-    injection, peak_window, pts, scale, slm, trellis,
+    injection, peak_window, pts, scale, slm, tracked, trellis,
 };
 use crate::error::Result;
 use crate::input::{Section, names};
@@ -18,6 +19,7 @@ const METHODS: &[Listing] = &[
     exact::MIN_CLIP_ENERGY,
     gradient::GRADIENT,
     gradient::POCS,
+    tracked::LISTING,
     dvb_t2::LISTING,
     injection::LISTING,
     trellis::LISTING,
@@ -63,6 +65,17 @@ pub fn is_foreign(key: &str, method: &str) -> bool {
     METHODS.iter().any(|listing| listing.takes(key)) && !takes(method, key)
 }
 
+/// Whether the scenario's one method works with reserved tones.
+pub fn reserves_tones(scenario: &mut Section) -> bool {
+    let name =
+        |mut section: Section| Some(section.optional("method")?.value().as_str()?.to_owned());
+    scenario
+        .section("reduction")
+        .ok()
+        .and_then(name)
+        .is_some_and(|name| takes(&name, "tone_limit_db"))
+}
+
 /// The keys of all methods.
 pub fn keys() -> Vec<&'static str> {
     let mut keys = vec!["method"];
@@ -75,12 +88,12 @@ pub fn keys() -> Vec<&'static str> {
 }
 
 /// Builds the method or the chain of a scenario's `reduction`, if it has one, and gives its name.
-pub fn read(scenario: &mut Section, source: &Source) -> Result<Option<(String, Arc<dyn Method>)>> {
+pub fn read(scenario: &mut Section, setting: Setting) -> Result<Option<(String, Arc<dyn Method>)>> {
     let mut sections = scenario.sections("reduction", Chain::MOST_LINKS)?;
     let (mut names, mut chain) = (Vec::new(), Chain::default());
     let is_chain = sections.len() > 1;
     for section in &mut sections {
-        if let Some((name, method)) = read_link(section, source)? {
+        if let Some((name, method)) = read_link(section, setting)? {
             if !is_chain {
                 return Ok(Some((name.into(), method)));
             }
@@ -93,7 +106,7 @@ pub fn read(scenario: &mut Section, source: &Source) -> Result<Option<(String, A
 
 pub fn read_link(
     section: &mut Section,
-    source: &Source,
+    setting: Setting,
 ) -> Result<Option<(&'static str, Arc<dyn Method>)>> {
     if section.is_empty() {
         return Ok(None);
@@ -130,6 +143,6 @@ pub fn read_link(
     }
     Ok(Some((
         listing.name,
-        aimed::build(listing, section, source)?,
+        aimed::build(listing, section, setting)?,
     )))
 }

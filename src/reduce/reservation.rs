@@ -68,13 +68,7 @@ impl ReservedTone {
 }
 
 impl Reservation {
-    pub const KEYS: &[&str] = &[
-        "tone_limit_db",
-        "target_db",
-        "average_limit_db",
-        "bounds",
-        "oversampling",
-    ];
+    pub const KEYS: &[&str] = &["tone_limit_db", "target_db", "average_limit_db", "bounds"];
 
     pub fn read(section: &mut Section, source: &Source) -> Result<Self> {
         let limits = Self::read_limits(section, source)?;
@@ -120,8 +114,8 @@ impl Reservation {
             })
         });
         let view = View {
-            format,
             lines: lines.collect(),
+            ..source.view
         };
         let weights = view.tone_weights();
 

@@ -12,7 +12,7 @@ use crate::signal::{Complex64, Power, Source, Symbol, Synthesiser, Tone};
 
 pub const LISTING: Listing = Listing {
     name: "slm",
-    keys: &[&["candidates", "target_db", "oversampling"]],
+    keys: &[&["candidates", "target_db"], super::aimed::KEYS],
     build,
 };
 

@@ -16,6 +16,7 @@ use crate::testing::{self, format, reduced};
 const METHODS: &[&str] = &[
     "method = 'active-set', oversampling = 1",
     "method = 'dvb-t2', target_db = 4",
+    "method = 'tracked-set', tone_limit_db = 0",
     "method = 'tone-injection'",
     "method = 'tone-injection', shifts = 'double', spacing = 1.25, target_db = 4",
     "method = 'tone-injection', outward = 'outer-points'",
@@ -46,9 +47,11 @@ fn build(source: &Source, links: &str) -> Option<Arc<dyn Method>> {
         .parse()
         .unwrap();
     Some(
-        registry::read(&mut Section::new("", &mut table), source)
-            .ok()??
-            .1,
+        testing::plainly(source, |setting| {
+            registry::read(&mut Section::new("", &mut table), setting)
+        })
+        .ok()??
+        .1,
     )
 }
 

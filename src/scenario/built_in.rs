@@ -50,7 +50,16 @@ impl BuiltIn {
         "pts",
         "golay",
         "compand",
-        "dft-spread"
+        "dft-spread",
+        "transmit-chain",
+        "line-driver",
+        "clip-echo",
+        "amplifier",
+        "error-rate",
+        "clip-reconstruction",
+        "bit-rate",
+        "timing",
+        "interference"
     );
 
     /// The one called `name`.

@@ -13,6 +13,15 @@ pub fn of(point: &Point) -> String {
     if let Some(Value::Table(run)) = table.get_mut("run") {
         run.retain(|key, _| !matches!(key, "symbols" | "probabilities"));
     }
+    // The peaks behind a bit rate are the same on every line.
+    let is_of_line = |key: &str| {
+        matches!(key, "channel" | "receiver")
+            && point.resolved["study"].as_str() == Some("bit-rate")
+    };
+    let is_simulated = table
+        .get("receiver")
+        .is_none_or(|receiver| receiver.get("par_gain_db").is_none());
+    table.retain(|key, _| key != "note" && !(is_of_line(key) && is_simulated));
     table.insert(
         "reserved".into(),
         point.system.source.signal.reserved_numbers().into(),

@@ -9,7 +9,7 @@ use toml::{Table, Value};
 use super::assignment::{self, Assignment, place_of, spelling_in};
 use super::{Point, Sweep};
 use crate::error::{Error, Result};
-use crate::input::{names, text};
+use crate::input::{is_file_name, names, text};
 
 const LIMIT_MIB: u64 = 16;
 
@@ -27,7 +27,12 @@ fn as_text<S: serde::Serializer>(
     path: &Path,
     serializer: S,
 ) -> std::result::Result<S::Ok, S::Error> {
-    serializer.serialize_str(&path.to_string_lossy())
+    // In full, so that the files beside it are found from anywhere.
+    serializer.serialize_str(
+        &std::path::absolute(path)
+            .unwrap_or(path.into())
+            .to_string_lossy(),
+    )
 }
 
 pub struct Document {
@@ -81,8 +86,20 @@ impl Document {
 
     fn take_in(&mut self, assignments: Vec<Assignment>) -> Result<()> {
         let mut picked_case = None;
+        let folder = assignments
+            .iter()
+            .rfind(|assignment| assignment.is("folder"))
+            .and_then(|assignment| assignment.value.as_str());
+        let folder = folder.map_or(
+            self.origin.path.parent().unwrap_or(Path::new("")),
+            Path::new,
+        );
+        self.table
+            .iter_mut()
+            .for_each(|(_, value)| anchor_files(value, folder));
         for assignment in assignments {
             match assignment.value.as_str() {
+                Some(_) if assignment.is("folder") => {}
                 Some(name) if assignment.is("case") => picked_case = Some(name.to_owned()),
                 _ if ["sweep", "case"]
                     .iter()
@@ -247,6 +264,21 @@ impl Document {
             };
         }
         start.map(|start| line_at(text, start))
+    }
+}
+
+/// Makes the files that a scenario names relative to its own folder.
+fn anchor_files(value: &mut Value, folder: &Path) {
+    match value {
+        Value::String(text) if is_file_name(text) => {
+            *text = folder.join(&text).to_string_lossy().into_owned()
+        }
+        Value::Array(items) => items.iter_mut().for_each(|item| anchor_files(item, folder)),
+        Value::Table(table) => table
+            .iter_mut()
+            .filter(|(key, _)| !matches!(key.as_str(), "name" | "note"))
+            .for_each(|(_, item)| anchor_files(item, folder)),
+        _ => {}
     }
 }
 

@@ -4,22 +4,113 @@ use toml::Table;
 
 use crate::error::Result;
 use crate::input::{Section, names};
+use crate::link::{Amplifier, Filter, Line, channel};
 use crate::reduce::registry;
 use crate::run::RunSettings;
 use crate::signal;
+use crate::study::bit_rate::BitRate;
+use crate::study::distortion::Distortion;
+use crate::study::error_rate::ErrorRate;
 use crate::study::par::ParSettings;
+use crate::study::timing::Timing;
 
 /// The tables of a scenario, after the top of the file, which has no name.
-pub const TABLES: [&str; 5] = ["", "signal", "reserved", "reduction", "run"];
+pub const TABLES: [&str; 11] = [
+    "",
+    "signal",
+    "reserved",
+    "reduction",
+    "filter",
+    "transmitter",
+    "amplifier",
+    "channel",
+    "receiver",
+    "echo",
+    "run",
+];
+pub const STUDIES: [&str; 6] = [
+    "par",
+    "distortion",
+    "error-rate",
+    "bit-rate",
+    "timing",
+    "interference",
+];
+/// The tables whose keys depend on the study.
+const OF_STUDIES: [&str; 6] = [
+    "transmitter",
+    "amplifier",
+    "channel",
+    "receiver",
+    "echo",
+    "run",
+];
+
+fn keys_for(study: &str, table: &str) -> Vec<&'static str> {
+    match (study, table) {
+        ("par", "transmitter") => vec!["measure_at", "add_at", "form"],
+        ("distortion" | "error-rate" | "bit-rate", "transmitter") => vec!["measure_at", "add_at"],
+        ("par", "run") => [RunSettings::KEYS, ParSettings::KEYS].concat(),
+        ("bit-rate", "run") => [
+            RunSettings::KEYS,
+            &["retire_after", "cost_symbols", "sampling"],
+        ]
+        .concat(),
+        ("error-rate", "run") => [RunSettings::KEYS, &["errors"]].concat(),
+        ("interference", "run") => [RunSettings::KEYS, &["white_samples"]].concat(),
+        (_, "run") => RunSettings::KEYS.into(),
+        ("distortion", "amplifier") => [Amplifier::KEYS, Distortion::AMPLIFIER_KEYS].concat(),
+        ("error-rate", "amplifier") => Amplifier::KEYS.into(),
+        ("distortion", "echo") => Distortion::ECHO_KEYS.into(),
+        ("error-rate", "channel") => [channel::KEYS, ErrorRate::CHANNEL_KEYS].concat(),
+        ("bit-rate", "channel") => Line::CHANNEL_KEYS.into(),
+        ("timing", "channel") => vec!["taps", "snr_db"],
+        ("interference", "channel") => channel::KEYS.into(),
+        ("error-rate", "receiver") => vec!["method"],
+        ("bit-rate", "receiver") => [Line::RECEIVER_KEYS, BitRate::RECEIVER_KEYS].concat(),
+        ("timing", "receiver") => Timing::RECEIVER_KEYS.into(),
+        _ => Vec::new(),
+    }
+}
 
 pub fn keys_of(table: &str) -> Vec<&'static str> {
     match table {
+        "" => [&["study", "note", "sweep", "case"], &TABLES[1..]].concat(),
         "signal" => signal::settings::SIGNAL_KEYS.into(),
         "reserved" => signal::settings::RESERVED_KEYS.into(),
         "reduction" => registry::keys(),
-        "run" => [RunSettings::KEYS, ParSettings::KEYS].concat(),
-        _ => [&["study", "sweep", "case"], &TABLES[1..]].concat(),
+        "filter" => Filter::KEYS.into(),
+        _ => {
+            let mut keys = STUDIES.map(|study| keys_for(study, table)).concat();
+            keys.sort_unstable();
+            keys.dedup();
+            keys
+        }
     }
+}
+
+/// Refuses what `study` would ignore. A PAR study's keys of `[run]` are let through, so that one
+/// file can serve it and another.
+pub fn allow_for(study: &str, top: &mut Section) -> Result<()> {
+    for table in OF_STUDIES {
+        let (mut section, used) = (top.section(table)?, keys_for(study, table));
+        section.allow(&keys_of(table))?;
+        if study != "par" && table == "run" {
+            section.remove(|key| {
+                ["probabilities", "retire_after", "cost_symbols"].contains(&key)
+                    && !used.contains(&key)
+            });
+        }
+        section.allow_for(study, &used, &keys_of(table))?;
+    }
+    if top.has("filter") && keys_for(study, "transmitter").is_empty() {
+        return Err(top.refuse(
+            "filter",
+            &format!("has no effect in the study `{study}`"),
+            "fold the filters into `channel.taps`",
+        ));
+    }
+    Ok(())
 }
 
 /// A good key under the wrong heading needs other help than a misspelt one.
@@ -34,7 +125,10 @@ pub fn refuse_misplaced_keys(top: &Table) -> Result<()> {
     });
     for (name, table) in [("", top)].into_iter().chain(tables) {
         for key in table.keys().filter(|key| !belongs(name, key)) {
-            let help = match TABLES.iter().rfind(|home| belongs(home, key)) {
+            let help = match TABLES
+                .iter()
+                .find(|home| belongs(home, key) && (**home, key.as_str()) != ("reserved", "seed"))
+            {
                 None => continue,
                 Some(&"") => "move it to the top of the file".to_owned(),
                 Some(home) => format!("it belongs under [{home}], as `{home}.{key}`"),

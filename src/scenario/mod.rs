@@ -73,6 +73,11 @@ impl Scenario {
         &self.document.origin.name
     }
 
+    /// Its `note`, which its results show: what is a stand-in, for one.
+    pub fn note(&self) -> Option<&str> {
+        self.first.resolved.get("note")?.as_str()
+    }
+
     /// The number of points: 1, unless it has a sweep or cases.
     pub fn points(&self) -> usize {
         self.outlines.len()

@@ -7,14 +7,20 @@ use std::sync::Arc;
 use toml::{Table, Value};
 
 use super::assignment::{self, Assignment};
-use super::keys::{keys_of, refuse_misplaced_keys};
+use super::keys::{STUDIES, allow_for, keys_of, refuse_misplaced_keys};
 use super::{Outline, digest};
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::registry;
+use crate::link::{Stream, TransmitChain};
+use crate::reduce::{Setting, registry};
 use crate::run::{Job, RunSettings};
-use crate::signal::{self, Kind, Load, Source};
-use crate::study::par::{ParSettings, ParStudy, Reference, System};
+use crate::signal::{self, Kind, Line, Load, Signal, Source};
+use crate::study::bit_rate::BitRate;
+use crate::study::distortion::Distortion;
+use crate::study::error_rate::ErrorRate;
+use crate::study::interference::Interference;
+use crate::study::par::{ParStudy, System};
+use crate::study::timing::Timing;
 
 #[derive(Clone)]
 pub struct Point {
@@ -31,28 +37,67 @@ impl Point {
         refuse_misplaced_keys(&table)?;
         let mut top = Section::new("", &mut table);
         top.allow(&keys_of(""))?;
-        top.or("study", "par").choice("a study", &[("par", ())])?;
+        let study = top
+            .or("study", "par")
+            .choice("a study", &STUDIES.map(|name| (name, name)))?;
+        allow_for(study, &mut top)?;
+        let (unreserved, signal) = signal::settings::read(&mut top)?;
+        let run = RunSettings::read(&mut top.section("run")?)?;
 
-        let signal = signal::settings::read(&mut top)?;
-        let mut section = top.section("run")?;
-        section.allow(&keys_of("run"))?;
-        let run = RunSettings::read(&mut section)?;
-        let source = Arc::new(Source::new(signal, run.seed));
-        let (method_name, method) = registry::read(&mut top, &source)?.unzip();
-
-        let system = System { source, method };
-        let settings = ParSettings::read(&mut top.section("run")?, system.profile().is_costly)?;
-        if settings.reference == Reference::Symbol && !system.profile().bounds.is_empty() {
-            return Err(top.section("run")?.refuse(
-                "par_reference",
-                "gives a bound no power of its own",
-                "remove `reduction.bounds`",
+        let oversampling = signal.format.oversampling;
+        let (chain, point, is_stream) = read_transmitter(&mut top)?;
+        let seen = |signal: Signal| {
+            let view = (!chain.filters.is_empty()).then(|| chain.view(&signal, point, true));
+            view.into_iter()
+                .fold(Source::new(signal, run.seed), Source::through)
+        };
+        let source = Arc::new(seen(signal));
+        let is_heard = |line: &Line| (1e-15..1e15).contains(&line.gain.norm());
+        if let Some(line) = source.view.main_lines().find(|line| !is_heard(line)) {
+            return Err(top.refuse(
+                "filter",
+                &format!("has a null on tone {}", line.frequency),
+                "leave that tone out, or change the filters",
             ));
         }
-        let job = Arc::new(ParStudy {
-            system: system.clone(),
-            settings,
-        });
+        // A sweep over the number of tones starts at none, where there is nothing for the method to do.
+        let is_idle = source.signal.reserved.is_empty()
+            && top.section("reserved")?.has("count")
+            && registry::reserves_tones(&mut top);
+        let setting = Setting {
+            source: &source,
+            chain: &chain,
+            point,
+            oversampling,
+        };
+        let (method_name, method) = if is_idle {
+            (None, None)
+        } else {
+            registry::read(&mut top, setting)?.unzip()
+        };
+        let stream = is_stream
+            .then(|| stream_of(&mut top, setting))
+            .transpose()?;
+        let system = System {
+            source,
+            method,
+            stream,
+        };
+
+        let job: Arc<dyn Job> = match study {
+            "distortion" => Arc::new(Distortion::read(&mut top, system.clone(), chain, point)?),
+            "error-rate" => Arc::new(ErrorRate::read(&mut top, system.clone())?),
+            "timing" => Arc::new(Timing::read(&mut top, system.clone())?),
+            "interference" => Arc::new(Interference::read(&mut top, system.clone())?),
+            "bit-rate" => {
+                let par = ParStudy::read(&mut top, system.clone())?;
+                top.section("run")?
+                    .remove(|key| matches!(key, "probabilities" | "par_reference"));
+                Arc::new(BitRate::read(&mut top, par, seen(unreserved))?)
+            }
+            _ => Arc::new(ParStudy::read(&mut top, system.clone())?),
+        };
+        table.retain(|_, value| value.as_table().is_none_or(|table| !table.is_empty()));
         Ok(Self {
             resolved: table,
             system,
@@ -80,6 +125,54 @@ impl Point {
             expected: self.job.expected_symbols(),
         }
     }
+}
+
+/// The chain, the point that is measured, and whether that is in the stream form.
+fn read_transmitter(top: &mut Section) -> Result<(TransmitChain, usize, bool)> {
+    let mut chain = TransmitChain::read(top, "filter")?;
+    let mut section = top.section("transmitter")?;
+    let mut point = |key| {
+        section
+            .optional(key)
+            .map(|entry| chain.point(entry))
+            .transpose()
+    };
+    let (measured, added) = (
+        point("measure_at")?.unwrap_or(chain.filters.len()),
+        point("add_at")?.unwrap_or(0),
+    );
+    if added > measured {
+        return Err(section.refuse(
+            "add_at",
+            "lies after the point that is measured",
+            "measure at that point or a later one",
+        ));
+    }
+    chain.added_at = added;
+    let form = section
+        .optional("form")
+        .map(|mut entry| entry.choice("a form", &[("cyclic", false), ("stream", true)]));
+    let is_stream = form.transpose()?.unwrap_or(false);
+    if is_stream && chain.filters.is_empty() {
+        return Err(section.refuse(
+            "form",
+            "needs filters: ideal interpolation has no edges",
+            "add [[filter]] tables, or remove it",
+        ));
+    }
+    Ok((chain, measured, is_stream))
+}
+
+fn stream_of(top: &mut Section, setting: Setting) -> Result<Arc<(Stream, u64)>> {
+    let stream = Stream::new(setting.chain, setting.point, setting.source);
+    let memory = stream.memory().ok_or_else(|| {
+        top.refuse(
+            "filter",
+            "rings for over 64 symbols",
+            r#"use `transmitter.form = "cyclic"`"#,
+        )
+    })?;
+    Ok(Arc::new((stream, memory)))
 }
 
 impl fmt::Display for Point {

@@ -7,7 +7,7 @@ use crate::backend::Scanners;
 use crate::error::Result;
 use crate::run::rounds;
 use crate::stats::{Merge, levels};
-use crate::study::par::{ParSettings, ParStudy, ParTally};
+use crate::study::par::{ParSettings, ParStudy, ParTally, System};
 use crate::study::{Conditions, Study};
 
 /// No symbol that can be simulated has a peak this high, in dB.
@@ -63,7 +63,10 @@ impl Point {
             ..ParSettings::usual(false)
         };
         let study = ParStudy {
-            system: self.system.clone(),
+            system: System {
+                stream: None,
+                ..self.system.clone()
+            },
             settings,
         };
         let conditions = Conditions {

@@ -9,6 +9,7 @@ mod responses;
 mod samples;
 pub mod settings;
 mod source;
+mod spectrum;
 pub mod symbol_file;
 mod synthesis;
 mod tilt;
@@ -23,6 +24,7 @@ pub use constellation::Constellation;
 pub use responses::Responses;
 pub use samples::{BLOCK, Samples, any_above, vectorised};
 pub use source::{Draw, Source};
+pub use spectrum::{Dft, bin};
 pub use synthesis::Synthesiser;
 pub use tilt::Tilts;
 pub use units::{Amplitude, Decibels, Power};
@@ -122,6 +124,18 @@ pub struct Signal {
     pub reserved: Vec<usize>,
     /// The bits that the reserved tones would have carried.
     pub bits_forgone: u32,
+    /// The cyclic prefix, in samples at the FFT's own rate.
+    pub prefix: usize,
+    pub units: Units,
+}
+
+/// What ties tones and powers to kHz and dBm/Hz, as far as it is given.
+#[derive(Clone, Debug, Default)]
+pub struct Units {
+    pub tone_spacing_khz: Option<f64>,
+    /// Of a tone with unit power.
+    pub psd_dbm_hz: Option<f64>,
+    pub mask: Option<crate::input::Breakpoints>,
 }
 
 /// A tone that carries data.
@@ -167,6 +181,8 @@ impl Signal {
             tones,
             reserved: Vec::new(),
             bits_forgone: 0,
+            prefix: 0,
+            units: Units::default(),
         };
         signal.reserve(reserved);
         signal

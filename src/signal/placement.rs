@@ -14,6 +14,8 @@ pub enum Placement {
     Equal,
     /// The set whose kernel has the lowest sidelobes that a search finds.
     Searched,
+    /// The first of the allowed tones, in the order in which they are listed.
+    First,
 }
 
 impl Placement {
@@ -23,6 +25,7 @@ impl Placement {
         ("even", Self::Even),
         ("equal", Self::Equal),
         ("searched", Self::Searched),
+        ("first", Self::First),
     ];
 
     /// `count` of the `allowed` tones, both in rising order; `None` if the rule cannot be met.
@@ -39,6 +42,7 @@ impl Placement {
         let mut tones = match self {
             _ if count == 0 => Vec::new(),
             Self::Top => allowed[allowed.len().checked_sub(count)?..].to_vec(),
+            Self::First => allowed.get(..count)?.to_vec(),
             Self::Random => draw(allowed)?,
             Self::Even => draw(
                 &allowed

@@ -5,6 +5,8 @@
 //!
 //! J. Salmon, M. Moraes, R. Dror and D. Shaw, "Parallel random numbers: as easy as 1, 2, 3", SC11.
 
+use super::{Complex64, Kind};
+
 /// Its authors found no statistical flaw from 12 rounds on, and publish test vectors for 13.
 const ROUNDS: usize = 13;
 
@@ -31,6 +33,9 @@ pub enum Purpose {
     TiltedPoints = 4,
     /// The fixed patterns of selected mapping.
     Phases = 5,
+    Noise = 6,
+    Fading = 7,
+    WhiteSamples = 8,
 }
 
 /// A number between 0 and 1, both excluded.
@@ -58,6 +63,36 @@ impl Generator {
 
     pub fn words(&self, index: u64, block: u32, purpose: Purpose) -> [u32; 4] {
         self.encrypt::<ROUNDS>([index as u32, (index >> 32) as u32, block, purpose as u32])
+    }
+
+    /// Independent circular Gaussian values of unit power, by Box and Muller.
+    pub fn gaussians(&self, index: u64, purpose: Purpose) -> impl Iterator<Item = Complex64> {
+        let value = |radius, angle| {
+            Complex64::from_polar(
+                (-uniform(radius).ln()).sqrt(),
+                std::f64::consts::TAU * uniform(angle),
+            )
+        };
+        (0..)
+            .map(move |block| self.words(index, block, purpose))
+            .flat_map(move |[a, b, c, d]| [value(a, b), value(c, d)])
+    }
+
+    /// White Gaussian samples of unit power.
+    pub fn white(
+        &self,
+        index: u64,
+        purpose: Purpose,
+        kind: Kind,
+    ) -> impl Iterator<Item = Complex64> {
+        self.gaussians(index, purpose)
+            .flat_map(move |value| match kind {
+                Kind::Real => {
+                    [value.re, value.im].map(|part| Some((part * std::f64::consts::SQRT_2).into()))
+                }
+                Kind::Complex => [Some(value), None],
+            })
+            .flatten()
     }
 
     /// `count` of the `items`, each subset as likely as any other. Each `index` is another draw.

@@ -66,6 +66,17 @@ impl Samples {
         Complex64::new(self.re.as_flattened()[n], im.unwrap_or(0.0))
     }
 
+    /// A real signal takes the real parts.
+    pub fn fill_from(&mut self, values: &[Complex64]) {
+        let (re, im) = self.parts_mut();
+        re.iter_mut()
+            .zip(values)
+            .for_each(|(re, value)| *re = value.re);
+        im.iter_mut()
+            .zip(values)
+            .for_each(|(im, value)| *im = value.im);
+    }
+
     pub fn clear(&mut self) {
         self.re.fill([0.0; BLOCK]);
         self.im.fill([0.0; BLOCK]);

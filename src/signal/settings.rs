@@ -1,11 +1,20 @@
 //! The `[signal]` and `[reserved]` tables of a scenario.
 
 use super::placement::Placement;
-use super::{Constellation, Format, Kind, Signal, tone_set};
+use super::{Constellation, Format, Kind, Signal, Units, tone_set};
 use crate::error::Result;
 use crate::input::{Entry, Section, names};
 
-pub const SIGNAL_KEYS: &[&str] = &["kind", "fft_size", "tones", "constellation", "oversampling"];
+pub const SIGNAL_KEYS: &[&str] = &[
+    "kind",
+    "fft_size",
+    "tones",
+    "constellation",
+    "oversampling",
+    "prefix",
+    "tone_spacing_khz",
+    "psd_dbm_hz",
+];
 pub const RESERVED_KEYS: &[&str] = &["tones", "count", "placement", "seed", "allowed"];
 /// The keys of `[reserved]` that stand in for a list of tones.
 pub const PLACEMENT_KEYS: &[&str] = &["count", "placement", "seed", "allowed"];
@@ -13,8 +22,8 @@ pub const PLACEMENT_KEYS: &[&str] = &["count", "placement", "seed", "allowed"];
 const LARGEST_FFT: u64 = 32768;
 pub const LARGEST_SEED: u64 = i64::MAX as u64;
 
-/// Reads the signal from the top of a scenario.
-pub fn read(scenario: &mut Section) -> Result<Signal> {
+/// Reads the signal from the top of a scenario: before its tones are reserved, and after.
+pub fn read(scenario: &mut Section) -> Result<(Signal, Signal)> {
     let mut section = scenario.section("signal")?;
     section.allow(SIGNAL_KEYS)?;
     let format = read_format(&mut section)?;
@@ -26,8 +35,21 @@ pub fn read(scenario: &mut Section) -> Result<Signal> {
     }
     used.sort_unstable();
 
+    let prefix = section.or("prefix", 0).whole(0..=format.fft_size as u64)? as usize;
+    let units = Units {
+        tone_spacing_khz: section.optional_number("tone_spacing_khz", 1e-6..=1e6)?,
+        psd_dbm_hz: section.optional_number("psd_dbm_hz", -300.0..=100.0)?,
+        mask: None,
+    };
     let reserved = read_reserved(&mut scenario.section("reserved")?, format, &used)?;
-    Ok(Signal::uniform(format, constellation, &used, &reserved))
+    let unreserved = Signal {
+        prefix,
+        units,
+        ..Signal::uniform(format, constellation, &used, &[])
+    };
+    let mut signal = unreserved.clone();
+    signal.reserve(&reserved);
+    Ok((unreserved, signal))
 }
 
 fn read_format(section: &mut Section) -> Result<Format> {
@@ -116,7 +138,9 @@ fn place(section: &mut Section, format: Format, used: &[i32]) -> Result<Vec<i32>
         Some(entry) => read_among_used(entry, format, used)?,
         None => used.to_vec(),
     };
-    allowed.sort_unstable();
+    if placement != Placement::First {
+        allowed.sort_unstable();
+    }
     placement
         .place(format, &allowed, count, seed)
         .ok_or_else(|| {

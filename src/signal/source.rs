@@ -49,6 +49,12 @@ impl Source {
         }
     }
 
+    /// The same symbols, seen through `view`.
+    pub fn through(mut self, view: View) -> Self {
+        self.signal.format = view.format;
+        Self { view, ..self }
+    }
+
     /// Makes symbol `index` whole, with a `synthesiser` of the view.
     pub fn make(&self, index: u64, synthesiser: &mut Synthesiser, symbol: &mut Symbol) {
         self.fill(index, &mut symbol.tones);

@@ -9,7 +9,7 @@
 
 use std::f64::consts::TAU;
 
-use super::{Complex64, Format, Kind, Signal};
+use super::{Complex64, Format, Kind, Signal, Tone};
 
 /// exp(j2π · steps / period), reduced first so that a large angle loses nothing.
 pub fn phasor(steps: i64, period: usize) -> Complex64 {
@@ -17,7 +17,7 @@ pub fn phasor(steps: i64, period: usize) -> Complex64 {
 }
 
 /// One spectral line of a tone.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Line {
     /// The tone's position in [`Signal::tones`].
     pub position: usize,
@@ -26,29 +26,48 @@ pub struct Line {
     pub gain: Complex64,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct View {
     pub format: Format,
     /// In the order of their positions, at least one for each tone.
     pub lines: Vec<Line>,
+    /// The gain of a line that the filters pass unchanged.
+    pub scale: f64,
 }
 
 impl View {
     /// Ideal interpolation, scaled to unit mean power: √(2/D) for real signals, √(1/D) for complex.
     pub fn ideal(signal: &Signal) -> Self {
-        let format = signal.format;
-        let gain = (line_power(format.kind) * signal.total_power().0)
-            .sqrt()
-            .recip()
-            .into();
-        let lines = (signal.tones.iter().enumerate())
-            .map(|(position, tone)| Line {
-                position,
-                frequency: tone.number.into(),
-                gain,
-            })
-            .collect();
-        Self { format, lines }
+        let line = |(position, tone): (usize, &Tone)| Line {
+            position,
+            frequency: tone.number.into(),
+            gain: Complex64::ONE,
+        };
+        Self::normalised(
+            signal,
+            signal.format,
+            signal.tones.iter().enumerate().map(line).collect(),
+        )
+    }
+
+    /// Scales `lines` so that the unreduced signal has unit mean power.
+    pub fn normalised(signal: &Signal, format: Format, mut lines: Vec<Line>) -> Self {
+        let power: f64 = lines
+            .iter()
+            .map(|line| line.gain.norm_sqr() * signal.tones[line.position].load.mean_power().0)
+            .sum();
+        let scale = (line_power(format.kind) * power).sqrt().recip();
+        lines.iter_mut().for_each(|line| line.gain *= scale);
+        Self {
+            format,
+            lines,
+            scale,
+        }
+    }
+
+    /// The line of each tone at its own frequency, which is its first.
+    pub fn main_lines(&self) -> impl Iterator<Item = Line> {
+        self.tones().map(|lines| lines[0])
     }
 
     pub(super) fn tones(&self) -> impl Iterator<Item = &[Line]> {

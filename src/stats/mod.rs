@@ -5,11 +5,15 @@ mod counts;
 mod curve;
 mod interval;
 pub mod levels;
+mod mean;
 mod quantile;
 mod sum;
 mod weighted;
 
 pub use counts::{Counts, Exceedances};
 pub use curve::{Curve, CurvePoint, Metric, ReadOut, Withheld};
+pub use interval::{Moments, Sums};
+pub use mean::{Events, Mean};
+pub(crate) use sum::merge_by_field;
 pub use sum::{FixedSum, Merge};
 pub use weighted::{FEWEST_EFFECTIVE_HITS, Weight, WeightedCounts};

@@ -13,6 +13,19 @@ impl Merge for u64 {
     }
 }
 
+/// Implements [`Merge`] for a struct, field by field.
+macro_rules! merge_by_field {
+    ($tally:ty: $($field:ident),+) => {
+        impl $crate::stats::Merge for $tally {
+            fn merge(&mut self, other: &Self) {
+                let Self { $($field),+ } = other;
+                $($crate::stats::Merge::merge(&mut self.$field, $field);)+
+            }
+        }
+    };
+}
+pub(crate) use merge_by_field;
+
 /// Element by element; what the shorter list lacks is zero.
 impl<T: Merge + Default> Merge for Vec<T> {
     fn merge(&mut self, other: &Self) {

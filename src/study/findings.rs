@@ -33,6 +33,10 @@ pub struct Quantity {
     pub preference: i32,
     /// `None` for one that gets a column, but no figure.
     pub scale: Option<Scale>,
+    /// Quantities with the same label here share a panel.
+    pub axis: Option<String>,
+    /// The swept key along which its highest value is the answer.
+    pub is_best_along: Option<&'static str>,
 }
 
 impl Quantity {
@@ -43,6 +47,8 @@ impl Quantity {
             name,
             preference: 0,
             scale,
+            is_best_along: None,
+            axis: None,
         }
     }
 }
@@ -55,6 +61,15 @@ pub struct Reading {
     pub value: f64,
     /// The ends of its 95% interval, where one is known.
     pub interval: Option<(f64, f64)>,
+}
+
+impl From<[f64; 3]> for Reading {
+    fn from([value, low, high]: [f64; 3]) -> Self {
+        Self {
+            value,
+            interval: Some((low, high)).filter(|_| low.is_finite()),
+        }
+    }
 }
 
 impl From<f64> for Reading {

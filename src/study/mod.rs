@@ -1,10 +1,16 @@
 //! The questions that a run can ask. Each is "indices in, tally out; tally in, tables out".
 
+pub mod bit_rate;
+pub mod distortion;
+pub mod error_rate;
 mod findings;
+pub mod interference;
 pub mod par;
+pub mod timing;
 
 use std::ops::Range;
 
+use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -64,4 +70,26 @@ pub struct Conditions<'a> {
     pub is_exhaustive: bool,
     /// The runs that share the work, and so the precision that is asked for.
     pub shards: u32,
+}
+
+/// A tallier that shares each call's symbols out among the threads, in consecutive runs.
+fn in_parallel<'a, Tally: Merge + Default + Send>(
+    tally: impl Fn(Range<u64>) -> Tally + Sync + 'a,
+) -> Result<Tallier<'a, Tally>> {
+    Ok(Box::new(move |indices, _| {
+        let length =
+            (indices.end - indices.start).div_ceil(2 * rayon::current_num_threads() as u64);
+        let runs: Vec<_> = indices
+            .clone()
+            .step_by(length as usize)
+            .map(|start| start..indices.end.min(start + length))
+            .collect();
+        Ok(runs
+            .into_par_iter()
+            .map(&tally)
+            .reduce(Tally::default, |mut sum, part| {
+                sum.merge(&part);
+                sum
+            }))
+    }))
 }

@@ -119,7 +119,9 @@ fn try_out(
         )?;
     }
 
-    let is_scanned = point.par().is_some_and(|par| !par.settings.is_tilted);
+    let is_scanned = point
+        .par()
+        .is_some_and(|par| !par.settings.is_tilted && par.system.stream.is_none());
     let backend = is_scanned
         .then(|| conditions.scanners.open(&point.system.source, u64::MAX))
         .transpose()?;

@@ -20,6 +20,8 @@ pub enum FigureKind {
     /// The share of symbols or samples above each level.
     #[default]
     Ccdf,
+    /// The bit error rate against the SNR or Eb/N0.
+    Ber,
     /// The spectrum.
     Psd,
 }
@@ -31,7 +33,7 @@ impl FromStr for FigureKind {
         names::choose(
             name,
             "a figure",
-            &[("ccdf", Self::Ccdf), ("psd", Self::Psd)],
+            &[("ccdf", Self::Ccdf), ("ber", Self::Ber), ("psd", Self::Psd)],
         )
     }
 }
@@ -202,9 +204,21 @@ impl<'a> Plot<'a> {
                     .map(String::as_str),
                 series,
             ),
+            (FigureKind::Ber, _) => {
+                let x = Axis::linear(if is_per_bit(&self.folders[0])? {
+                    "Eb/N0 (dB)"
+                } else {
+                    "SNR (dB)"
+                });
+                Panel {
+                    x,
+                    y: Axis::logarithmic("Bit error rate"),
+                    series,
+                }
+            }
             (FigureKind::Psd, _) => Panel {
                 x: Axis::linear("Tone"),
-                y: Axis::linear("Mean power against a data tone (dB)"),
+                y: Axis::linear("Power against a data tone (dB)"),
                 series,
             },
         })
@@ -218,6 +232,16 @@ impl<'a> Plot<'a> {
         };
         let mut traces = match self.kind {
             FigureKind::Ccdf => ccdf_traces(folder, self.metric, is_wanted)?,
+            FigureKind::Ber => ber_traces(folder, is_per_bit(&self.folders[0])?, is_wanted)?,
+            FigureKind::Psd if folder.join("psd.csv").exists() => {
+                read_traces(&folder.join("psd.csv"), "frequency", is_wanted, |row| {
+                    Ok(row
+                        .number("frequency")?
+                        .zip(row.number("psd_db")?)
+                        .filter(|point| point.1 > -130.0)
+                        .map(|(tone, power)| [tone, power, power, power]))
+                })?
+            }
             FigureKind::Psd => {
                 read_traces(&folder.join("spectrum.csv"), "tone", is_wanted, |row| {
                     Ok(row
@@ -343,6 +367,47 @@ pub(super) fn ccdf_traces(
             .map(|column| row.number(column).map(Option::unwrap_or_default));
         Ok(Some([x?, y?, low?, high?]).filter(|point| point[1] > 0.0 && doubted != Some(curve)))
     })
+}
+
+fn is_per_bit(folder: &Path) -> Result<bool> {
+    Ok(Sheet::open(&folder.join("error-rate.csv"))?
+        .columns()
+        .any(|column| names::same(column, "channel.ebn0_db")))
+}
+
+/// One for each combination of the swept keys other than the noise.
+fn ber_traces(
+    folder: &Path,
+    is_per_bit: bool,
+    is_wanted: impl Fn(usize, &str) -> bool,
+) -> Result<Vec<Trace>> {
+    let points = read_traces(&folder.join("error-rate.csv"), "snr_db", is_wanted, |row| {
+        let columns = [
+            if is_per_bit { "ebn0_db" } else { "snr_db" },
+            "ber",
+            "ber_ci_low",
+            "ber_ci_high",
+        ];
+        let [x, y, low, high] =
+            columns.map(|column| row.number(column).map(Option::unwrap_or_default));
+        Ok(Some([x?, y?, low?, high?]))
+    })?;
+    let mut traces: Vec<Trace> = Vec::new();
+    for mut point in points {
+        point.settings.retain(|setting| {
+            !["snr_db =", "ebn0_db ="]
+                .iter()
+                .any(|key| setting.starts_with(key))
+        });
+        match traces
+            .iter_mut()
+            .find(|trace| trace.settings == point.settings)
+        {
+            Some(trace) => trace.points.extend(point.points),
+            None => traces.push(point),
+        }
+    }
+    Ok(traces)
 }
 
 /// The points that were run by importance sampling, whose curves end where the weights give out.

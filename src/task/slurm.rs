@@ -88,16 +88,29 @@ impl<'a> Slurm<'a> {
             .overrides
             .iter()
             .map(|text| format!("--set={text}"));
+        let home = std::path::absolute(&self.scenario.origin().path)
+            .ok()
+            .and_then(|path| Some(path.parent()?.to_owned()));
+        let overrides = overrides.chain(home.map(|home| {
+            format!(
+                "--set=folder={}",
+                toml::Value::from(home.to_string_lossy().as_ref())
+            )
+        }));
+        let here = quoted_path(&std::env::current_dir().unwrap_or_default())?;
         let flags = overrides
             .chain(self.run_flags.clone())
             .map(|flag| Ok(format!(" \\\n    {}", quoted(&flag)?)));
         let run = format!(
-            "# A job that is pre-empted gets SIGTERM, saves its work, and goes on when it is started again.\n\
+            "cd {here} || exit\n\
+             # A job that is pre-empted gets SIGTERM, saves its work, and goes on when it is started again.\n\
              exec {program} run {} \\\n    --shard \"$SLURM_ARRAY_TASK_ID/{count}\" --out {folder}/\"shard-$SLURM_ARRAY_TASK_ID\"{}",
             quoted_path(&jobs.join(self.scenario_file()))?,
             flags.collect::<Result<String>>()?,
         );
-        let merge = format!("exec {program} merge {folder}/shard-{{1..{count}}} --out {folder}");
+        let merge = format!(
+            "cd {here} || exit\nexec {program} merge {folder}/shard-{{1..{count}}} --out {folder}"
+        );
 
         let own = [
             "--job-name=crestfall",

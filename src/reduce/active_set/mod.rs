@@ -35,6 +35,7 @@ pub const LISTING: Listing = Listing {
     name: "active-set",
     keys: &[
         Reservation::KEYS,
+        super::aimed::KEYS,
         &["iterations", "polygon", "at_limit", "kernel"],
     ],
     build,

@@ -32,7 +32,7 @@ const MOST_TONES: usize = 1024;
 
 pub const LP: Listing = Listing {
     name: "lp",
-    keys: &[Reservation::KEYS, &["polygon"]],
+    keys: &[Reservation::KEYS, super::aimed::KEYS, &["polygon"]],
     build: |section, source| {
         let shape = Shape::polygon(section.or("polygon", 32).whole(3..=1024)? as usize);
         build(section, source, shape, Aim::Peak)
@@ -41,13 +41,13 @@ pub const LP: Listing = Listing {
 
 pub const OPTIMAL: Listing = Listing {
     name: "optimal",
-    keys: &[Reservation::KEYS],
+    keys: &[Reservation::KEYS, super::aimed::KEYS],
     build: |section, source| build(section, source, Shape::Circle, Aim::Peak),
 };
 
 pub const MIN_CLIP_ENERGY: Listing = Listing {
     name: "min-clip-energy",
-    keys: &[Reservation::KEYS],
+    keys: &[Reservation::KEYS, super::aimed::KEYS],
     build: |section, source| {
         Reservation::require_target(section)?;
         build(section, source, Shape::Circle, Aim::ClipEnergy)

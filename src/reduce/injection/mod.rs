@@ -17,16 +17,18 @@ use crate::signal::{Complex64, DataTone, Power, Responses, Samples, Source};
 
 pub const LISTING: Listing = Listing {
     name: "tone-injection",
-    keys: &[&[
-        "iterations",
-        "target_db",
-        "spacing",
-        "shifts",
-        "candidates",
-        "outward",
-        "bounds",
-        "oversampling",
-    ]],
+    keys: &[
+        &[
+            "iterations",
+            "target_db",
+            "spacing",
+            "shifts",
+            "candidates",
+            "outward",
+            "bounds",
+        ],
+        super::aimed::KEYS,
+    ],
     build,
 };
 

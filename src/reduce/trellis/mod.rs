@@ -22,7 +22,7 @@ use crate::signal::{Complex64, DataTone, Power, Responses, Source, Symbol};
 
 pub const LISTING: Listing = Listing {
     name: "trellis-shaping",
-    keys: &[&["rate", "metric", "pairs", "oversampling"]],
+    keys: &[&["rate", "metric", "pairs"], super::aimed::KEYS],
     build,
 };
 

@@ -62,6 +62,15 @@ impl Style {
         }
     }
 
+    /// The same among series that follow `others`.
+    pub fn after(self, others: usize) -> Self {
+        match self {
+            Self::Nth(number) => Self::Nth(others + number),
+            Self::Marks(number) => Self::Marks(others + number),
+            other => other,
+        }
+    }
+
     pub(super) fn colour(self) -> RGBColor {
         match self {
             Self::Main(number) | Self::Nth(number) | Self::Marks(number) => {

@@ -55,6 +55,7 @@ impl Tilts {
             lines: (0..source.signal.tones.len())
                 .filter_map(strongest)
                 .collect(),
+            scale: source.view.scale,
         };
         let loads: Vec<_> = source.signal.tones.iter().map(|tone| tone.load).collect();
         let variance: f64 = view

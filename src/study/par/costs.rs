@@ -142,6 +142,8 @@ pub struct Costs {
     pub missed_target_share: Option<f64>,
     /// How far the strongest reserved tone's mean power is under the average limit.
     pub average_margin: Option<Decibels>,
+    /// A signal processor's millions of operations a second, and those of the full search.
+    pub mips: Option<[f64; 2]>,
 }
 
 /// The power that one tone is sent with.
@@ -232,6 +234,11 @@ impl ParTally {
             .and_then(|reservation| reservation.average_limit);
         Costs {
             failures: self.failures,
+            mips: system
+                .profile()
+                .operations
+                .zip(signal.units.tone_spacing_khz)
+                .map(|(counts, khz)| counts.map(|count| count * khz / 1e3)),
             target: target.map(Power::decibels),
             missed_target_share: target
                 .map(|_| self.target.missed as f64 / self.target.judged.max(1) as f64),

@@ -27,11 +27,12 @@ pub use self::outcome::ParOutcome;
 pub use self::reference::Reference;
 use self::refiner::{Refiner, Rules, Tools};
 pub use self::settings::ParSettings;
-pub use self::system::System;
+pub use self::system::{Sender, System};
 use self::target::TargetSums;
 use super::{Conditions, Findings, Layout, Study, Tallier};
 use crate::backend::Screen;
 use crate::error::Result;
+use crate::input::Section;
 use crate::signal::{Power, Tilts};
 use crate::stats::{Counts, Curve, Merge, Metric, WeightedCounts, Withheld, levels};
 
@@ -61,7 +62,7 @@ impl ParTally {
     }
 
     fn curve(&self, system: &System, stage: usize, metric: Metric) -> Curve {
-        let samples = system.source.view.format.samples();
+        let samples = system.samples();
         if self.is_weighted() {
             self.weighted.curve(stage, metric, samples, &self.counts)
         } else {
@@ -95,6 +96,30 @@ pub struct ParStudy {
 }
 
 impl ParStudy {
+    pub fn read(scenario: &mut Section, system: System) -> Result<Self> {
+        let (profile, mut section) = (system.profile(), scenario.section("run")?);
+        let settings = ParSettings::read(&mut section, profile.is_costly)?;
+        let has_bounds = !profile.bounds.is_empty();
+        if settings.reference == Reference::Symbol && has_bounds {
+            return Err(section.refuse(
+                "par_reference",
+                "gives a bound no power of its own",
+                "remove `reduction.bounds`",
+            ));
+        } else if system.stream.is_some()
+            && (settings.is_tilted || has_bounds || profile.leaves_band)
+        {
+            let cause =
+                "cannot go with importance sampling, bounds, or a method that leaves the band";
+            return Err(scenario.section("transmitter")?.refuse(
+                "form",
+                cause,
+                r#"use `form = "cyclic"`"#,
+            ));
+        }
+        Ok(Self { system, settings })
+    }
+
     fn rules(&self, so_far: &ParTally, tools: &Tools, is_exhaustive: bool) -> Rules {
         let profile = self.system.profile();
         let floor = tools.powers.lowest_that_counts(so_far.counts.floor_power());
@@ -139,17 +164,20 @@ impl ParStudy {
         })
     }
 
+    /// That of what is sent.
+    pub fn result_curve(&self, tally: &ParTally, metric: Metric) -> Curve {
+        tally.curve(&self.system, self.system.stages_sent().len() - 1, metric)
+    }
+
     /// The highest level that may retire, and whether the read-out of `until` is precise enough.
     fn judge_until(&self, tally: &ParTally, shards: u32) -> (usize, bool) {
         let Some(until) = &self.settings.until else {
             return (usize::MAX, false);
         };
-        let curve = tally.curve(
-            &self.system,
-            self.system.stages_sent().len() - 1,
-            until.metric,
-        );
-        match curve.read_out(until.probability) {
+        match self
+            .result_curve(tally, until.metric)
+            .read_out(until.probability)
+        {
             Ok(read) => {
                 let spread = (read.par.0 - read.ci_low.0).max(read.ci_high.0 - read.par.0);
                 // A retired level is frozen at about ±0.02 dB, so those near the read-out stay live.
@@ -176,7 +204,17 @@ impl Study for ParStudy {
         conditions: Conditions<'a>,
     ) -> Result<Tallier<'a, ParTally>> {
         let tools = Tools::new(&self.system, self.settings.reference);
-        if self.settings.is_tilted {
+        if let Some(stream) = &self.system.stream {
+            return Ok(Box::new(move |indices, so_far| {
+                let rules = self.rules(so_far, &tools, true);
+                let blocks: Vec<_> = Refiner::stream_blocks(indices.clone(), stream.1).collect();
+                let mut tally = self.refine(&blocks, &tools, &rules, |refiner, blocks| {
+                    Ok(refiner.refine_stream(&stream.0, blocks))
+                })?;
+                tally.add_trials(indices.end - indices.start, &rules);
+                Ok(tally)
+            }));
+        } else if self.settings.is_tilted {
             let tilts = Tilts::new(&self.system.source);
             return Ok(Box::new(move |indices, so_far| {
                 let (indices, rules): (Vec<_>, _) =

@@ -52,7 +52,7 @@ impl ParOutcome {
     }
 
     pub(super) fn new(system: &System, settings: &ParSettings, tally: &ParTally) -> Self {
-        let samples = system.source.view.format.samples();
+        let samples = system.samples();
         let stages = system
             .stages()
             .into_par_iter()

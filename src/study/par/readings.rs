@@ -36,6 +36,8 @@ impl ParOutcome {
                     topic: format!("{metric}{against}"),
                     preference,
                     scale: Some(Scale::Linear),
+                    is_best_along: None,
+                    axis: None,
                 };
                 readings.push((
                     quantity,

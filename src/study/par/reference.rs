@@ -73,6 +73,7 @@ impl StagePowers {
             let outcome = reducer.reduce(&mut symbol, None, &mut |stage| {
                 powers.push(stage.samples.mean_power().0)
             });
+            powers.truncate(changes.len() - 1);
             powers.resize(changes.len(), symbol.samples.mean_power().0);
             changes
                 .iter_mut()

@@ -8,6 +8,7 @@ use super::target::{ClipMeter, Moment};
 use super::{ParTally, System};
 use crate::backend::{self, Device, Peak};
 use crate::error::Result;
+use crate::link::Stream;
 use crate::reduce::{Bounds, Outcome, Reducer, Status};
 use crate::signal::{Power, Samples, Source, Symbol, Synthesiser, Tilts};
 use crate::stats::{Exceedances, Weight};
@@ -137,6 +138,60 @@ impl<'a> Refiner<'a> {
         self.tally
     }
 
+    /// The parts of `indices`, each with the symbol at which its filters start empty. That depends on
+    /// nothing but the index, so the samples do not depend on how the work is cut, to the last bit.
+    pub fn stream_blocks(
+        indices: Range<u64>,
+        memory: u64,
+    ) -> impl Iterator<Item = (u64, Range<u64>)> {
+        let length = 32 * memory.max(1);
+        let starts = (indices.start / length * length..indices.end).step_by(length as usize);
+        starts.map(move |start| {
+            (
+                start.wrapping_sub(memory),
+                start.max(indices.start)..indices.end.min(start + length),
+            )
+        })
+    }
+
+    pub fn refine_stream(mut self, stream: &Stream, blocks: &[(u64, Range<u64>)]) -> ParTally {
+        let (mut streams, mut arrived) = (
+            vec![stream.clone(); self.rules.stages],
+            Samples::zeros(stream.format),
+        );
+        for (first, counted) in blocks {
+            streams.iter_mut().for_each(Stream::forget);
+            for index in (0..counted.end.wrapping_sub(*first)).map(|step| first.wrapping_add(step))
+            {
+                self.source
+                    .make(index, &mut self.synthesiser, &mut self.symbol);
+                let is_counted = counted.contains(&index);
+                if is_counted {
+                    self.tally.refined += 1;
+                    self.note_before();
+                }
+                for (stage, stream) in streams.iter_mut().enumerate() {
+                    let reducer = self.reducer.as_mut().filter(|_| stage > 0);
+                    let outcome =
+                        reducer.map(|reducer| reducer.reduce(&mut self.symbol, None, &mut |_| ()));
+                    stream.send(&self.symbol.tones, &mut arrived);
+                    if is_counted {
+                        self.exceedances.measure(
+                            &arrived,
+                            self.rules.floor,
+                            self.powers.of(stage, &arrived),
+                        );
+                        self.tally.counts.add(stage, &self.exceedances);
+                        outcome
+                            .into_iter()
+                            .for_each(|outcome| self.add_outcome(outcome, true));
+                    }
+                }
+            }
+        }
+        self.tally
+    }
+
     fn reduce_and_count(&mut self, entry: Entry) {
         self.tally.refined += 1;
         if entry.is_plain {
@@ -184,8 +239,12 @@ impl<'a> Refiner<'a> {
         });
         count(stage..rules.stages, &symbol.samples);
 
+        self.add_outcome(outcome, entry.is_plain);
+    }
+
+    fn add_outcome(&mut self, outcome: Outcome, is_plain: bool) {
         self.tally.failures += u64::from(outcome.status == Status::Failed);
-        if entry.is_plain {
+        if is_plain {
             self.add_costs(outcome);
         }
     }

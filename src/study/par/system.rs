@@ -3,13 +3,16 @@
 use std::sync::Arc;
 
 use super::outcome::{REDUCED, UNREDUCED};
-use crate::reduce::{Method, Profile, Reservation};
-use crate::signal::Source;
+use crate::link::Stream;
+use crate::reduce::{Effect, Method, Profile, Reducer, Reservation};
+use crate::signal::{Complex64, Source, Symbol, Synthesiser};
 
 #[derive(Clone)]
 pub struct System {
     pub source: Arc<Source>,
     pub method: Option<Arc<dyn Method>>,
+    /// The peaks are those of the stream form, in which a symbol is felt for so many after it.
+    pub stream: Option<Arc<(Stream, u64)>>,
 }
 
 impl System {
@@ -27,6 +30,32 @@ impl System {
         self.method.as_ref()?.reservation()
     }
 
+    /// Those that count for one symbol.
+    pub(super) fn samples(&self) -> usize {
+        self.stream
+            .as_ref()
+            .map_or(self.source.view.format, |stream| stream.0.format)
+            .samples()
+    }
+
+    /// Makes symbols and reduces each in full.
+    pub fn sender(&self) -> Sender<'_> {
+        let Self { source, method, .. } = self;
+        let symbol = Symbol::silent(&source.signal);
+        let (reducer, distorts) = (
+            method.as_ref().map(|method| method.reducer()),
+            self.profile().effect == Effect::Distorts,
+        );
+        Sender {
+            source,
+            synthesiser: Synthesiser::new(&source.view),
+            reducer,
+            distorts,
+            data: symbol.tones.clone(),
+            symbol,
+        }
+    }
+
     /// The names of the stages, in the order in which they are numbered.
     pub(super) fn stages(&self) -> Vec<String> {
         let bounds = self.profile().bounds.iter().map(|&name| name.into());
@@ -37,9 +66,44 @@ impl System {
     pub(super) fn stages_sent(&self) -> Vec<String> {
         let mut stages = vec![UNREDUCED.to_owned()];
         if let Some(method) = &self.method {
-            stages.extend(method.profile().stages);
+            stages.extend(
+                method
+                    .profile()
+                    .stages
+                    .into_iter()
+                    .filter(|_| self.stream.is_none()),
+            );
             stages.push(REDUCED.to_owned());
         }
         stages
+    }
+}
+
+pub struct Sender<'a> {
+    source: &'a Source,
+    pub synthesiser: Synthesiser,
+    pub reducer: Option<Box<dyn Reducer + 'a>>,
+    distorts: bool,
+    /// The last symbol's tones before the method, and the symbol after it.
+    pub data: Vec<Complex64>,
+    pub symbol: Symbol,
+}
+
+impl Sender<'_> {
+    pub fn send(&mut self, index: u64) {
+        self.source
+            .make(index, &mut self.synthesiser, &mut self.symbol);
+        self.data.copy_from_slice(&self.symbol.tones);
+        if let Some(reducer) = &mut self.reducer {
+            reducer.reduce(&mut self.symbol, None, &mut |_| ());
+        }
+    }
+
+    /// The tones that a receiver would have to get for no error.
+    pub fn meant(&self) -> &[Complex64] {
+        match &self.reducer {
+            Some(reducer) if self.distorts => reducer.undistorted().unwrap_or(&self.data),
+            _ => &self.symbol.tones,
+        }
     }
 }

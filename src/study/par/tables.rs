@@ -23,7 +23,7 @@ pub const LAYOUT: Layout = Layout {
         ("costs.csv", &[
             "symbols", "reduced_share", "mean_power_change_db", "mean_iterations", "rate_loss",
             "side_bits", "evm_db", "out_of_band_db", "failures", "symbols_in_means", "target_db",
-            "missed_target_share", "average_margin_db", "mean_weight",
+            "missed_target_share", "average_margin_db", "mean_weight", "mips", "full_search_mips",
         ]),
         ("spectrum.csv", &[
             "tone", "role", "mean_power_db", "max_power_db", "unreduced_clip_error_db", "clip_error_db",
@@ -98,6 +98,8 @@ impl ParOutcome {
             Cell::estimate(costs.missed_target_share),
             decibels(costs.average_margin),
             Cell::estimate(self.mean_weight),
+            Cell::estimate(costs.mips.map(|mips| mips[0])),
+            Cell::estimate(costs.mips.map(|mips| mips[1])),
         ]
     }
 

@@ -65,6 +65,7 @@ fn study(method: Distort) -> ParStudy {
         system: System {
             source,
             method: Some(Arc::new(method)),
+            stream: None,
         },
         settings,
     }

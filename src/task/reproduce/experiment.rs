@@ -31,7 +31,13 @@ impl Experiment {
         "deep-tails",
         "tone-injection",
         "trellis-shaping",
-        "surveyed-methods"
+        "surveyed-methods",
+        "bit-rate",
+        "line-driver",
+        "transmit-chain",
+        "clip-reconstruction",
+        "timing",
+        "interference"
     );
 
     /// The one called `name`.

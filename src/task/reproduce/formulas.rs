@@ -5,7 +5,13 @@ use std::f64::consts::PI;
 use statrs::function::factorial::binomial;
 
 use super::trials;
-use crate::signal::{Amplitude, Decibels, Format, Kind, kernel_search};
+use crate::input::Section;
+use crate::link::TransmitChain;
+use crate::link::cable::Cable;
+use crate::scenario::BuiltIn;
+use crate::signal::random::{Generator, Purpose};
+use crate::signal::{Amplitude, Complex64, Decibels, Dft, Format, Kind, kernel_search};
+use crate::study::timing::Estimators;
 use crate::theory::{PsdBounds, boundary, shaping};
 
 pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
@@ -77,6 +83,71 @@ pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
         ("clipping_error_rate", &[level, bits]) => {
             shaping::clipping_error_rate(Amplitude(level), bits)
         }
+        ("short_form_error", &[]) => {
+            let taps: Vec<_> = (0..13)
+                .map(|n| {
+                    if n % 6 == 0 {
+                        [1.0, 0.7, 0.8][n / 6] / 2.13_f64.sqrt()
+                    } else {
+                        0.0
+                    }
+                })
+                .map(Complex64::from)
+                .collect();
+            let estimators = Estimators::new(128, 16, &taps, 0.1, 256);
+            estimators.error_of_short_form(
+                &Generator::new(1)
+                    .gaussians(0, Purpose::Noise)
+                    .take(estimators.observed())
+                    .collect::<Vec<_>>(),
+                200,
+            )?
+        }
+        ("chain_gain_db", &[tone]) => {
+            20.0 * built_in_chain("transmit-chain")?
+                .images(tone as i64, 512, 0, 3)
+                .iter()
+                .find(|line| line.0 == tone as i64)?
+                .1
+                .norm()
+                .log10()
+        }
+        ("driver_cut_error_db", &[taps]) => {
+            let (driver, mut response) = (
+                built_in_chain("line-driver")?.filters.pop()?,
+                vec![0.0; taps as usize],
+            );
+            response[0] = 1.0;
+            driver.run(&mut response, &mut Default::default());
+            let gains = Dft::new(4096).of_taps(
+                &response
+                    .into_iter()
+                    .map(Complex64::from)
+                    .collect::<Vec<_>>(),
+            );
+            (33..=255)
+                .map(|tone| {
+                    (20.0 * (gains[tone].norm() / driver.gain(tone as f64 / 4096.0).norm()).log10())
+                        .abs()
+                })
+                .fold(0.0, f64::max)
+        }
+        ("loop_energy_after", &[tap]) => {
+            let mut table = "cable = '26-awg'\nlength_km = 4".parse().ok()?;
+            let taps = Cable::read(&mut Section::new("", &mut table))
+                .ok()??
+                .taps(512, 4.3125, 512);
+            let energy = |taps: &[Complex64]| taps.iter().map(Complex64::norm_sqr).sum::<f64>();
+            energy(&taps[tap as usize..]) / energy(&taps)
+        }
         _ => return trials::evaluate(function, arguments),
     })
+}
+
+fn built_in_chain(name: &str) -> Option<TransmitChain> {
+    TransmitChain::read(
+        &mut Section::new("", &mut BuiltIn::find(name).ok()?.text().parse().ok()?),
+        "filter",
+    )
+    .ok()
 }

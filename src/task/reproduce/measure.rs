@@ -32,7 +32,8 @@ fn malformed(text: &str) -> Error {
 impl Term<'_> {
     /// The run that it reads, if any.
     pub fn run(&self) -> Option<&str> {
-        const READERS: [&str; 10] = [
+        const READERS: [&str; 11] = [
+            "best_count",
             "mean_peak",
             "level",
             "sample_level",
@@ -129,6 +130,21 @@ fn evaluate_term(term: &Term, lab: &mut Lab) -> Result<Option<Measured>> {
     };
     if let ("mean_peak", [_, stage, unit]) = (term.function, &term.arguments[..]) {
         return mean_peak(&lab.results(run)?, stage, *unit == "db").map(Some);
+    }
+    if let ("best_count", [_]) = (term.function, &term.arguments[..]) {
+        let mut best = (0.0, 0.0);
+        Sheet::open(&lab.results(run)?.join("bit-rate.csv"))?.for_each_row(|row| {
+            let own = (
+                row.number("rate_mbit_s")?.unwrap_or(0.0),
+                row.number("reserved")?.unwrap_or(0.0),
+            );
+            best = if own.0 > best.0 { own } else { best };
+            Ok(())
+        })?;
+        return Ok(Some(Measured {
+            value: best.1,
+            deviation: 0.0,
+        }));
     }
     let (column, mut filters, more) = match (term.function, &term.arguments[1..]) {
         ("level", [stage, p, more @ ..]) => (

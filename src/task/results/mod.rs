@@ -199,6 +199,11 @@ impl Results {
         &self.overview.points
     }
 
+    /// In the study `bit-rate`, the best number of reserved tones for each combination of the other keys.
+    pub fn best_points(&self) -> Vec<&PointSummary> {
+        self.overview.best_points()
+    }
+
     /// The symbols of all points, those of earlier runs included.
     pub fn symbols(&self) -> u64 {
         self.overview.points.iter().map(|point| point.symbols).sum()

@@ -151,6 +151,36 @@ impl Overview {
         Figure::new(self.scenario.to_string(), panels.unwrap_or_default())
     }
 
+    /// For each combination of the other keys, the point at which a quantity with a goal is highest.
+    pub fn best_points(&self) -> Vec<&PointSummary> {
+        let (sweep, mut best) = (self.scenario.sweep(), BTreeMap::new());
+        let goal =
+            self.quantities
+                .iter()
+                .enumerate()
+                .find_map(|(place, quantity)| {
+                    let key = quantity.is_best_along?;
+                    Some((
+                        place,
+                        sweep.dimensions().iter().position(|dimension| {
+                            crate::input::names::same(&dimension.name, key)
+                        })?,
+                    ))
+                });
+        for (point, (place, along)) in self.points.iter().filter_map(|point| Some((point, goal?))) {
+            let value = |point: &PointSummary| point.readings[place].map(|reading| reading.value);
+            let mut others = sweep.steps(point.number);
+            others.remove(along);
+            let so_far = best.entry(others).or_insert(point);
+            if value(point) > value(so_far) {
+                *so_far = point;
+            }
+        }
+        best.into_values()
+            .filter(|point| point.readings.iter().any(Option::is_some))
+            .collect()
+    }
+
     pub fn has_curves(&self) -> bool {
         !self.panels.is_empty()
     }
@@ -158,9 +188,25 @@ impl Overview {
     pub fn against_each_dimension(&self) -> Vec<Figure> {
         let dimensions = self.scenario.sweep().dimensions();
         let figure = |along: usize| {
-            let panels = (0..self.quantities.len()).filter_map(|place| self.against(place, along));
-            Some(Figure::new("", panels.take(2).collect::<Vec<_>>()))
-                .filter(|figure| !figure.panels.is_empty())
+            let mut panels: Vec<Panel> = Vec::new();
+            for mut panel in
+                (0..self.quantities.len()).filter_map(|place| self.against(place, along))
+            {
+                let Some(shared) = panels
+                    .iter_mut()
+                    .find(|own| (&own.x.label, &own.y.label) == (&panel.x.label, &panel.y.label))
+                else {
+                    panels.push(panel);
+                    continue;
+                };
+                panel
+                    .series
+                    .iter_mut()
+                    .for_each(|series| series.style = series.style.after(shared.series.len()));
+                shared.series.extend(panel.series);
+            }
+            panels.truncate(2);
+            Some(Figure::new("", panels)).filter(|figure| !figure.panels.is_empty())
         };
         (0..dimensions.len())
             .filter(|&along| dimensions[along].steps.len() > 1)
@@ -173,7 +219,7 @@ impl Overview {
         let (sweep, quantity) = (self.scenario.sweep(), &self.quantities[place]);
         let measured = Axis {
             scale: quantity.scale.clone()?,
-            ..Axis::linear(&quantity.name)
+            ..Axis::linear(quantity.axis.as_ref().unwrap_or(&quantity.name))
         };
         let dimensions = sweep.dimensions();
         let steps = &dimensions[along].steps;
@@ -196,33 +242,37 @@ impl Overview {
             groups.entry(others).or_default().extend(reading);
         }
         let count = groups.len();
-        let series = groups
-            .into_iter()
-            .enumerate()
-            .step_by(count.div_ceil(MOST_CURVES).max(1))
-            .map(|(number, (others, mut points))| {
-                let names: Vec<_> = others
-                    .iter()
-                    .map(|&(dimension, step)| dimensions[dimension].steps[step].1.as_str())
-                    .collect();
-                let label = if count <= Style::MOST_NAMED {
-                    names.join(", ")
-                } else {
-                    String::new()
-                };
-                points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-                let mut series = Series::with_band(label, Style::among(number, count), points);
-                if numbers.is_none() {
-                    series.style = Style::Marks(number);
+        let series =
+            groups
+                .into_iter()
+                .enumerate()
+                .step_by(count.div_ceil(MOST_CURVES).max(1))
+                .map(|(number, (others, mut points))| {
+                    let own = quantity.axis.as_ref().and(quantity.name.split(' ').next());
+                    let names: Vec<_> =
+                        own.into_iter()
+                            .chain(others.iter().map(|&(dimension, step)| {
+                                dimensions[dimension].steps[step].1.as_str()
+                            }))
+                            .collect();
+                    let label = if count <= Style::MOST_NAMED {
+                        names.join(", ")
+                    } else {
+                        String::new()
+                    };
+                    points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+                    let mut series = Series::with_band(label, Style::among(number, count), points);
+                    if numbers.is_none() {
+                        series.style = Style::Marks(number);
+                        series
+                            .points
+                            .iter_mut()
+                            .for_each(|(x, y)| std::mem::swap(x, y));
+                    } else if count > 6 {
+                        series.band = Vec::new();
+                    }
                     series
-                        .points
-                        .iter_mut()
-                        .for_each(|(x, y)| std::mem::swap(x, y));
-                } else if count > 6 {
-                    series.band = Vec::new();
-                }
-                series
-            });
+                });
         let series = series.collect();
 
         let Some(numbers) = &numbers else {

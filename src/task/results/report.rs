@@ -13,6 +13,13 @@ pub fn page(results: &Results) -> io::Result<String> {
     let (scenario, overview) = (results.scenario(), &results.overview);
     let mut page = Page::new(&scenario.to_string());
     page.paragraph(&state(results));
+    scenario
+        .note()
+        .into_iter()
+        .for_each(|note| page.paragraph(note));
+    for best in results.best_points().iter().take(MOST_ROWS) {
+        page.paragraph(&format!("Best: point {}, {}.", best.number, best.label));
+    }
 
     if overview.has_curves() {
         page.heading("Curves");

@@ -1,0 +1,113 @@
+//! Keys whose value may be a file's name. What is read replaces the name in the resolved scenario,
+//! so a run's record holds the numbers, and a changed file makes another run.
+
+use std::path::{Path, PathBuf};
+
+use rustfft::num_complex::Complex64;
+use toml::Value;
+
+use super::{Breakpoints, Column, Entry, Grid, TableFile, number};
+use crate::error::{Error, Result};
+
+const MOST_TAPS: usize = 1 << 16;
+
+pub fn is_file_name(text: &str) -> bool {
+    let extension = Path::new(text).extension().unwrap_or_default();
+    ["csv", "tsv", "txt", "dat", "npy", "mat"]
+        .iter()
+        .any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+impl Entry<'_> {
+    pub fn file(&self) -> Option<PathBuf> {
+        self.value()
+            .as_str()
+            .filter(|text| is_file_name(text))
+            .map(PathBuf::from)
+    }
+
+    /// A list of finite numbers, not all zero. A complex one is text, such as "1-0.5j".
+    pub fn taps(&mut self) -> Result<Vec<Complex64>> {
+        let tap = |value: &Value| {
+            number::complex(
+                &value
+                    .as_str()
+                    .map_or_else(|| value.to_string(), String::from),
+            )
+        };
+        let taps = match (self.file(), self.value()) {
+            (Some(path), _) => Some(taps_in(&path)?),
+            (None, Value::Array(items)) => items.iter().map(tap).collect(),
+            (None, single) => tap(single).map(|tap| vec![tap]),
+        };
+        let help = format!(
+            "give 1 to {MOST_TAPS} finite numbers, not all zero, such as [1, 0, 0.5]; or a CSV file's name"
+        );
+        let taps = taps.ok_or_else(|| self.expected("a list of numbers", &help))?;
+        if taps.len() > MOST_TAPS
+            || !taps.iter().all(|tap| tap.norm() < 1e30)
+            || !taps.iter().any(|tap| tap.norm() > 1e-30)
+        {
+            return Err(self.refuse("is empty, zero, too long or not finite", help));
+        }
+        let written = |tap: &Complex64| {
+            if tap.im == 0.0 {
+                Value::from(tap.re)
+            } else {
+                format!("{:e}{:+e}j", tap.re, tap.im).into()
+            }
+        };
+        self.respell(taps.iter().map(written).collect::<Vec<_>>());
+        Ok(taps)
+    }
+
+    pub fn real_taps(&mut self) -> Result<Vec<f64>> {
+        let taps = self.taps()?;
+        if taps.iter().any(|tap| tap.im != 0.0) {
+            return Err(self.refuse(
+                "has complex values, where only real ones will do",
+                "remove the imaginary parts",
+            ));
+        }
+        Ok(taps.iter().map(|tap| tap.re).collect())
+    }
+
+    /// Levels in dB against kHz: one number, breakpoints, or a table with the two `columns`.
+    pub fn response(&mut self, columns: &'static [Column]) -> Result<Breakpoints> {
+        if let Some(path) = self.file() {
+            let mut points = Vec::new();
+            TableFile::open(&path, columns)?.for_each_row(|row| {
+                points.push(vec![row.number(0)?, row.number(1)?]);
+                Ok(())
+            })?;
+            points.sort_by(|a, b| a[0].total_cmp(&b[0]));
+            self.respell(points);
+        }
+        let allowed = "a level from -400 to 400 dB, breakpoints such as [[138, -40], [1104, -40]] with the kHz rising, or a CSV file's name";
+        self.breakpoints(allowed, |level| level.abs() <= 400.0)
+    }
+}
+
+fn taps_in(path: &Path) -> Result<Vec<Complex64>> {
+    let grid = Grid::read(
+        path,
+        None,
+        "name the columns `re` and `im`, or write decimal points",
+    )?;
+    let rows = grid.values.chunks(grid.columns);
+    match (
+        grid.parts(),
+        grid.column(&["tap", "taps", "value", "h", "coefficient"]),
+    ) {
+        (Some((re, im)), _) => Ok(rows
+            .map(|row| Complex64::new(row[re].re, row[im].re))
+            .collect()),
+        (None, Some(column)) => Ok(rows.map(|row| row[column]).collect()),
+        _ if grid.columns == 1 || grid.columns == grid.values.len() => Ok(grid.values),
+        _ => Err(Error::bad_input(
+            "has several columns",
+            "name the one to use `tap`, or the two `re` and `im`",
+        )
+        .in_file(path)),
+    }
+}

@@ -1,0 +1,123 @@
+//! One stage of a transmit chain: insert zeros, filter by b(z)/a(z), drop samples.
+
+use std::f64::consts::TAU;
+
+use crate::error::Result;
+use crate::input::Section;
+use crate::signal::Complex64;
+
+#[derive(Clone, Debug)]
+pub struct Filter {
+    /// That of the point after it.
+    pub name: String,
+    pub up: usize,
+    pub down: usize,
+    /// Both divided by the first of a.
+    b: Vec<f64>,
+    a: Vec<f64>,
+}
+
+impl Filter {
+    pub const KEYS: &[&str] = &["name", "up", "b", "a", "down"];
+
+    pub fn read(section: &mut Section, number: usize) -> Result<Self> {
+        section.allow(Self::KEYS)?;
+        let entry = section.or("name", format!("filter-{number}"));
+        let name = entry
+            .value()
+            .as_str()
+            .ok_or_else(|| entry.expected("a name", "write it in quotes"))?
+            .to_owned();
+        let (b, a) = (
+            section.or("b", 1).real_taps()?,
+            section.or("a", 1).real_taps()?,
+        );
+        let [b, a] = [&b, &a].map(|taps| taps.iter().map(|tap| tap / a[0]).collect::<Vec<_>>());
+        if a.len() > 256 || !is_stable(&a) {
+            return Err(section.refuse(
+                "a",
+                "makes the filter unstable, or has over 256 terms",
+                "give a[0] ≠ 0, and every pole inside the unit circle",
+            ));
+        }
+        Ok(Self {
+            name,
+            up: section.or("up", 1).whole(1..=16)? as usize,
+            down: section.or("down", 1).whole(1..=16)? as usize,
+            b,
+            a,
+        })
+    }
+
+    /// At a frequency in cycles per sample of its own rate.
+    pub fn gain(&self, frequency: f64) -> Complex64 {
+        let delay = Complex64::cis(-TAU * frequency);
+        let at = |taps: &[f64]| {
+            taps.iter()
+                .rev()
+                .fold(Complex64::ZERO, |sum, tap| sum * delay + tap)
+        };
+        at(&self.b) / at(&self.a)
+    }
+
+    /// Filters `samples` in place, from `memory`, which it brings up to date. Inserting zeros keeps a
+    /// tone's amplitude here, as [`Self::gain`] has it.
+    pub fn run(&self, samples: &mut Vec<f64>, memory: &mut [Vec<f64>; 2]) {
+        let [inputs, outputs] = memory;
+        let (past_inputs, past_outputs, length) =
+            (self.b.len() - 1, self.a.len() - 1, samples.len() * self.up);
+        inputs.resize(past_inputs + length, 0.0);
+        outputs.resize(past_outputs + length, 0.0);
+        for (input, sample) in inputs[past_inputs..]
+            .iter_mut()
+            .step_by(self.up)
+            .zip(&*samples)
+        {
+            *input = sample * self.up as f64;
+        }
+        for (delay, tap) in self.b.iter().enumerate().filter(|(_, tap)| **tap != 0.0) {
+            let delayed = &inputs[past_inputs - delay..];
+            outputs[past_outputs..]
+                .iter_mut()
+                .zip(delayed)
+                .for_each(|(output, input)| *output += tap * input);
+        }
+        for n in (past_outputs..outputs.len()).take(if past_outputs > 0 { length } else { 0 }) {
+            outputs[n] -= (1..=past_outputs)
+                .rev()
+                .map(|delay| self.a[delay] * outputs[n - delay])
+                .sum::<f64>();
+        }
+        samples.clear();
+        samples.extend(outputs[past_outputs..].iter().step_by(self.down));
+        inputs.drain(..length);
+        outputs.drain(..length);
+    }
+}
+
+/// Schur and Cohn's test: every reflection coefficient is under 1.
+fn is_stable(a: &[f64]) -> bool {
+    let mut a = a.to_vec();
+    while let [_, .., reflection] = a[..] {
+        if reflection.is_nan() || reflection.abs() >= 1.0 {
+            return false;
+        }
+        a = (0..a.len() - 1)
+            .map(|i| (a[i] - reflection * a[a.len() - 1 - i]) / (1.0 - reflection * reflection))
+            .collect();
+    }
+    a[0].is_finite()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn stability_goes_by_the_poles() {
+        // (1 − p/z)(1 − 0.5/z)(1 + 0.9/z).
+        let with_pole = |p: f64| super::is_stable(&[1.0, 0.4 - p, -0.45 - 0.4 * p, 0.45 * p]);
+        assert_eq!(
+            [0.0, 0.99, -0.99, 1.01, -1.2].map(with_pole),
+            [true, true, true, false, false]
+        );
+    }
+}

@@ -1,0 +1,102 @@
+//! The bits that each tone of a subscriber line can carry (Andgart 2005, Paper V):
+//!
+//! ```text
+//! b = min(most, log₂(1 + S|H|² / (noise · gap)))
+//! ```
+//!
+//! n disturbers at the level S₀ add S₀|H|² · 8e-20 (n/49)^0.6 · feet · f² at the far end, and
+//! S₀ · 8.818e-14 (n/49)^0.6 f^1.5 at the near end. The paper gives none of these, so all are stand-ins.
+
+use super::cable::Cable;
+use crate::error::Result;
+use crate::input::{Breakpoints, Column, Section};
+use crate::signal::Decibels;
+
+const FREQUENCY: Column = &["frequency_khz", "khz", "frequency", "freq_khz", "f_khz"];
+pub const GAINS: &[Column] = &[FREQUENCY, &["gain_db", "db", "response_db", "level_db"]];
+pub const DENSITIES: &[Column] = &[
+    FREQUENCY,
+    &[
+        "psd_dbm_hz",
+        "dbm_hz",
+        "psd",
+        "mask_dbm_hz",
+        "level_dbm_hz",
+        "noise_dbm_hz",
+        "mask",
+    ],
+];
+const FEET_PER_KM: f64 = 3280.84;
+
+pub struct Line {
+    cable: Option<Cable>,
+    response: Breakpoints,
+    length_km: f64,
+    noise: Breakpoints,
+    disturbers: f64,
+    has_near_end: bool,
+    /// The disturbers raise their level as we do.
+    do_others_follow: bool,
+    gap: Decibels,
+    most_bits: f64,
+    pub symbol_rate: f64,
+}
+
+impl Line {
+    pub const CHANNEL_KEYS: &[&str] = &[
+        "cable",
+        "length_km",
+        "response_db",
+        "noise_dbm_hz",
+        "disturbers",
+        "near_end",
+        "disturbers_follow",
+    ];
+    pub const RECEIVER_KEYS: &[&str] = &["gap_db", "most_bits", "symbol_rate"];
+
+    pub fn read(scenario: &mut Section) -> Result<Self> {
+        let mut receiver = scenario.section("receiver")?;
+        let gap = Decibels(receiver.or("gap_db", 12.8).number_in(0.0..=60.0)?);
+        let (most_bits, symbol_rate) = (
+            receiver.or("most_bits", 15).whole(1..=15)? as f64,
+            receiver.or("symbol_rate", 4000).number_in(1.0..=1e9)?,
+        );
+        let mut channel = scenario.section("channel")?;
+        Ok(Self {
+            cable: Cable::read(&mut channel)?,
+            response: channel.or("response_db", 0).response(GAINS)?,
+            length_km: channel.required("length_km", "2")?.number_in(0.0..=30.0)?,
+            noise: channel.or("noise_dbm_hz", -140).response(DENSITIES)?,
+            disturbers: channel.or("disturbers", 24).whole(0..=10_000)? as f64,
+            has_near_end: channel.or("near_end", false).flag()?,
+            do_others_follow: channel.or("disturbers_follow", false).flag()?,
+            gap,
+            most_bits,
+            symbol_rate,
+        })
+    }
+
+    pub fn gain(&self, frequency_khz: f64) -> Decibels {
+        Decibels(
+            self.response.at(frequency_khz)
+                + self
+                    .cable
+                    .map_or(0.0, |cable| 20.0 * cable.gain(frequency_khz).norm().log10()),
+        )
+    }
+
+    /// Not rounded, for a tone sent `raised` above the `nominal` dBm/Hz of the disturbers.
+    pub fn bits(&self, frequency_khz: f64, nominal: f64, raised: Decibels) -> f64 {
+        let (f, gain) = (1e3 * frequency_khz, self.gain(frequency_khz).power().0);
+        let others = Decibels(nominal + if self.do_others_follow { raised.0 } else { 0.0 })
+            .power()
+            .0
+            * (self.disturbers / 49.0).powf(0.6);
+        let coupling = gain * 8e-20 * self.length_km * FEET_PER_KM * f * f
+            + f64::from(self.has_near_end) * 8.818e-14 * f.powf(1.5);
+        let noise = Decibels(self.noise.at(frequency_khz)).power().0 + others * coupling;
+        (1.0 + Decibels(nominal + raised.0 - self.gap.0).power().0 * gain / noise)
+            .log2()
+            .min(self.most_bits)
+    }
+}

@@ -1,0 +1,17 @@
+//! What lies between the transmitter's IFFT and the receiver's slicer.
+
+mod amplifier;
+pub mod cable;
+mod chain;
+pub mod channel;
+mod filter;
+mod line;
+mod receiver;
+mod stream;
+
+pub use amplifier::Amplifier;
+pub use chain::{Onward, TransmitChain};
+pub use filter::Filter;
+pub use line::{GAINS, Line};
+pub use receiver::{Receiver, ReceiverKind};
+pub use stream::Stream;

@@ -1,0 +1,277 @@
+//! The bit rate of a line whose peak voltage is fixed (Andgart 2005, Paper V).
+//!
+//! U reserved tones lower the PAR, so the other D of the U₀ tones may be sent higher by
+//! PAR(0) − PAR(U) + 10 log₁₀(U₀/D). The last term, which the paper leaves out, is the reserved
+//! tones' share of the power. Both PARs come from the same symbols.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::par::{ParSettings, ParStudy, ParTally, System};
+use super::{Conditions, Findings, Layout, Quantity, Study, Tallier};
+use crate::error::Result;
+use crate::input::Section;
+use crate::link::Line;
+use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
+use crate::signal::{Decibels, Kind, Power, Source};
+use crate::stats::{Metric, merge_by_field};
+
+pub struct BitRate {
+    reduced: ParStudy,
+    /// With data on every tone, and no method.
+    plain: ParStudy,
+    line: Line,
+    probability: f64,
+    /// PAR(0) − PAR(U), where it is given and not simulated.
+    given_gain: Option<f64>,
+    spacing_khz: f64,
+    nominal_dbm_hz: f64,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Peaks {
+    reduced: ParTally,
+    plain: ParTally,
+}
+
+merge_by_field!(Peaks: reduced, plain);
+
+impl BitRate {
+    pub const RECEIVER_KEYS: &[&str] = &["clip_probability", "par_gain_db"];
+
+    /// `unreserved` is the source with no tone reserved.
+    pub fn read(scenario: &mut Section, reduced: ParStudy, unreserved: Source) -> Result<Self> {
+        let signal = &reduced.system.source.signal;
+        let Some((spacing_khz, nominal_dbm_hz)) = signal
+            .units
+            .tone_spacing_khz
+            .zip(signal.units.psd_dbm_hz)
+            .filter(|_| signal.format.kind == Kind::Real)
+        else {
+            let help = "use a real signal with `tone_spacing_khz = 4.3125` and `psd_dbm_hz = -40`";
+            return Err(scenario.refuse(
+                "study",
+                "needs a subscriber line's signal, in physical units",
+                help,
+            ));
+        };
+        let mut receiver = scenario.section("receiver")?;
+        let probability = receiver
+            .or("clip_probability", 2e-4)
+            .number_in(1e-15..=0.5)?;
+        let given_gain = receiver.optional_number("par_gain_db", -60.0..=60.0)?;
+        let system = System {
+            source: Arc::new(unreserved),
+            method: None,
+            stream: None,
+        };
+        let plain = ParStudy {
+            system,
+            settings: ParSettings {
+                is_tilted: reduced.settings.is_tilted,
+                ..ParSettings::usual(true)
+            },
+        };
+        Ok(Self {
+            reduced,
+            plain,
+            line: Line::read(scenario)?,
+            probability,
+            given_gain,
+            spacing_khz,
+            nominal_dbm_hz,
+        })
+    }
+
+    fn bits(&self, number: i32, raised: f64) -> f64 {
+        self.line.bits(
+            f64::from(number) * self.spacing_khz,
+            self.nominal_dbm_hz,
+            Decibels(raised),
+        )
+    }
+
+    /// In Mbit/s.
+    fn rate(&self, study: &ParStudy, raised: f64) -> f64 {
+        let signal = &study.system.source.signal;
+        let kept = study.system.profile().carried.map_or(1.0, |masks| {
+            f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>())
+                / f64::from(signal.data().map(|tone| tone.bits()).sum::<u32>())
+        });
+        signal
+            .data()
+            .map(|tone| self.bits(signal.tones[tone.position].number, raised))
+            .sum::<f64>()
+            * kept
+            * self.line.symbol_rate
+            / 1e6
+    }
+}
+
+impl Study for BitRate {
+    type Tally = Peaks;
+
+    #[rustfmt::skip]
+    const LAYOUT: Layout = Layout {
+        tables: &[
+            ("bit-rate.csv", &[
+                "reserved", "unreduced_par_db", "par_db", "ci_low_db", "ci_high_db", "psd_dbm_hz",
+                "rate_mbit_s", "rate_mbit_s_ci_low", "rate_mbit_s_ci_high", "gain_percent", "status",
+            ]),
+            ("loading.csv", &["tone", "bits", "gain_db", "unrounded_bits", "channel_db"]),
+        ],
+        figure: "bit-rate.svg",
+    };
+
+    fn begin<'a>(
+        &'a self,
+        indices: Range<u64>,
+        conditions: Conditions<'a>,
+    ) -> Result<Tallier<'a, Peaks>> {
+        if self.given_gain.is_some() {
+            return Ok(Box::new(|_, _| Ok(Peaks::default())));
+        }
+        let (mut reduced, mut plain) = (
+            self.reduced.begin(indices.clone(), conditions)?,
+            self.plain.begin(indices, conditions)?,
+        );
+        Ok(Box::new(move |indices, so_far| {
+            Ok(Peaks {
+                reduced: reduced(indices.clone(), &so_far.reduced)?,
+                plain: plain(indices, &so_far.plain)?,
+            })
+        }))
+    }
+
+    fn end_round(&self, peaks: &mut Peaks, conditions: Conditions) -> bool {
+        self.reduced.end_round(&mut peaks.reduced, conditions);
+        self.plain.end_round(&mut peaks.plain, conditions);
+        self.given_gain.is_some()
+    }
+
+    fn refined(peaks: &Peaks) -> Option<u64> {
+        ParStudy::refined(&peaks.reduced)
+    }
+
+    fn findings(&self, peaks: &Peaks) -> Findings {
+        let signal = &self.reduced.system.source.signal;
+        let read = |study: &ParStudy, tally| {
+            self.given_gain.is_none().then(|| {
+                study
+                    .result_curve(tally, Metric::Symbol)
+                    .read_out(self.probability)
+            })
+        };
+        let (before, after) = (
+            read(&self.plain, &peaks.plain),
+            read(&self.reduced, &peaks.reduced),
+        );
+        let withheld = before
+            .and_then(|read| read.err())
+            .or(after.and_then(|read| read.err()));
+        let (before, after) = (
+            before.and_then(|read| read.ok()),
+            after.and_then(|read| read.ok()),
+        );
+        let is_plain = signal.reserved.is_empty() && self.reduced.system.method.is_none();
+        let gains = before.zip(after).map(|(before, after)| {
+            [after.par, after.ci_high, after.ci_low].map(|level| {
+                if is_plain {
+                    0.0
+                } else {
+                    before.par.0 - level.0
+                }
+            })
+        });
+
+        let share = Power(self.plain.system.source.signal.total_power().0 / signal.total_power().0)
+            .decibels()
+            .0;
+        let raised = gains
+            .or(self.given_gain.map(|gain| [gain; 3]))
+            .map(|gains| gains.map(|gain| gain + share));
+        let rates = raised.map(|raised| raised.map(|raised| self.rate(&self.reduced, raised)));
+        let gain = rates.map(|rates| 100.0 * (rates[0] / self.rate(&self.plain, 0.0) - 1.0));
+        let levels = [
+            before.map(|read| read.par),
+            after.map(|read| read.par),
+            after.map(|read| read.ci_low),
+            after.map(|read| read.ci_high),
+        ];
+        let numbers = levels
+            .into_iter()
+            .map(|level| level.map(|level| level.0))
+            .chain([raised.map(|raised| self.nominal_dbm_hz + raised[0])]);
+        let numbers = numbers
+            .chain((0..3).map(|i| rates.map(|rates| rates[i])))
+            .chain([gain])
+            .map(Cell::estimate);
+        let row = [Cell::whole(signal.reserved.len())]
+            .into_iter()
+            .chain(numbers)
+            .chain([Cell::text(
+                withheld.map_or("ok", |withheld| withheld.status()),
+            )]);
+
+        let bits = |raised: [f64; 3]| {
+            signal.tones.iter().map(move |tone| {
+                (
+                    tone.number,
+                    if tone.carries_data() {
+                        self.bits(tone.number, raised[0])
+                    } else {
+                        0.0
+                    },
+                )
+            })
+        };
+        let loading: Vec<_> = raised.into_iter().flat_map(bits).collect();
+        let loading_rows = loading.iter().map(|&(tone, bits)| {
+            let gain = self.line.gain(f64::from(tone) * self.spacing_khz);
+            vec![
+                Cell::whole(tone),
+                Cell::whole(bits as u32),
+                Cell::whole(0),
+                Cell::Estimate(bits),
+                Cell::Estimate(gain.0),
+            ]
+        });
+        let series = vec![Series::new(
+            "",
+            Style::Main(0),
+            loading.iter().map(|&(tone, bits)| (tone.into(), bits)),
+        )];
+        let rate = Quantity {
+            is_best_along: Some("reserved.count"),
+            ..Quantity::new("rate (Mbit/s)", Some(Scale::Linear))
+        };
+        let readings = [
+            rates.map(|rates| (rate, rates.into())),
+            gain.map(|gain| {
+                (
+                    Quantity::new("gain in rate (%)", Some(Scale::Linear)),
+                    gain.into(),
+                )
+            }),
+            after.map(|read| {
+                (
+                    Quantity::new("PAR (dB)", None),
+                    [read.par.0, read.ci_low.0, read.ci_high.0].into(),
+                )
+            }),
+        ];
+        Findings {
+            tables: vec![vec![row.collect()], loading_rows.collect()],
+            panels: vec![Panel {
+                x: Axis::linear("Tone"),
+                y: Axis::linear("Bits"),
+                series,
+            }],
+            overlay: Vec::new(),
+            readings: readings.into_iter().flatten().collect(),
+            par: None,
+        }
+    }
+}

@@ -1,0 +1,244 @@
+//! Interference from a prefix that is shorter than the channel (Andgart 2005, Paper IX).
+//!
+//! With the tail spectra H_m(q) = Σ_(u ≥ m) h\[u\] exp(−j2πuq/N) and white samples, the interference
+//! between symbols and that between tones are both Σ_(m > prefix) |H_m(q)|²/N of a tone's power,
+//! eqs. (10) and (13). A partly loaded band is not white, and there only the measurement holds.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::par::System;
+use super::{Conditions, Findings, Layout, Quantity, Study, Tallier, in_parallel};
+use crate::error::Result;
+use crate::input::Section;
+use crate::link::channel::{self, Tail};
+use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
+use crate::signal::random::Purpose;
+use crate::signal::{Complex64, Dft, Kind, Power, Signal, bin, phasor};
+use crate::stats::{Mean, merge_by_field};
+
+pub struct Interference {
+    system: System,
+    taps: Vec<Complex64>,
+    /// Each block is independent Gaussian samples, which load every tone.
+    is_white: bool,
+}
+
+/// By tone, each against the formula.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Powers {
+    symbols: u64,
+    between_symbols: Vec<Mean>,
+    between_tones: Vec<Mean>,
+    total: Vec<Mean>,
+}
+
+merge_by_field!(Powers: symbols, between_symbols, between_tones, total);
+
+impl Interference {
+    pub fn read(scenario: &mut Section, system: System) -> Result<Self> {
+        let signal = &system.source.signal;
+        let mut section = scenario.section("channel")?;
+        let taps = channel::read_taps(&mut section, signal)?;
+        if taps.len() > signal.format.fft_size + signal.prefix + 1 {
+            return Err(section.refuse(
+                "taps",
+                "reach over more than one whole symbol, where the formula ends",
+                "shorten the channel, or use the study `error-rate`",
+            ));
+        }
+        let is_white = scenario.section("run")?.or("white_samples", false).flag()?;
+        Ok(Self {
+            system,
+            taps,
+            is_white,
+        })
+    }
+
+    fn signal(&self) -> &Signal {
+        &self.system.source.signal
+    }
+
+    fn tones(&self) -> Range<i64> {
+        let half = self.signal().format.fft_size as i64 / 2;
+        if self.signal().format.kind == Kind::Real {
+            0..half + 1
+        } else {
+            -half..half
+        }
+    }
+
+    fn formula(&self) -> Vec<f64> {
+        let size = self.signal().format.fft_size;
+        let roots: Vec<_> = (0..size as i64).map(|i| phasor(-i, size)).collect();
+        let at = |tone: i64| {
+            let tail = self
+                .taps
+                .iter()
+                .enumerate()
+                .skip(self.signal().prefix + 1)
+                .rev();
+            let spectra = tail.scan(Complex64::ZERO, |sum, (delay, tap)| {
+                *sum += tap * roots[bin(tone * delay as i64, size)];
+                Some(sum.norm_sqr())
+            });
+            spectra.sum::<f64>() / size as f64
+        };
+        self.tones().map(at).collect()
+    }
+
+    /// Scaled so that a tone of value 1 has 1 in its bin.
+    fn tally(&self, indices: Range<u64>, formula: &[f64]) -> Powers {
+        let (source, size, prefix) = (
+            &self.system.source,
+            self.signal().format.fft_size,
+            self.signal().prefix,
+        );
+        let (mut sender, mut transform, mut tail) = (
+            self.system.sender(),
+            Dft::new(size),
+            Tail::new(&self.taps, prefix),
+        );
+        let mut block = |index: u64, transform: &mut Dft| -> Vec<Complex64> {
+            if self.is_white {
+                return source
+                    .generator
+                    .white(index, Purpose::WhiteSamples, source.signal.format.kind)
+                    .take(size)
+                    .map(|x| x * (size as f64).sqrt())
+                    .collect();
+            }
+            sender.send(index);
+            let mut bins = vec![Complex64::ZERO; size];
+            for (tone, value) in source.signal.tones.iter().zip(&sender.symbol.tones) {
+                bins[bin(tone.number, size)] = *value;
+                if source.signal.format.kind == Kind::Real {
+                    bins[bin(-tone.number, size)] = value.conj();
+                }
+            }
+            transform.inverse(&mut bins);
+            bins
+        };
+        let zeros = vec![Mean::default(); formula.len()];
+        let mut powers = Powers {
+            symbols: indices.end - indices.start,
+            between_symbols: zeros.clone(),
+            between_tones: zeros.clone(),
+            total: zeros,
+        };
+        let mut before = block(indices.start.wrapping_sub(1), &mut transform);
+        for index in indices {
+            let own = block(index, &mut transform);
+            let [mut spilt, mut missing] =
+                [vec![Complex64::ZERO; size], vec![Complex64::ZERO; size]];
+            tail.spill(Tail::sent(&before, prefix), &mut spilt);
+            tail.spill(Tail::cyclic_past(&own, prefix), &mut missing);
+            [&mut spilt, &mut missing]
+                .into_iter()
+                .for_each(|window| transform.forward(window));
+            for (place, (tone, expected)) in self
+                .tones()
+                .zip(formula)
+                .enumerate()
+                .filter(|(_, (_, expected))| **expected > 0.0)
+            {
+                let (spilt, missing) = (spilt[bin(tone, size)], missing[bin(tone, size)]);
+                powers.between_symbols[place].add(spilt.norm_sqr() / expected);
+                powers.between_tones[place].add(missing.norm_sqr() / expected);
+                powers.total[place].add((spilt - missing).norm_sqr() / expected);
+            }
+            before = own;
+        }
+        powers
+    }
+}
+
+impl Study for Interference {
+    type Tally = Powers;
+
+    #[rustfmt::skip]
+    const LAYOUT: Layout = Layout {
+        tables: &[("interference.csv", &[
+            "tone", "isi_db", "isi_db_ci_low", "isi_db_ci_high", "ici_db", "ici_db_ci_low",
+            "ici_db_ci_high", "total_db", "formula_db", "sir_db", "formula_sir_db", "isi_over_formula_db",
+            "ici_over_formula_db", "total_over_formula_db",
+        ])],
+        figure: "interference.svg",
+    };
+
+    fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Powers>> {
+        let formula = self.formula();
+        in_parallel(move |indices| self.tally(indices, &formula))
+    }
+
+    fn findings(&self, powers: &Powers) -> Findings {
+        let (signal, decibels) = (self.signal(), |power: f64| Power(power).decibels().0);
+        let gains = Dft::new(signal.format.fft_size).of_taps(&self.taps);
+        let (mut rows, mut curves, mut ratios) =
+            (Vec::new(), [const { Vec::new() }; 4], Vec::new());
+        for (place, (tone, formula)) in self.tones().zip(self.formula()).enumerate() {
+            let load = signal
+                .position(tone as i32)
+                .map(|position| signal.tones[position])
+                .filter(|tone| tone.carries_data())
+                .map(|tone| tone.load.mean_power().0);
+            let sent = if self.is_white { Some(1.0) } else { load };
+            let formula = formula / sent.unwrap_or(1.0);
+            let [isi, ici, total] = [
+                &powers.between_symbols,
+                &powers.between_tones,
+                &powers.total,
+            ]
+            .map(|sums| sums[place].in_decibels(powers.symbols, formula));
+            let wanted = sent.map(|_| decibels(gains[bin(tone, gains.len())].norm_sqr()));
+            let over = [(isi[0], 1.0), (ici[0], 1.0), (total[0], 2.0)]
+                .map(|(level, times)| (formula > 0.0).then(|| level - decibels(times * formula)));
+            let sirs = [total[0], decibels(2.0 * formula)]
+                .map(|level| wanted.map(|wanted| wanted - level));
+            let numbers = isi
+                .into_iter()
+                .chain(ici)
+                .chain([total[0], decibels(formula)])
+                .map(Some)
+                .chain(sirs)
+                .chain(over);
+            rows.push(
+                [Cell::whole(tone)]
+                    .into_iter()
+                    .chain(numbers.map(Cell::estimate))
+                    .collect(),
+            );
+            curves
+                .iter_mut()
+                .zip([isi[0], ici[0], decibels(formula), total[0]])
+                .for_each(|(curve, level)| curve.push((tone as f64, level)));
+            ratios.extend(sirs[0]);
+        }
+        ratios.sort_by(f64::total_cmp);
+
+        let [isi, ici, formula, total] = curves;
+        let panel = |series| {
+            vec![Panel {
+                x: Axis::linear("Tone"),
+                y: Axis::linear("Interference against the power sent on a tone (dB)"),
+                series,
+            }]
+        };
+        let reading = |name, ratio: f64| (Quantity::new(name, Some(Scale::Linear)), ratio.into());
+        Findings {
+            tables: vec![rows],
+            panels: panel(vec![
+                Series::new("ISI", Style::Main(0), isi),
+                Series::new("ICI", Style::Main(1), ici),
+                Series::new("formula, for white samples", Style::Bound(1), formula),
+            ]),
+            overlay: panel(vec![Series::new("", Style::Main(0), total)]),
+            readings: vec![
+                reading("median SIR (dB)", ratios[ratios.len() / 2]),
+                reading("worst SIR (dB)", ratios[0]),
+            ],
+            par: None,
+        }
+    }
+}

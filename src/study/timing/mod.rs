@@ -1,0 +1,225 @@
+//! How well a symbol's start is found over a known dispersive channel. Each index is one trial, on
+//! symbols and noise of its own, and all three estimators see the same ones.
+
+mod estimators;
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+pub use self::estimators::Estimators;
+use self::estimators::NAMES;
+use super::par::System;
+use super::{Conditions, Findings, Layout, Quantity, Study, Tallier, in_parallel};
+use crate::error::Result;
+use crate::input::Section;
+use crate::link::channel::{self, Tail};
+use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
+use crate::signal::random::Purpose;
+use crate::signal::{Complex64, Decibels, Kind};
+use crate::stats::{Events, Mean};
+
+/// A trial spans at most this many symbols, the channel's memory included.
+const SYMBOLS_PER_TRIAL: u64 = 8;
+
+pub struct Timing {
+    system: System,
+    /// Of unit energy.
+    taps: Vec<Complex64>,
+    noise: f64,
+    prefilter_length: usize,
+}
+
+impl Timing {
+    pub const RECEIVER_KEYS: &[&str] = &["prefilter_symbols"];
+
+    pub fn read(scenario: &mut Section, system: System) -> Result<Self> {
+        let signal = &system.source.signal;
+        let (size, prefix) = (signal.format.fft_size, signal.prefix);
+        if signal.format.kind != Kind::Complex || signal.format.oversampling != 1 || prefix == 0 {
+            return Err(scenario.refuse(
+                "study",
+                "needs a complex signal with a prefix and `oversampling = 1`",
+                "set those under [signal]",
+            ));
+        } else if (size + prefix) * prefix * prefix > 1 << 23 || size > 1024 {
+            return Err(scenario.refuse(
+                "study",
+                "would keep too large a matrix for each candidate",
+                "keep N up to 1024, and (N + prefix)·prefix² under 2²³",
+            ));
+        }
+        let prefilter_length = size
+            * scenario
+                .section("receiver")?
+                .or("prefilter_symbols", 2)
+                .whole(1..=64)? as usize;
+        let mut section = scenario.section("channel")?;
+        let taps = channel::read_taps(&mut section, signal)?;
+        if taps.len() > size {
+            return Err(section.refuse("taps", "are longer than a symbol", "shorten the channel"));
+        }
+        let amplitude = taps.iter().map(Complex64::norm_sqr).sum::<f64>().sqrt();
+        let noise = Decibels(-section.required("snr_db", "10")?.number_in(-40.0..=80.0)?)
+            .power()
+            .0;
+        Ok(Self {
+            taps: taps.iter().map(|tap| tap / amplitude).collect(),
+            system,
+            noise,
+            prefilter_length,
+        })
+    }
+
+    /// The true θ, in the middle of the candidates.
+    fn start(&self) -> usize {
+        let signal = &self.system.source.signal;
+        signal.format.fft_size + (signal.format.fft_size + signal.prefix) / 2
+    }
+
+    /// By estimator, how often each candidate was chosen.
+    fn tally(&self, estimators: &Estimators, indices: Range<u64>) -> Vec<Vec<u64>> {
+        let (source, mut sender) = (&self.system.source, self.system.sender());
+        let (size, prefix) = (source.signal.format.fft_size, source.signal.prefix);
+        let mut chosen = vec![vec![0; size + prefix]; NAMES.len()];
+        for index in indices {
+            let mut sent = Vec::new();
+            for symbol in 0..SYMBOLS_PER_TRIAL {
+                sender.send(index * SYMBOLS_PER_TRIAL + symbol);
+                sent.extend(Tail::sent(
+                    &(0..size)
+                        .map(|n| sender.symbol.samples.at(n))
+                        .collect::<Vec<_>>(),
+                    prefix,
+                ));
+            }
+            sent.reverse();
+            let first = 3 * (size + prefix) - self.start();
+            let noise = source
+                .generator
+                .gaussians(index, Purpose::Noise)
+                .take(estimators.observed());
+            let through = |n: usize| {
+                self.taps
+                    .iter()
+                    .zip(sent[..=n].iter().rev())
+                    .map(|(tap, sample)| tap * sample)
+                    .sum::<Complex64>()
+            };
+            let received: Vec<_> = noise
+                .zip(first..)
+                .map(|(noise, n)| through(n) + noise * self.noise.sqrt())
+                .collect();
+            chosen
+                .iter_mut()
+                .zip(estimators.estimate(&received))
+                .for_each(|(chosen, start)| chosen[start - size] += 1);
+        }
+        chosen
+    }
+}
+
+impl Study for Timing {
+    type Tally = Vec<Vec<u64>>;
+
+    #[rustfmt::skip]
+    const LAYOUT: Layout = Layout {
+        tables: &[
+            ("timing.csv", &[
+                "estimator", "bias", "bias_ci_low", "bias_ci_high", "mse", "mse_ci_low", "mse_ci_high",
+                "exact_share", "exact_share_ci_low", "exact_share_ci_high", "outlier_share",
+                "outlier_share_ci_low", "outlier_share_ci_high", "trials",
+            ]),
+            ("histogram.csv", &["estimator", "error", "trials"]),
+        ],
+        figure: "timing.svg",
+    };
+
+    fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Self::Tally>> {
+        let signal = &self.system.source.signal;
+        let estimators = Estimators::new(
+            signal.format.fft_size,
+            signal.prefix,
+            &self.taps,
+            self.noise,
+            self.prefilter_length,
+        );
+        in_parallel(move |indices| self.tally(&estimators, indices))
+    }
+
+    fn findings(&self, chosen: &Self::Tally) -> Findings {
+        let signal = &self.system.source.signal;
+        let (mut rows, mut histogram, mut series, mut readings) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        for (number, (name, chosen)) in NAMES.into_iter().zip(chosen).enumerate() {
+            let errors = || {
+                (signal.format.fft_size as i64 - self.start() as i64..).zip(chosen.iter().copied())
+            };
+            let trials: u64 = chosen.iter().sum();
+            let mean = |power: i32| {
+                errors().fold(Mean::default(), |mut mean, (error, times)| {
+                    mean.add_times((error as f64).powi(power), times);
+                    mean
+                })
+            };
+            let share = |is_counted: &dyn Fn(i64) -> bool| {
+                Events::single(
+                    errors()
+                        .filter(|&(error, _)| is_counted(error))
+                        .map(|(_, times)| times)
+                        .sum(),
+                )
+                .share(trials, 1)
+            };
+            let (bias, mse) = (
+                mean(1).over(trials),
+                mean(2).over(trials).map(|square| square.max(0.0)),
+            );
+            let numbers = [
+                bias,
+                mse,
+                share(&|error| error == 0),
+                share(&|error| 2 * error.abs() > 3 * signal.prefix as i64),
+            ]
+            .concat();
+            rows.push(
+                [Cell::text(name)]
+                    .into_iter()
+                    .chain(numbers.into_iter().map(Cell::Estimate))
+                    .chain([Cell::whole(trials)])
+                    .collect(),
+            );
+            histogram.extend(errors().map(|(error, times)| {
+                vec![Cell::text(name), Cell::whole(error), Cell::whole(times)]
+            }));
+            series.push(Series::new(
+                name,
+                Style::Marks(number),
+                errors().map(|(error, times)| (error as f64, times as f64 / trials as f64)),
+            ));
+            let quantity = |what: &str, scale| Quantity {
+                axis: Some(format!(
+                    "{what} (samples{})",
+                    if what == "MSE" { "²" } else { "" }
+                )),
+                ..Quantity::new(format!("{name} {what}"), Some(scale))
+            };
+            readings.extend([
+                (quantity("MSE", Scale::Logarithmic), mse.into()),
+                (quantity("bias", Scale::Linear), bias.into()),
+            ]);
+        }
+        let panels = vec![Panel {
+            x: Axis::linear("Error in the start (samples)"),
+            y: Axis::logarithmic("Share of trials"),
+            series,
+        }];
+        Findings {
+            tables: vec![rows, histogram],
+            panels,
+            overlay: Vec::new(),
+            readings,
+            par: None,
+        }
+    }
+}
