@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crestfall::{Costs, Metric, PointResults, Results, Stop, Withheld};
+use crestfall::{Costs, Decibels, Metric, PointResults, Results, Stop, Withheld};
 use indicatif::HumanCount;
 
 use crate::progress::span;
@@ -20,6 +20,7 @@ pub fn of_run(results: &Results, folder: &Path) -> String {
             if results.first().stages().any(|stage| stage == "reduced") {
                 text += &of_costs(costs);
             }
+            text.extend(costs.mask_margin.map(|margin| of_margin("mask", margin)));
         }
         _ => text += &of_points(results),
     }
@@ -174,6 +175,14 @@ fn read_outs(point: &PointResults, asked: &[f64]) -> String {
     text
 }
 
+fn of_margin(limit: &str, margin: Decibels) -> String {
+    let state = if margin.0 >= -1e-9 { "kept" } else { "BROKEN" };
+    format!(
+        "The {limit} is {state}, with a margin of {:+.2} dB.\n",
+        margin.0
+    )
+}
+
 fn of_costs(costs: &Costs) -> String {
     let mut text = format!(
         "\nCost: {:+.2} dB of mean power and {:.1}% of the rate; {:.2} iterations a symbol, {:.1}% of symbols touched\n",
@@ -207,13 +216,11 @@ fn of_costs(costs: &Costs) -> String {
             target.0
         );
     }
-    if let Some(margin) = costs.average_margin {
-        let state = if margin.0 >= 0.0 { "kept" } else { "BROKEN" };
-        text += &format!(
-            "The average limit is {state}, with a margin of {:+.2} dB.\n",
-            margin.0
-        );
-    }
+    text.extend(
+        costs
+            .average_margin
+            .map(|margin| of_margin("average limit on the reserved tones", margin)),
+    );
     if costs.failures > 0 {
         text += &format!(
             "{} solves FAILED, and the active set's answer was counted for them.\n",

@@ -11,6 +11,11 @@ impl Breakpoints {
         (is_sound && !points.is_empty()).then_some(Self(points))
     }
 
+    /// Whether it is given for positive x alone.
+    pub fn is_one_sided(&self) -> bool {
+        self.0[0].0 >= 0.0
+    }
+
     /// Straight between corners, level beyond the ends, and at a step the lower value.
     pub fn at(&self, x: f64) -> f64 {
         let after = self.0.partition_point(|point| point.0 < x);

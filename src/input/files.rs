@@ -11,6 +11,23 @@ use crate::error::{Error, Result};
 
 const MOST_TAPS: usize = 1 << 16;
 
+const FREQUENCY: Column = &["frequency_khz", "khz", "frequency", "freq_khz", "f_khz"];
+pub const GAINS: &[Column] = &[FREQUENCY, &["gain_db", "db", "response_db", "level_db"]];
+pub const DENSITIES: &[Column] = &[
+    FREQUENCY,
+    &[
+        "psd_dbm_hz",
+        "dbm_hz",
+        "psd",
+        "mask_dbm_hz",
+        "level_dbm_hz",
+        "limit_dbm_hz",
+        "max_psd_dbm_hz",
+        "noise_dbm_hz",
+        "mask",
+    ],
+];
+
 pub fn is_file_name(text: &str) -> bool {
     let extension = Path::new(text).extension().unwrap_or_default();
     ["csv", "tsv", "txt", "dat", "npy", "mat"]

@@ -14,10 +14,8 @@ pub struct Grid {
     /// Empty, or one for each column.
     pub names: Vec<String>,
     pub columns: usize,
-    /// Row after row. They may be NaN or infinite.
+    /// Row after row. All are finite.
     pub values: Vec<Complex64>,
-    /// The line of the first row, from 1.
-    pub first_line: u64,
 }
 
 /// `None` for a comment or an empty row.
@@ -35,15 +33,27 @@ fn cells(line: &str, separator: char) -> Option<Vec<&str>> {
 impl Grid {
     /// `has_decimal_commas` settles a file whose every row is like `12,5`; `remedy` says how to.
     pub fn read(path: &Path, has_decimal_commas: Option<bool>, remedy: &str) -> Result<Self> {
-        Self::parse(&text::read(path, LIMIT_MIB)?, has_decimal_commas, remedy).map_err(
-            |(line, error)| match line {
-                Some(line) => error.at_line(path, line),
-                None => error.in_file(path),
-            },
+        Self::parse(
+            path,
+            &text::read(path, LIMIT_MIB)?,
+            has_decimal_commas,
+            remedy,
         )
     }
 
-    fn parse(
+    pub fn parse(
+        path: &Path,
+        text: &str,
+        has_decimal_commas: Option<bool>,
+        remedy: &str,
+    ) -> Result<Self> {
+        Self::of_text(text, has_decimal_commas, remedy).map_err(|(line, error)| match line {
+            Some(line) => error.at_line(path, line),
+            None => error.in_file(path),
+        })
+    }
+
+    fn of_text(
         text: &str,
         has_decimal_commas: Option<bool>,
         remedy: &str,
@@ -82,7 +92,10 @@ impl Grid {
             split(line, separator as u8)
                 .iter()
                 .map(|name| unquoted(name).to_owned())
-                .filter(|name| !name.is_empty())
+                .enumerate()
+                // pandas leaves its index without a name.
+                .filter(|(place, name)| !name.is_empty() || (*place == 0 && line.len() > 1))
+                .map(|(_, name)| name)
                 .collect::<Vec<_>>()
         });
         let names = headers
@@ -130,9 +143,11 @@ impl Grid {
             }
             for cell in cells {
                 values.push(
-                    number::complex(cell).ok_or_else(|| {
-                        refuse(format!("`{}` is not a number", text::excerpt(cell)))
-                    })?,
+                    number::complex(cell)
+                        .filter(|value| value.is_finite())
+                        .ok_or_else(|| {
+                            refuse(format!("`{}` is not a finite number", text::excerpt(cell)))
+                        })?,
                 );
             }
         }
@@ -140,7 +155,6 @@ impl Grid {
             names,
             columns,
             values,
-            first_line,
         })
     }
 
@@ -168,7 +182,7 @@ mod tests {
     use super::*;
 
     fn read(text: &str, commas: Option<bool>) -> Option<(usize, Vec<f64>)> {
-        Grid::parse(text, commas, "").ok().map(|grid| {
+        Grid::of_text(text, commas, "").ok().map(|grid| {
             (
                 grid.columns,
                 grid.values.iter().map(|value| value.re).collect(),

@@ -1,16 +1,19 @@
-//! What users write: text files, settings, names, numbers and tables.
+//! What users write: text files, settings, names, numbers, tables and recordings.
 
+pub mod binary;
 mod breakpoints;
 mod files;
 mod grid;
 pub mod names;
 pub mod number;
+mod recording;
 mod section;
 mod table;
 pub mod text;
 
 pub use breakpoints::Breakpoints;
-pub use files::is_file_name;
+pub use files::{DENSITIES, GAINS, is_file_name};
 pub use grid::Grid;
+pub use recording::{Hints, Recording, choose_variable};
 pub use section::{Entry, Section};
-pub use table::{Column, Row, TableFile};
+pub use table::{Column, LIMIT_MIB as TABLE_LIMIT_MIB, Row, TableFile};

@@ -11,7 +11,7 @@ use rustfft::num_complex::Complex64;
 use super::{names, number, text};
 use crate::error::{Error, Result};
 
-pub(super) const LIMIT_MIB: u64 = 2048;
+pub const LIMIT_MIB: u64 = 2048;
 const SEPARATORS: [u8; 5] = *b",;\t| ";
 const LINES_SEARCHED_FOR_HEADER: usize = 100;
 
@@ -40,7 +40,12 @@ impl TableFile {
         Self::parse(path, text::read(path, LIMIT_MIB)?, columns)
     }
 
-    fn parse(path: &Path, mut text: String, columns: &'static [Column]) -> Result<Self> {
+    /// Whether `text` has a header with these `columns`.
+    pub fn fits(text: &str, columns: &[Column]) -> bool {
+        find_header(Path::new(""), text, columns).is_ok()
+    }
+
+    pub fn parse(path: &Path, mut text: String, columns: &'static [Column]) -> Result<Self> {
         let header = find_header(path, &text, columns)?;
         let above = text.split_inclusive('\n').take(header.line as usize);
         let mut body = text.split_off(above.map(str::len).sum());
@@ -174,11 +179,27 @@ pub(super) fn split(line: &str, separator: u8) -> StringRecord {
 
 fn positions(cells: &StringRecord, column: Column) -> Vec<usize> {
     let names_it = |&at: &usize| {
-        column
-            .iter()
-            .any(|name| names::same_letters(name, &cells[at]))
+        column.iter().any(|name| {
+            [&cells[at], without_unit(&cells[at])]
+                .iter()
+                .any(|own| names::same_letters(name, own))
+        })
     };
     (0..cells.len()).filter(names_it).collect()
+}
+
+/// `I` for `I (V)`. Units that decide the meaning are kept, so that MHz is never taken for kHz.
+fn without_unit(name: &str) -> &str {
+    match name.split_once(['(', '[']) {
+        Some((name, unit))
+            if !["hz", "db"]
+                .iter()
+                .any(|telling| unit.to_lowercase().contains(telling)) =>
+        {
+            name
+        }
+        _ => name,
+    }
 }
 
 /// The reader leaves quotes that follow a space, as in `1, "2"`.

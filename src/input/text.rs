@@ -42,7 +42,7 @@ pub fn excerpt(text: &str) -> String {
     excerpt
 }
 
-fn decode(bytes: &[u8]) -> Option<String> {
+pub(super) fn decode(bytes: &[u8]) -> Option<String> {
     // A byte-order mark overrides the guess.
     let (text, _, _) = guess_encoding(bytes).decode(bytes);
     let text = text.trim_end_matches('\u{1a}'); // the end-of-file mark of DOS

@@ -44,18 +44,21 @@ impl Amplifier {
         }))
     }
 
+    /// The factor on a sample of this `power`.
+    #[inline(always)]
+    pub fn gain(self, power: Power) -> f64 {
+        let ratio = power.0 / self.level.0;
+        match self.smoothness {
+            None => ratio.max(1.0).sqrt().recip(),
+            Some(2.0) => (1.0 + ratio * ratio).sqrt().sqrt().recip(),
+            Some(p) => (1.0 + ratio.powf(p)).powf(-0.5 / p),
+        }
+    }
+
     pub fn amplify(self, samples: &mut Samples) {
         match self.smoothness {
             None => samples.clip(self.level),
-            Some(2.0) => samples.amplify(|_, power| {
-                (1.0 + (power.0 / self.level.0).powi(2))
-                    .sqrt()
-                    .sqrt()
-                    .recip()
-            }),
-            Some(p) => {
-                samples.amplify(|_, power| (1.0 + (power.0 / self.level.0).powf(p)).powf(-0.5 / p))
-            }
+            Some(_) => samples.amplify(|_, power| self.gain(power)),
         }
     }
 }

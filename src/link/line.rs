@@ -9,23 +9,9 @@
 
 use super::cable::Cable;
 use crate::error::Result;
-use crate::input::{Breakpoints, Column, Section};
+use crate::input::{Breakpoints, DENSITIES, GAINS, Section};
 use crate::signal::Decibels;
 
-const FREQUENCY: Column = &["frequency_khz", "khz", "frequency", "freq_khz", "f_khz"];
-pub const GAINS: &[Column] = &[FREQUENCY, &["gain_db", "db", "response_db", "level_db"]];
-pub const DENSITIES: &[Column] = &[
-    FREQUENCY,
-    &[
-        "psd_dbm_hz",
-        "dbm_hz",
-        "psd",
-        "mask_dbm_hz",
-        "level_dbm_hz",
-        "noise_dbm_hz",
-        "mask",
-    ],
-];
 const FEET_PER_KM: f64 = 3280.84;
 
 pub struct Line {

@@ -85,9 +85,14 @@ impl<'a> Receiver<'a> {
         self.transform.inverse(bins);
         let received = DVector::from_iterator(bins.len(), bins.iter().map(|sample| sample.re));
         let (suspects, correction) = match self.kind {
-            ReceiverKind::AsWritten => self.as_written(&received, |n| {
-                (received[n].abs() - self.clip_level).abs() <= self.noise_variance.sqrt().max(1e-9)
-            }),
+            ReceiverKind::AsWritten => {
+                // The paper's window is the noise before the equaliser, and its channel has a highest gain of 1.
+                let strongest = gains.iter().map(Complex64::norm_sqr).fold(0.0, f64::max);
+                let window = (self.noise_variance / strongest).sqrt().max(1e-9);
+                self.as_written(&received, |n| {
+                    (received[n].abs() - self.clip_level).abs() <= window
+                })
+            }
             ReceiverKind::KnownPositions => {
                 self.as_written(&received, |n| sent[n].re.abs() >= self.clip_level - 1e-9)
             }

@@ -19,9 +19,7 @@ impl Chain {
     pub fn push(&mut self, method: Arc<dyn Method>, section: &Section) -> Result<()> {
         let (profile, before) = (method.profile(), self.profile());
         let has_own_view = super::aimed::KEYS.iter().any(|key| section.has(key));
-        let seeks_target = method
-            .reservation()
-            .is_some_and(|own| own.average_limit.is_some() && own.target.is_none());
+        let seeks_target = method.reservation().is_some_and(Reservation::lacks_target);
         let (key, cause, help) = if profile.needs_points && before.effect > Effect::Keeps {
             (
                 "method",
@@ -40,6 +38,12 @@ impl Chain {
                 "has a view of its own, which would lose what an earlier link has put out of band",
                 "put that link last",
             )
+        } else if profile.stored_symbols.is_some() && !self.links.is_empty() {
+            (
+                "method",
+                "answers the unreduced symbols, and would undo the earlier links",
+                "put it first",
+            )
         } else if !profile.bounds.is_empty() {
             (
                 "bounds",
@@ -48,8 +52,8 @@ impl Chain {
             )
         } else if seeks_target {
             (
-                "average_limit_db",
-                "cannot find a target in a chain",
+                "method",
+                "has an average limit or a mask, and cannot find a target for it in a chain",
                 "give this link a `target_db`",
             )
         } else {
@@ -86,6 +90,7 @@ impl Method for Chain {
             side_bits: profiles().map(|profile| profile.side_bits).sum(),
             carried: profiles().find_map(|profile| profile.carried.clone()),
             operations: None,
+            stored_symbols: profiles().find_map(|profile| profile.stored_symbols),
             is_costly: profiles().any(|profile| profile.is_costly),
         }
     }

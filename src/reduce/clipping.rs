@@ -1,7 +1,8 @@
 //! `clip`, `clip-filter` and `noise-shaping`: limit the magnitude, and send some of the error.
 //!
 //! With e = clip(x) − x, each iteration adds w_k times e's value on each used tone k, and w times the
-//! rest of e. Plain clipping has every weight 1; filtering has w = 0. Andgart (2005), section 1.3.
+//! rest of e. Plain clipping has every weight 1; filtering has w = 0; a pilot always has 0.
+//! Andgart (2005), section 1.3.
 
 use std::sync::Arc;
 
@@ -10,14 +11,14 @@ use super::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{
-    Analyser, Complex64, Decibels, Load, Power, Samples, Source, Symbol, Synthesiser, Tone,
+    Analyser, Complex64, Decibels, Power, Samples, Source, Symbol, Synthesiser, Tone,
 };
 use crate::stats::levels;
 
 pub const CLIP: Listing = Listing {
     name: "clip",
     keys: &[&["target_db", "aim_at"]],
-    build: |section, source| build(section, source, 1, 1.0, |_| 1.0),
+    build: |section, source| build(section, source, 1, 1.0, |tone| f64::from(!tone.is_pilot())),
 };
 
 pub const CLIP_FILTER: Listing = Listing {
@@ -26,7 +27,7 @@ pub const CLIP_FILTER: Listing = Listing {
     build: |section, source| {
         let iterations = section.or("iterations", 4).whole(1..=1000)?;
         build(section, source, iterations, 0.0, |tone| {
-            f64::from(!is_pilot(tone))
+            f64::from(!tone.is_pilot())
         })
     },
 };
@@ -56,15 +57,11 @@ pub const NOISE_SHAPING: Listing = Listing {
             Decibels(outside).amplitude().0,
             |tone| match tone.carries_data() {
                 true => Decibels(mask.at(tone.number.into())).amplitude().0,
-                false => f64::from(!is_pilot(tone)),
+                false => f64::from(!tone.is_pilot()),
             },
         )
     },
 };
-
-fn is_pilot(tone: &Tone) -> bool {
-    !tone.carries_data() && tone.load != Load::SILENT
-}
 
 fn build(
     section: &mut Section,

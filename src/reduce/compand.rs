@@ -8,6 +8,7 @@
 
 use std::sync::Arc;
 
+use super::pilots::Pilots;
 use super::registry::Listing;
 use super::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::error::Result;
@@ -55,6 +56,7 @@ fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         Compander {
             slope,
             gain,
+            pilots: Pilots::new(source),
             analyser: Analyser::new(&source.view),
         },
     )
@@ -67,6 +69,7 @@ struct Compander {
     /// K.
     gain: f64,
     analyser: Analyser,
+    pilots: Pilots,
 }
 
 impl Compander {
@@ -86,7 +89,9 @@ impl Reducer for Compander {
         _: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
         let Self { slope, gain, .. } = *self;
+        self.pilots.note(symbol);
         self.map_magnitudes(symbol, |x| gain * (1.0 + slope * x).ln());
+        self.pilots.restore(symbol);
         Outcome::after(1, Status::IterationsUsed)
     }
 

@@ -28,7 +28,7 @@ pub const LISTING: Listing = Listing {
 };
 
 fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
-    if !section.has("average_limit_db") {
+    if !Reservation::has_average_limit(section, source) {
         section.or("target_db", 10.37);
     }
     section.or("tone_limit_db", 10);

@@ -48,7 +48,7 @@ fn build(
     rule: Rule,
     iterations: u32,
 ) -> Result<Arc<dyn Method>> {
-    Reservation::require_target(section)?;
+    Reservation::require_target(section, source)?;
     Ok(Arc::new(Gradient {
         reservation: Reservation::read(section, source)?,
         iterations: section.or("iterations", iterations).whole(1..=100_000)? as u32,

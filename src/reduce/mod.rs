@@ -12,10 +12,13 @@ mod compand;
 mod dft_spread;
 mod dvb_t2;
 mod exact;
+mod external;
 mod golay;
 mod gradient;
 mod injection;
 mod peak_window;
+mod pilots;
+mod plugin;
 mod polygon;
 mod pts;
 pub mod registry;
@@ -32,6 +35,7 @@ use std::sync::Arc;
 
 pub use self::aimed::Setting;
 use self::bounds::ReservationBounds;
+pub use self::plugin::{Draft, Plugin, Setup, register};
 pub use self::reservation::Reservation;
 use crate::error::Result;
 use crate::input::Section;
@@ -80,6 +84,8 @@ pub struct Profile {
     pub carried: Option<Arc<[u32]>>,
     /// A signal processor's operations for each symbol, and those of the full search that it replaces.
     pub operations: Option<[f64; 2]>,
+    /// It has answers for only so many of the first symbols.
+    pub stored_symbols: Option<u64>,
     /// A symbol takes milliseconds, so by default a run settles for fewer.
     pub is_costly: bool,
 }

@@ -6,8 +6,9 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
+use super::pilots::Pilots;
 use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, Status, cloned, require_target};
+use super::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Analyser, Power, Source, Symbol};
@@ -31,9 +32,11 @@ fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         leaves_band: true,
         ..Profile::default()
     };
+    let pilots = Pilots::new(source);
     cloned(
-        profile,
+        pilots.weaken(profile),
         PeakWindow {
+            pilots,
             target,
             shape: shape.collect(),
             dips: vec![0.0; format.samples()],
@@ -49,6 +52,7 @@ struct PeakWindow {
     shape: Vec<f64>,
     dips: Vec<f64>,
     analyser: Analyser,
+    pilots: Pilots,
 }
 
 impl Reducer for PeakWindow {
@@ -61,6 +65,7 @@ impl Reducer for PeakWindow {
         if symbol.samples.peak() <= self.target {
             return Outcome::UNTOUCHED;
         }
+        self.pilots.note(symbol);
         let size = self.dips.len();
         self.dips.fill(0.0);
         symbol.samples.for_each_above(self.target, |n, power| {
@@ -74,6 +79,7 @@ impl Reducer for PeakWindow {
         });
         symbol.samples.amplify(|n, _| 1.0 - self.dips[n]);
         self.analyser.analyse(&symbol.samples, &mut symbol.tones);
-        Outcome::after(1, Status::TargetReached)
+        self.pilots.restore(symbol);
+        Outcome::judged(1, symbol.samples.peak(), Some(self.target))
     }
 }

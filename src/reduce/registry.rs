@@ -1,14 +1,14 @@
 //! The methods that a scenario's `[reduction]` table can name.
 
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock};
 
 use super::aimed::Setting;
 use super::chain::Chain;
 use super::{
-    Method, ace, active_set, aimed, clipping, compand, dft_spread, dvb_t2, exact, golay, gradient,
-    injection, peak_window, pts, scale, slm, tracked, trellis,
+    Method, ace, active_set, aimed, clipping, compand, dft_spread, dvb_t2, exact, external, golay,
+    gradient, injection, peak_window, pts, scale, slm, tracked, trellis,
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::{Section, names};
 use crate::signal::Source;
 
@@ -34,9 +34,36 @@ const METHODS: &[Listing] = &[
     golay::LISTING,
     compand::LISTING,
     dft_spread::LISTING,
+    external::LISTING,
 ];
 
+/// Those that the program has added.
+static ADDED: RwLock<Vec<Listing>> = RwLock::new(Vec::new());
+
+fn methods() -> impl Iterator<Item = Listing> {
+    let added = ADDED.read().unwrap_or_else(PoisonError::into_inner).clone();
+    METHODS.iter().copied().chain(added)
+}
+
+pub(super) fn add(listing: Listing) -> Result<()> {
+    let mut added = ADDED.write().unwrap_or_else(PoisonError::into_inner);
+    let mut taken = METHODS
+        .iter()
+        .chain(&*added)
+        .map(|known| known.name)
+        .chain(["none"]);
+    if taken.any(|name| names::same(name, listing.name)) {
+        return Err(Error::bad_input(
+            format!("there is a method `{}` already", listing.name),
+            "give yours another name, and register it once",
+        ));
+    }
+    added.push(listing);
+    Ok(())
+}
+
 /// A method's entry in the registry.
+#[derive(Clone, Copy)]
 pub struct Listing {
     pub name: &'static str,
     /// Its keys besides `method`, in groups that methods can share.
@@ -55,14 +82,12 @@ impl Listing {
 
 /// Whether there is a method called `method`, and it takes `key`.
 pub fn takes(method: &str, key: &str) -> bool {
-    METHODS
-        .iter()
-        .any(|listing| names::same(listing.name, method) && listing.takes(key))
+    methods().any(|listing| names::same(listing.name, method) && listing.takes(key))
 }
 
 /// Whether `key` belongs to other methods than `method`.
 pub fn is_foreign(key: &str, method: &str) -> bool {
-    METHODS.iter().any(|listing| listing.takes(key)) && !takes(method, key)
+    methods().any(|listing| listing.takes(key)) && !takes(method, key)
 }
 
 /// Whether the scenario's one method works with reserved tones.
@@ -79,7 +104,7 @@ pub fn reserves_tones(scenario: &mut Section) -> bool {
 /// The keys of all methods.
 pub fn keys() -> Vec<&'static str> {
     let mut keys = vec!["method"];
-    for key in METHODS.iter().flat_map(|listing| listing.keys.concat()) {
+    for key in methods().flat_map(|listing| listing.keys.concat()) {
         if !keys.contains(&key) {
             keys.push(key);
         }
@@ -112,7 +137,7 @@ pub fn read_link(
         return Ok(None);
     }
     section.allow(&keys())?;
-    let listed = METHODS.iter().map(|listing| (listing.name, Some(listing)));
+    let listed = methods().map(|listing| (listing.name, Some(listing)));
     let choices: Vec<_> = listed.chain([("none", None)]).collect();
     let Some(listing) = section
         .required("method", r#""active-set""#)?
@@ -124,8 +149,7 @@ pub fn read_link(
         .into_iter()
         .find(|key| section.has(key) && is_foreign(key, listing.name))
     {
-        let owners: Vec<_> = METHODS
-            .iter()
+        let owners: Vec<_> = methods()
             .filter(|other| other.takes(key))
             .map(|other| other.name)
             .collect();
@@ -143,6 +167,6 @@ pub fn read_link(
     }
     Ok(Some((
         listing.name,
-        aimed::build(listing, section, setting)?,
+        aimed::build(&listing, section, setting)?,
     )))
 }

@@ -26,8 +26,6 @@ pub struct Reservation {
     pub format: Format,
     pub tones: Vec<ReservedTone>,
     pub target: Option<Power>,
-    /// The most mean power on a tone. The target is what keeps it.
-    pub average_limit: Option<Decibels>,
     /// The lower bounds get curves too.
     pub has_bounds: bool,
     /// From C to c.
@@ -42,6 +40,8 @@ pub struct ReservedTone {
     pub position: usize,
     /// A, which may be infinite.
     pub limit: Amplitude,
+    /// The most mean power. The target is what keeps it.
+    pub average_limit: Option<Decibels>,
     /// The mean power of the samples when it alone is sent, with unit power.
     pub weight: f64,
 }
@@ -89,15 +89,35 @@ impl Reservation {
         let average_limit = section
             .optional("average_limit_db")
             .map(|entry| entry.number("a limit from -200 to 200 dB", |limit| limit.abs() <= 200.0));
-        Ok(Self {
-            average_limit: average_limit.transpose()?.map(Decibels),
-            ..Self::new(source, &limits, super::read_target(section)?)
-        })
+        let given = average_limit.transpose()?;
+        let mut reservation = Self::new(source, &limits, super::read_target(section)?);
+        for tone in &mut reservation.tones {
+            let of_mask = source
+                .signal
+                .units
+                .limit(source.signal.tones[tone.position].number);
+            tone.average_limit = of_mask
+                .map(|limit| limit.0)
+                .into_iter()
+                .chain(given)
+                .reduce(f64::min)
+                .map(Decibels);
+        }
+        Ok(reservation)
+    }
+
+    /// Whether it has an average limit, and no target yet to keep that by.
+    pub fn lacks_target(&self) -> bool {
+        self.target.is_none() && self.tones.iter().any(|tone| tone.average_limit.is_some())
+    }
+
+    pub fn has_average_limit(section: &Section, source: &Source) -> bool {
+        section.has("average_limit_db") || source.signal.units.mask.is_some()
     }
 
     /// For a method that cannot work without a target. An average limit will do, since it sets one.
-    pub fn require_target(section: &Section) -> Result<()> {
-        if section.has("target_db") || section.has("average_limit_db") {
+    pub fn require_target(section: &Section, source: &Source) -> Result<()> {
+        if section.has("target_db") || Self::has_average_limit(section, source) {
             return Ok(());
         }
         let help = "add a line such as `target_db = 11`, or an `average_limit_db` to find one for";
@@ -125,13 +145,13 @@ impl Reservation {
             .map(|(k, &position)| ReservedTone {
                 position,
                 limit: limits[k],
+                average_limit: None,
                 weight: weights[k],
             });
         Self {
             format,
             tones: tones.collect(),
             target,
-            average_limit: None,
             has_bounds: false,
             synthesiser: Synthesiser::new(&view),
             period: view.shortest_delay(),

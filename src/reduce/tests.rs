@@ -55,7 +55,7 @@ fn build(source: &Source, links: &str) -> Option<Arc<dyn Method>> {
     )
 }
 
-/// Sixteen data tones in a row, then a pilot and three reserved tones.
+/// Sixteen data tones in a row, then a pilot or a silent tone, and three reserved tones.
 fn any_source() -> impl Strategy<Value = Source> {
     let constellations = [1, 2, 2, 3, 4, 4, 5, 6]
         .map(Constellation::qam)
@@ -66,8 +66,9 @@ fn any_source() -> impl Strategy<Value = Source> {
         1..=4usize,
         select(constellations.collect::<Vec<_>>()),
         any::<u64>(),
+        any::<bool>(),
     )
-        .prop_map(|(kind, oversampling, constellation, seed)| {
+        .prop_map(|(kind, oversampling, constellation, seed, has_pilot)| {
             let used: Vec<_> = (1..=20).collect();
             let mut signal = Signal::uniform(
                 format(kind, 48, oversampling),
@@ -75,7 +76,7 @@ fn any_source() -> impl Strategy<Value = Source> {
                 &used,
                 &[18, 19, 20],
             );
-            signal.tones[16].load = Load::Fixed(Complex64::new(0.6, -1.0));
+            signal.tones[16].load = Load::Fixed(Complex64::new(0.6, -1.0) * f64::from(has_pilot));
             Source::new(signal, seed)
         })
 }
@@ -100,6 +101,8 @@ proptest! {
         let with_floor = reduced(&*method, &before, Some(floor)).0;
         prop_assert_eq!(with_floor.samples.peak().max(floor), after.samples.peak().max(floor));
 
+        prop_assert!(source.signal.pilots().all(|pilot| after.tones[pilot] == before.tones[pilot]));
+
         // The receiver has the samples, the side information, and a method of its own.
         let mut received = Symbol { tones: vec![Complex64::ZERO; after.tones.len()], ..after.clone() };
         Analyser::new(&source.view).analyse(&received.samples, &mut received.tones);
@@ -107,11 +110,11 @@ proptest! {
         if !profile.leaves_band {
             Synthesiser::new(&source.view).update(&mut received);
             received.samples.add_scaled(-1.0, &after.samples);
-            prop_assert!(received.samples.peak().0 < 1e-18 && is_near(&after.tones[16..17], &before.tones[16..17]));
+            prop_assert!(received.samples.peak().0 < 1e-18);
         }
         build(&source, links).unwrap().reducer().undo(&mut received);
         prop_assert!(received.side.is_empty() && after.side.iter().all(|&side| f64::from(side) < profile.side_bits.exp2()));
-        if profile.effect < Effect::Distorts || links.contains("compand") {
+        if profile.effect < Effect::Distorts || (links.contains("compand") && source.signal.pilots().count() == 0) {
             for (i, tone) in source.signal.data().enumerate() {
                 let carried = profile.carried.as_ref().map_or(u32::MAX, |carried| carried[i]);
                 prop_assert_eq!(tone.label(&received.tones) & carried, tone.label(&before.tones) & carried, "tone {}", i);

@@ -5,7 +5,7 @@ use toml::{Table, Value};
 use crate::error::{Error, Result};
 use crate::input::{names, text};
 use crate::reduce::registry;
-use crate::signal::settings::PLACEMENT_KEYS;
+use crate::signal::reserved::PLACEMENT_KEYS;
 
 #[derive(Clone, Debug)]
 pub struct Assignment {
@@ -102,10 +102,23 @@ impl Assignment {
             None if self.is("reserved.tones") => {
                 PLACEMENT_KEYS.iter().any(|rival| names::same(rival, key))
             }
-            None => self.is("reserved.count") && names::same(key, "tones"),
+            None => {
+                (self.is("reserved.count") || self.is_standard_placement())
+                    && (names::same(key, "tones")
+                        || names::same(key, "count") && !self.is("reserved.count"))
+            }
         };
         self.table_in(top)?.retain(|key, _| !is_rival(key));
         Ok(())
+    }
+
+    /// Such a set has a count of its own.
+    fn is_standard_placement(&self) -> bool {
+        self.is("reserved.placement")
+            && self
+                .value
+                .as_str()
+                .is_some_and(|name| names::fold(name).starts_with("dvbt2"))
     }
 
     fn is_about_method(&self) -> bool {

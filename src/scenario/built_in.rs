@@ -1,11 +1,12 @@
-//! The files of `scenarios/`, compiled in.
+//! The files of `scenarios/` and `presets/`, compiled in.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::Path;
 
 use crate::error::{Error, Result};
-use crate::input::names;
+use crate::input::{Section, names};
+use crate::signal::settings::SIGNAL_KEYS;
 
 /// A commented scenario that comes with the program.
 #[derive(Clone, Copy, Debug)]
@@ -15,58 +16,35 @@ pub struct BuiltIn {
 }
 
 macro_rules! built_in {
-    ($($name:literal),+) => {
-        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../scenarios/", $name, ".toml")) }),+]
+    ($folder:literal: $($name:literal),+) => {
+        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../", $folder, "/", $name, ".toml")) }),+]
     };
 }
 
 impl BuiltIn {
     /// All of them.
-    pub const ALL: &[Self] = built_in!(
-        "adsl",
-        "adsl-spread",
-        "adsl-unreduced",
-        "adsl-sweep",
-        "adsl-deep",
-        "ofdm",
-        "small-dmt",
-        "compare",
-        "chain",
-        "lp",
-        "optimal",
-        "min-clip-energy",
-        "gradient",
-        "pocs",
-        "dvb-t2",
-        "tone-injection",
-        "trellis-shaping",
-        "clip",
-        "clip-filter",
-        "noise-shaping",
-        "peak-window",
-        "scale",
-        "ace",
-        "slm",
-        "pts",
-        "golay",
-        "compand",
-        "dft-spread",
-        "transmit-chain",
-        "line-driver",
-        "clip-echo",
-        "amplifier",
-        "error-rate",
-        "clip-reconstruction",
-        "bit-rate",
-        "timing",
-        "interference"
+    pub const ALL: &[Self] = built_in!("scenarios":
+        "adsl", "adsl-spread", "adsl-unreduced", "adsl-sweep", "adsl-deep", "ofdm", "small-dmt",
+        "compare", "chain", "lp", "optimal", "min-clip-energy", "gradient", "pocs", "dvb-t2",
+        "tone-injection", "trellis-shaping", "clip", "clip-filter", "noise-shaping", "peak-window",
+        "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "transmit-chain",
+        "line-driver", "clip-echo", "amplifier", "error-rate", "clip-reconstruction", "bit-rate",
+        "timing", "interference"
     );
 
-    /// The one called `name`.
+    /// The signals of standards. `preset` names one, and each runs as it is.
+    pub const PRESETS: &[Self] = built_in!("presets":
+        "adsl", "adsl2plus", "vdsl2-17a", "gfast-106", "802.11a", "802.11ax-20", "802.11ax-80",
+        "lte-1.4", "lte-5", "lte-10", "lte-15", "lte-20", "nr-100", "dvb-t2-2k", "dvb-t2-8k",
+        "dvb-t2-32k"
+    );
+
+    /// The scenario called `name`, or else the preset.
     pub fn find(name: &str) -> Result<Self> {
-        let found = Self::ALL.iter().find(|known| names::same(known.name, name));
+        let all = || Self::ALL.iter().chain(Self::PRESETS);
+        let found = all().find(|known| names::same(known.name, name));
         found.copied().ok_or_else(|| {
-            let known: Vec<_> = Self::ALL.iter().map(|known| known.name).collect();
+            let known: Vec<_> = all().map(|known| known.name).collect();
             Error::bad_input(
                 format!("`{name}` is not a built-in scenario"),
                 names::suggest(name, &known),
@@ -113,4 +91,26 @@ impl BuiltIn {
             }
         }
     }
+}
+
+/// Gives `[signal]` the keys of the scenario's `preset` that it lacks.
+pub(super) fn fill_in_preset(top: &mut Section) -> Result<()> {
+    let choices: Vec<_> = BuiltIn::PRESETS
+        .iter()
+        .map(|preset| (preset.name, preset.text))
+        .collect();
+    let Some(text) = top
+        .optional("preset")
+        .map(|mut entry| entry.choice("a preset", &choices))
+        .transpose()?
+    else {
+        return Ok(());
+    };
+    let mut signal = top.section("signal")?;
+    signal.allow(SIGNAL_KEYS)?;
+    let preset: toml::Table = text.parse().expect("a test runs every one");
+    for (key, value) in preset["signal"].as_table().into_iter().flatten() {
+        signal.or(key, value.clone());
+    }
+    Ok(())
 }

@@ -21,7 +21,7 @@ pub fn of(point: &Point) -> String {
     let is_simulated = table
         .get("receiver")
         .is_none_or(|receiver| receiver.get("par_gain_db").is_none());
-    table.retain(|key, _| key != "note" && !(is_of_line(key) && is_simulated));
+    table.retain(|key, _| !matches!(key, "note" | "preset") && !(is_of_line(key) && is_simulated));
     table.insert(
         "reserved".into(),
         point.system.source.signal.reserved_numbers().into(),
@@ -34,8 +34,10 @@ fn canonical(value: &Value) -> String {
     let number = |number: f64| (number + 0.0).to_string();
     match value {
         Value::Table(table) => {
+            // The files of `external` may move; its `sha256` stands for them.
             let mut entries: Vec<_> = table
                 .iter()
+                .filter(|(key, _)| !matches!(key.as_str(), "file" | "original"))
                 .map(|(key, value)| format!("{key}={}", canonical(value)))
                 .collect();
             entries.sort();

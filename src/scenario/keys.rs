@@ -75,9 +75,9 @@ fn keys_for(study: &str, table: &str) -> Vec<&'static str> {
 
 pub fn keys_of(table: &str) -> Vec<&'static str> {
     match table {
-        "" => [&["study", "note", "sweep", "case"], &TABLES[1..]].concat(),
+        "" => [&["study", "preset", "note", "sweep", "case"], &TABLES[1..]].concat(),
         "signal" => signal::settings::SIGNAL_KEYS.into(),
-        "reserved" => signal::settings::RESERVED_KEYS.into(),
+        "reserved" => signal::reserved::KEYS.into(),
         "reduction" => registry::keys(),
         "filter" => Filter::KEYS.into(),
         _ => {

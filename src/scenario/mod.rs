@@ -23,6 +23,7 @@ pub use self::point::Point;
 pub use self::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::report::hex_digest;
+use crate::signal::Source;
 
 /// A signal, a method and the size of a run, or a sweep of many such *points*, all checked.
 #[derive(Clone)]
@@ -146,6 +147,23 @@ impl Scenario {
             return Err(Error::bad_input(cause, help).in_file(&self.origin().path));
         }
         Ok(&self.first)
+    }
+
+    /// For a command that needs only the symbols, which all points must share.
+    pub(crate) fn common_source(&self) -> Result<Arc<Source>> {
+        let own = &self.first.system.source;
+        for number in 1..self.points() {
+            let other = self.point(number)?.system.source;
+            if (
+                other.signal.format,
+                &other.signal.tones,
+                other.generator.schedule,
+            ) != (own.signal.format, &own.signal.tones, own.generator.schedule)
+            {
+                self.only_point()?;
+            }
+        }
+        Ok(own.clone())
     }
 
     fn from_document(mut document: Document, overrides: &[&str]) -> Result<Self> {

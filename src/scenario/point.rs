@@ -7,14 +7,15 @@ use std::sync::Arc;
 use toml::{Table, Value};
 
 use super::assignment::{self, Assignment};
+use super::built_in::fill_in_preset;
 use super::keys::{STUDIES, allow_for, keys_of, refuse_misplaced_keys};
 use super::{Outline, digest};
 use crate::error::Result;
-use crate::input::Section;
+use crate::input::{Entry, Section, names};
 use crate::link::{Stream, TransmitChain};
 use crate::reduce::{Setting, registry};
 use crate::run::{Job, RunSettings};
-use crate::signal::{self, Kind, Line, Load, Signal, Source};
+use crate::signal::{self, Kind, Line, Signal, Source};
 use crate::study::bit_rate::BitRate;
 use crate::study::distortion::Distortion;
 use crate::study::error_rate::ErrorRate;
@@ -41,8 +42,10 @@ impl Point {
             .or("study", "par")
             .choice("a study", &STUDIES.map(|name| (name, name)))?;
         allow_for(study, &mut top)?;
+        fill_in_preset(&mut top)?;
         let (unreserved, signal) = signal::settings::read(&mut top)?;
-        let run = RunSettings::read(&mut top.section("run")?)?;
+        let has_length = top.section("run")?.has("symbols");
+        let mut run = RunSettings::read(&mut top.section("run")?)?;
 
         let oversampling = signal.format.oversampling;
         let (chain, point, is_stream) = read_transmitter(&mut top)?;
@@ -84,6 +87,10 @@ impl Point {
             stream,
         };
 
+        if let Some(stored) = system.profile().stored_symbols {
+            run.symbols =
+                length_within(&mut top, study, has_length.then_some(run.symbols), stored)?;
+        }
         let job: Arc<dyn Job> = match study {
             "distortion" => Arc::new(Distortion::read(&mut top, system.clone(), chain, point)?),
             "error-rate" => Arc::new(ErrorRate::read(&mut top, system.clone())?),
@@ -125,6 +132,41 @@ impl Point {
             expected: self.job.expected_symbols(),
         }
     }
+}
+
+/// The length of a run whose method has answers for only the first `stored` symbols.
+fn length_within(top: &mut Section, study: &str, asked: Option<u64>, stored: u64) -> Result<u64> {
+    if study == "timing" {
+        return Err(top.refuse(
+            "study",
+            "takes several symbols for a trial, and cannot go with `external`",
+            "choose another method",
+        ));
+    }
+    let mut run = top.section("run")?;
+    let is_tilted = |entry: Entry| {
+        entry
+            .value()
+            .as_str()
+            .is_some_and(|name| names::same(name, "importance"))
+    };
+    if run.optional("sampling").is_some_and(is_tilted) {
+        return Err(run.refuse(
+            "sampling",
+            "draws other symbols than those in the file of `external`",
+            "use plain sampling",
+        ));
+    }
+    let (symbols, mut entry) = (asked.unwrap_or(stored), run.or("symbols", 1));
+    if symbols > stored {
+        let cause = format!("is {symbols}, but the file of `external` has {stored}");
+        return Err(entry.refuse(
+            &cause,
+            format!("set `run.symbols = {stored}`, or export and reduce more"),
+        ));
+    }
+    entry.respell(symbols as i64);
+    Ok(symbols)
 }
 
 /// The chain, the point that is measured, and whether that is in the stream form.
@@ -188,13 +230,22 @@ impl fmt::Display for Point {
             "{kind}, N = {size}, L = {factor}, {} data tones",
             signal.data_tones()
         )?;
-        if let Some(Load::Data { constellation, .. }) = signal
-            .tones
-            .iter()
-            .find(|tone| tone.carries_data())
-            .map(|tone| tone.load)
+        let mut constellations = signal.data().map(|tone| tone.constellation);
+        match constellations
+            .next()
+            .filter(|&first| constellations.all(|other| other == first))
         {
-            write!(f, " of {constellation}")?;
+            Some(constellation) => write!(f, " of {constellation}")?,
+            None => write!(
+                f,
+                " with {} bits",
+                signal.data().map(|tone| tone.bits()).sum::<u32>()
+            )?,
+        }
+        match signal.pilots().count() {
+            0 => {}
+            1 => f.write_str(", 1 pilot")?,
+            pilots => write!(f, ", {pilots} pilots")?,
         }
         if !signal.reserved.is_empty() {
             write!(f, ", {} reserved", signal.reserved.len())?;

@@ -2,9 +2,12 @@
 
 mod analysis;
 mod constellation;
+mod dvb_t2;
 pub mod kernel_search;
+mod loading;
 mod placement;
 pub mod random;
+pub mod reserved;
 mod responses;
 mod samples;
 pub mod settings;
@@ -88,6 +91,22 @@ impl Load {
         }
     }
 
+    /// A pilot's value, or else zero.
+    pub fn fixed(self) -> Complex64 {
+        match self {
+            Self::Fixed(value) => value,
+            Self::Data { .. } => Complex64::ZERO,
+        }
+    }
+
+    /// A Gaussian value counts as one.
+    pub fn bits(self) -> u32 {
+        match self {
+            Self::Data { constellation, .. } => constellation.bits().unwrap_or(1),
+            Self::Fixed(_) => 0,
+        }
+    }
+
     /// `None` for Gaussian data, which has no largest value.
     pub fn peak_power(self) -> Option<Power> {
         match self {
@@ -111,6 +130,10 @@ pub struct Tone {
 impl Tone {
     pub fn carries_data(&self) -> bool {
         matches!(self.load, Load::Data { .. })
+    }
+
+    pub fn is_pilot(&self) -> bool {
+        !self.carries_data() && self.load != Load::SILENT
     }
 }
 
@@ -136,6 +159,20 @@ pub struct Units {
     /// Of a tone with unit power.
     pub psd_dbm_hz: Option<f64>,
     pub mask: Option<crate::input::Breakpoints>,
+}
+
+impl Units {
+    pub fn frequency_khz(&self, tone: i32) -> Option<f64> {
+        Some(self.tone_spacing_khz? * f64::from(tone))
+    }
+
+    /// The mean power that the mask allows on a tone. A mask with no negative frequency is mirrored.
+    pub fn limit(&self, tone: i32) -> Option<Decibels> {
+        let (mask, khz) = (self.mask.as_ref()?, self.frequency_khz(tone)?);
+        Some(Decibels(
+            mask.at(if mask.is_one_sided() { khz.abs() } else { khz }) - self.psd_dbm_hz?,
+        ))
+    }
 }
 
 /// A tone that carries data.
@@ -194,11 +231,8 @@ impl Signal {
             let position = self
                 .position(number)
                 .expect("reserved tones are used tones");
-            if let Load::Data { constellation, .. } =
-                std::mem::replace(&mut self.tones[position].load, Load::SILENT)
-            {
-                self.bits_forgone += constellation.bits().unwrap_or(1);
-            }
+            self.bits_forgone +=
+                std::mem::replace(&mut self.tones[position].load, Load::SILENT).bits();
             self.reserved.push(position);
         }
     }
@@ -218,6 +252,16 @@ impl Signal {
                 }),
                 Load::Fixed(_) => None,
             })
+    }
+
+    /// Their positions.
+    pub fn pilots(&self) -> impl Iterator<Item = usize> {
+        (0..self.tones.len()).filter(|&position| self.tones[position].is_pilot())
+    }
+
+    pub fn is_pilot(&self, number: i32) -> bool {
+        self.position(number)
+            .is_some_and(|position| self.tones[position].is_pilot())
     }
 
     pub fn position(&self, number: i32) -> Option<usize> {
@@ -251,6 +295,8 @@ pub struct Symbol {
     pub samples: Samples,
     /// What the receiver must be told: a number for each method that needs one, in their order.
     pub side: Vec<u32>,
+    /// Its place among the symbols of its seed, if it is one of those.
+    pub index: Option<u64>,
 }
 
 impl Symbol {
@@ -259,6 +305,7 @@ impl Symbol {
             tones: vec![Complex64::ZERO; signal.tones.len()],
             samples: Samples::zeros(signal.format),
             side: Vec::new(),
+            index: None,
         }
     }
 
@@ -266,5 +313,6 @@ impl Symbol {
         self.tones.copy_from_slice(&other.tones);
         self.samples.copy_from(&other.samples);
         self.side.clone_from(&other.side);
+        self.index = other.index;
     }
 }

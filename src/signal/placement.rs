@@ -1,7 +1,7 @@
 //! Rules that choose a number of reserved tones (Andgart 2005, Paper I, figure 4).
 
 use super::random::Generator;
-use super::{Format, kernel_search};
+use super::{Format, Signal, dvb_t2, kernel_search};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Placement {
@@ -16,6 +16,12 @@ pub enum Placement {
     Searched,
     /// The first of the allowed tones, in the order in which they are listed.
     First,
+    /// Those that carry the least, and of equals the highest.
+    FewestBits,
+    /// The standard's own, for a data symbol or a P2 symbol.
+    DvbT2 {
+        is_p2: bool,
+    },
 }
 
 impl Placement {
@@ -26,9 +32,26 @@ impl Placement {
         ("equal", Self::Equal),
         ("searched", Self::Searched),
         ("first", Self::First),
+        ("fewest-bits", Self::FewestBits),
+        ("dvb-t2", Self::DvbT2 { is_p2: false }),
+        ("dvb-t2-p2", Self::DvbT2 { is_p2: true }),
     ];
 
-    /// `count` of the `allowed` tones, both in rising order; `None` if the rule cannot be met.
+    /// Puts the tones that may be reserved in the order that [`Self::place`] needs.
+    pub fn sort(self, allowed: &mut [i32], signal: &Signal) {
+        let bits = |number: i32| {
+            signal
+                .position(number)
+                .map_or(0, |position| signal.tones[position].load.bits())
+        };
+        match self {
+            Self::First => {}
+            Self::FewestBits => allowed.sort_unstable_by_key(|&number| (bits(number), -number)),
+            _ => allowed.sort_unstable(),
+        }
+    }
+
+    /// `count` of the `allowed` tones, in rising order; `None` if the rule cannot be met.
     pub fn place(
         self,
         format: Format,
@@ -42,7 +65,10 @@ impl Placement {
         let mut tones = match self {
             _ if count == 0 => Vec::new(),
             Self::Top => allowed[allowed.len().checked_sub(count)?..].to_vec(),
-            Self::First => allowed.get(..count)?.to_vec(),
+            Self::First | Self::FewestBits => allowed.get(..count)?.to_vec(),
+            Self::DvbT2 { is_p2 } => dvb_t2::reserved(format, is_p2).filter(|set| {
+                set.len() == count && set.iter().all(|tone| allowed.contains(tone))
+            })?,
             Self::Random => draw(allowed)?,
             Self::Even => draw(
                 &allowed

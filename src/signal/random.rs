@@ -36,6 +36,8 @@ pub enum Purpose {
     Noise = 6,
     Fading = 7,
     WhiteSamples = 8,
+    /// The signs of pilots whose values are not given.
+    Pilots = 9,
 }
 
 /// A number between 0 and 1, both excluded.

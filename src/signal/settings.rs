@@ -1,9 +1,12 @@
-//! The `[signal]` and `[reserved]` tables of a scenario.
+//! The `[signal]` table of a scenario.
 
-use super::placement::Placement;
-use super::{Constellation, Format, Kind, Signal, Units, tone_set};
+use super::loading::{Context, Loading};
+use super::random::{Generator, Purpose};
+use super::{
+    Complex64, Constellation, Decibels, Format, Kind, Load, Signal, Units, reserved, tone_set,
+};
 use crate::error::Result;
-use crate::input::{Entry, Section, names};
+use crate::input::{DENSITIES, Entry, Section, names};
 
 pub const SIGNAL_KEYS: &[&str] = &[
     "kind",
@@ -11,15 +14,18 @@ pub const SIGNAL_KEYS: &[&str] = &[
     "tones",
     "constellation",
     "oversampling",
+    "loading",
+    "loading_point",
+    "pilots",
+    "pilot_values",
+    "pilot_gain_db",
     "prefix",
     "tone_spacing_khz",
     "psd_dbm_hz",
+    "mask",
 ];
-pub const RESERVED_KEYS: &[&str] = &["tones", "count", "placement", "seed", "allowed"];
-/// The keys of `[reserved]` that stand in for a list of tones.
-pub const PLACEMENT_KEYS: &[&str] = &["count", "placement", "seed", "allowed"];
 
-const LARGEST_FFT: u64 = 32768;
+pub(super) const LARGEST_FFT: u64 = 32768;
 pub const LARGEST_SEED: u64 = i64::MAX as u64;
 
 /// Reads the signal from the top of a scenario: before its tones are reserved, and after.
@@ -27,29 +33,164 @@ pub fn read(scenario: &mut Section) -> Result<(Signal, Signal)> {
     let mut section = scenario.section("signal")?;
     section.allow(SIGNAL_KEYS)?;
     let format = read_format(&mut section)?;
-    let constellation = read_constellation(section.required("constellation", r#""16-qam""#)?)?;
-    let mut entry = section.required("tones", r#""33:255""#)?;
-    let mut used = tone_set::read(&mut entry, format)?;
+    let (mut unreserved, left_out) = if section.has("loading") {
+        read_loaded(&mut section, format)?
+    } else {
+        (read_uniform(&mut section, format)?, 0)
+    };
+    read_pilots(&mut section, &mut unreserved)?;
+    if unreserved.data_tones() == 0 {
+        let key = if section.has("loading") {
+            "loading"
+        } else {
+            "pilots"
+        };
+        return Err(section.refuse(
+            key,
+            "leaves no tone with data",
+            "give some of `signal.tones` bits to carry",
+        ));
+    }
+    unreserved.prefix = section.or("prefix", 0).whole(0..=format.fft_size as u64)? as usize;
+    unreserved.units = read_units(&mut section)?;
+
+    if left_out > 0 {
+        let mut note = scenario.or("note", "");
+        let own = note.value().as_str().unwrap_or_default();
+        note.respell(
+            format!("{own}\n{left_out} loaded tones lie outside `signal.tones`, and are left out.")
+                .trim(),
+        );
+    }
+    let mut signal = unreserved.clone();
+    reserved::apply(&mut scenario.section("reserved")?, &mut signal)?;
+    Ok((unreserved, signal))
+}
+
+fn read_tones(mut entry: Entry, format: Format) -> Result<Vec<i32>> {
+    let used = tone_set::read(&mut entry, format)?;
     if used.is_empty() {
         return Err(entry.refuse("lists no tones", "list the tones that the signal uses"));
     }
-    used.sort_unstable();
+    Ok(used)
+}
 
-    let prefix = section.or("prefix", 0).whole(0..=format.fft_size as u64)? as usize;
+fn read_uniform(section: &mut Section, format: Format) -> Result<Signal> {
+    if section.has("loading_point") {
+        return Err(section.refuse(
+            "loading_point",
+            "needs a `signal.loading`",
+            "add one, or remove it",
+        ));
+    }
+    let constellation = read_constellation(section.required("constellation", r#""16-qam""#)?)?;
+    let used = read_tones(section.required("tones", r#""33:255""#)?, format)?;
+    Ok(Signal::uniform(format, constellation, &used, &[]))
+}
+
+/// Also gives the number of loaded tones that `tones` leaves out, such as those of the other direction.
+fn read_loaded(section: &mut Section, format: Format) -> Result<(Signal, usize)> {
+    let constellation = section
+        .optional("constellation")
+        .map(read_constellation)
+        .transpose()?;
+    let point = section
+        .optional("loading_point")
+        .map(|mut entry| entry.whole(0..=u32::MAX.into()))
+        .transpose()?;
+    let mut loading = Loading::read(
+        &section.or("loading", ""),
+        Context {
+            format,
+            constellation,
+            point,
+        },
+    )?;
+    if loading.0.is_empty() {
+        return Err(section.refuse(
+            "loading",
+            "has no rows for this signal",
+            "check the table, and any `signal.loading_point`",
+        ));
+    }
+    let listed = tone_set::describe(&loading.0.keys().copied().collect::<Vec<_>>());
+    let mut signal = Signal::uniform(
+        format,
+        Constellation::Gaussian,
+        &read_tones(section.or("tones", listed), format)?,
+        &[],
+    );
+    signal
+        .tones
+        .iter_mut()
+        .for_each(|tone| tone.load = loading.load(tone.number));
+
+    let loaded = loading.0.values().flatten().count();
+    loading.0.retain(|&tone, _| signal.position(tone).is_some());
+    section.or("loading", "").respell(loading.rows());
+    section.remove(|key| matches!(key, "constellation" | "loading_point"));
+    let left_out = loaded - signal.data_tones();
+    Ok((signal, left_out))
+}
+
+fn read_pilots(section: &mut Section, signal: &mut Signal) -> Result<()> {
+    let Some(mut entry) = section.optional("pilots") else {
+        let stray = ["pilot_values", "pilot_gain_db"]
+            .into_iter()
+            .find(|key| section.has(key));
+        return stray.map_or(Ok(()), |key| {
+            Err(section.refuse(key, "needs `signal.pilots`", "list them, or remove it"))
+        });
+    };
+    let pilots = tone_set::read_among_used(&mut entry, signal)?;
+    let gain = Decibels(section.or("pilot_gain_db", 0).number_in(-100.0..=100.0)?)
+        .amplitude()
+        .0;
+    // Signs all alike would add up to a peak. The pattern is part of the signal, so no seed changes it.
+    let sign = |&tone: &i32| {
+        Complex64::from(
+            1.0 - 2.0 * f64::from(Generator::new(0).words(0, tone as u32, Purpose::Pilots)[0] & 1),
+        )
+    };
+    let values = section.optional("pilot_values").map_or_else(
+        || Ok(pilots.iter().map(sign).collect()),
+        |mut entry| entry.taps(),
+    )?;
+    if values.len() != pilots.len()
+        || values
+            .iter()
+            .any(|value| !(1e-5..=1e5).contains(&value.norm()))
+    {
+        let help = format!(
+            "give {} values, each of a magnitude from 1e-5 to 1e5",
+            pilots.len()
+        );
+        return Err(section.refuse("pilot_values", "does not have a value for each pilot", help));
+    }
+    for (&number, value) in pilots.iter().zip(values) {
+        let position = signal.position(number).expect("pilots are used tones");
+        signal.tones[position].load = Load::Fixed(value * gain);
+    }
+    Ok(())
+}
+
+fn read_units(section: &mut Section) -> Result<Units> {
     let units = Units {
         tone_spacing_khz: section.optional_number("tone_spacing_khz", 1e-6..=1e6)?,
         psd_dbm_hz: section.optional_number("psd_dbm_hz", -300.0..=100.0)?,
-        mask: None,
+        mask: section
+            .optional("mask")
+            .map(|mut entry| entry.response(DENSITIES))
+            .transpose()?,
     };
-    let reserved = read_reserved(&mut scenario.section("reserved")?, format, &used)?;
-    let unreserved = Signal {
-        prefix,
-        units,
-        ..Signal::uniform(format, constellation, &used, &[])
-    };
-    let mut signal = unreserved.clone();
-    signal.reserve(&reserved);
-    Ok((unreserved, signal))
+    if units.mask.is_some() && units.tone_spacing_khz.zip(units.psd_dbm_hz).is_none() {
+        return Err(section.refuse(
+            "mask",
+            "needs physical units",
+            "add `tone_spacing_khz` and `psd_dbm_hz` under [signal]",
+        ));
+    }
+    Ok(units)
 }
 
 fn read_format(section: &mut Section) -> Result<Format> {
@@ -86,72 +227,4 @@ fn read_constellation(mut entry: Entry) -> Result<Constellation> {
     };
     entry.respell(constellation.to_string());
     Ok(constellation)
-}
-
-fn read_reserved(section: &mut Section, format: Format, used: &[i32]) -> Result<Vec<i32>> {
-    section.allow(RESERVED_KEYS)?;
-    let placement_key = PLACEMENT_KEYS.iter().find(|key| section.has(key));
-    let (key, reserved) = match (section.optional("tones"), placement_key) {
-        (None, None) => return Ok(Vec::new()),
-        (None, Some(_)) => ("count", place(section, format, used)?),
-        (Some(entry), None) => ("tones", read_among_used(entry, format, used)?),
-        (Some(_), Some(key)) => {
-            let help = "either list the tones, or give their `count` and `placement`";
-            return Err(section.refuse(key, "cannot go with `reserved.tones`", help));
-        }
-    };
-    if reserved.len() == used.len() {
-        return Err(section.refuse(key, "leaves no data tones", FEWER_OR_WIDER));
-    }
-    Ok(reserved)
-}
-
-const FEWER_OR_WIDER: &str = "reserve fewer tones, or widen `signal.tones`";
-
-fn read_among_used(mut entry: Entry, format: Format, used: &[i32]) -> Result<Vec<i32>> {
-    let tones = tone_set::read(&mut entry, format)?;
-    match tones.iter().find(|tone| used.binary_search(tone).is_err()) {
-        None => Ok(tones),
-        Some(tone) => Err(entry.refuse(
-            &format!("lists tone {tone}, which is not among `signal.tones`"),
-            format!(
-                "remove tone {tone}, or add it to `signal.tones`, which includes the reserved tones"
-            ),
-        )),
-    }
-}
-
-fn place(section: &mut Section, format: Format, used: &[i32]) -> Result<Vec<i32>> {
-    let count = section.required("count", "12")?.whole(0..=LARGEST_FFT)? as usize;
-    if count >= used.len() {
-        let cause = format!(
-            "is {count}, which leaves no data tones of the {} used",
-            used.len()
-        );
-        return Err(section.refuse("count", &cause, FEWER_OR_WIDER));
-    }
-    let placement = section
-        .or("placement", "top")
-        .choice("a placement", Placement::NAMES)?;
-    let seed = section.or("seed", 1).whole(0..=LARGEST_SEED)?;
-    let mut allowed = match section.optional("allowed") {
-        Some(entry) => read_among_used(entry, format, used)?,
-        None => used.to_vec(),
-    };
-    if placement != Placement::First {
-        allowed.sort_unstable();
-    }
-    placement
-        .place(format, &allowed, count, seed)
-        .ok_or_else(|| {
-            let cause = format!(
-                "is {count}, but this placement finds no such set among the {} allowed tones",
-                allowed.len()
-            );
-            section.refuse(
-                "count",
-                &cause,
-                "reserve fewer tones, or choose another `placement`",
-            )
-        })
 }

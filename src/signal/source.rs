@@ -60,6 +60,7 @@ impl Source {
         self.fill(index, &mut symbol.tones);
         synthesiser.update(symbol);
         symbol.side.clear();
+        symbol.index = Some(index);
     }
 
     /// Writes the tone values of symbol `index`.

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use toml::Value;
 
-use super::{Format, Kind};
+use super::{Format, Kind, Signal};
 use crate::error::{Error, Result};
 use crate::input::{Entry, number, text};
 
@@ -52,6 +52,18 @@ pub fn read(entry: &mut Entry, format: Format) -> Result<Vec<i32>> {
     }
     entry.respell(describe(&tones));
     Ok(tones)
+}
+
+/// Likewise, for tones that must be among those of `signal`.
+pub fn read_among_used(entry: &mut Entry, signal: &Signal) -> Result<Vec<i32>> {
+    let tones = read(entry, signal.format)?;
+    match tones.iter().find(|&&tone| signal.position(tone).is_none()) {
+        None => Ok(tones),
+        Some(tone) => Err(entry.refuse(
+            &format!("lists tone {tone}, which is not among `signal.tones`"),
+            format!("remove tone {tone}, or add it to `signal.tones`, which includes reserved tones and pilots"),
+        )),
+    }
 }
 
 /// Writes tones as a scenario does, with runs as ranges.

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::interval::Sums;
 use super::levels;
+use super::recorded::Ranks;
 use crate::signal::Decibels;
 
 /// A read-out needs this many symbols above the last level before it.
@@ -94,6 +95,11 @@ pub enum Withheld {
         /// About how many symbols would do.
         needed: f64,
     },
+    /// The recording is too short.
+    TooFewSamples {
+        /// About how many samples would do.
+        needed: f64,
+    },
     /// The level may lie under 0 dB, where counting starts.
     BelowRange,
     /// Counting stopped at that level before this stage had hits enough, as it can for a bound.
@@ -111,6 +117,7 @@ impl Withheld {
     pub(crate) fn status(self) -> &'static str {
         match self {
             Self::TooFewSymbols { .. } => "too-few-symbols",
+            Self::TooFewSamples { .. } => "too-few-samples",
             Self::BelowRange => "under-0-db",
             Self::RetiredEarly => "retired-early",
             Self::FewEffectiveHits => "few-effective-hits",
@@ -124,6 +131,7 @@ impl fmt::Display for Withheld {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::TooFewSymbols { needed } => write!(f, "needs about {needed:.0e} symbols"),
+            Self::TooFewSamples { needed } => write!(f, "needs about {needed:.0e} samples"),
             Self::BelowRange => f.write_str("at or under 0 dB"),
             Self::RetiredEarly => f.write_str("needs a higher run.retire_after"),
             Self::FewEffectiveHits => f.write_str("too few effective hits"),
@@ -142,6 +150,8 @@ pub struct Curve {
     trials_per_symbol: u64,
     /// The first level whose estimate cannot be trusted, and why.
     doubt: Option<(usize, Withheld)>,
+    /// Those of a recording, which give its read-outs.
+    ranks: Option<Ranks>,
 }
 
 impl Curve {
@@ -162,6 +172,14 @@ impl Curve {
             points,
             trials_per_symbol,
             doubt,
+            ranks: None,
+        }
+    }
+
+    pub(super) fn ranked(points: Vec<CurvePoint>, ranks: Ranks) -> Self {
+        Self {
+            ranks: Some(ranks),
+            ..Self::new(points, 1, None)
         }
     }
 
@@ -209,7 +227,9 @@ impl Curve {
 
     /// The level that is exceeded with `probability`, or why the counts cannot tell.
     pub fn read_out(&self, probability: f64) -> Result<ReadOut, Withheld> {
-        if self.points[0].probability <= probability {
+        if let Some(ranks) = &self.ranks {
+            return self.read_rank(ranks, probability);
+        } else if self.points[0].probability <= probability {
             return Err(Withheld::BelowRange);
         }
         let crossing = |value: fn(&CurvePoint) -> f64| self.crossing(value, probability);
@@ -235,6 +255,31 @@ impl Curve {
             par,
             ci_low,
             ci_high,
+        })
+    }
+
+    /// The level is a fact of the recording, so it stands even where its interval has no upper end.
+    fn read_rank(&self, ranks: &Ranks, probability: f64) -> Result<ReadOut, Withheld> {
+        // 0.07 × 100 is a hair over 7, and 0.29 × 100 a hair under 29.
+        let allowed = (probability * self.points[0].trials as f64 * (1.0 + 1e-14)).floor();
+        let needed = FEWEST_SYMBOLS / probability;
+        let par = match ranks.metric {
+            Metric::Symbol if allowed < FEWEST_SYMBOLS => {
+                return Err(Withheld::TooFewSymbols { needed });
+            }
+            Metric::Sample if allowed < FEWEST_SYMBOLS => {
+                return Err(Withheld::TooFewSamples { needed });
+            }
+            _ => ranks.level(allowed as u64).ok_or(Withheld::BelowRange)?,
+        };
+        let end = |value, otherwise| {
+            self.crossing(value, probability)
+                .map_or(otherwise, |(_, level)| level.0)
+        };
+        Ok(ReadOut {
+            par,
+            ci_low: Decibels(end(|point| point.ci_low, f64::NEG_INFINITY).min(par.0)),
+            ci_high: Decibels(end(|point| point.ci_high, f64::INFINITY).max(par.0)),
         })
     }
 

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::par::System;
 use super::{Conditions, Findings, Layout, Quantity, Study, Tallier, in_parallel};
 use crate::error::Result;
-use crate::input::{Breakpoints, Section};
-use crate::link::{Amplifier, GAINS, TransmitChain};
+use crate::input::{Breakpoints, GAINS, Section};
+use crate::link::{Amplifier, TransmitChain};
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::{Complex64, Decibels, Dft, Kind, Power, Signal, bin};
 use crate::stats::{Events, FixedSum, Mean, merge_by_field};
@@ -435,7 +435,12 @@ impl Study for Distortion {
         ];
         let plotted = |name| Quantity::new(name, Some(Scale::Linear));
         let mut readings = vec![(plotted("EVM (dB)"), evm.into())];
-        readings.extend(leakage.map(|ratio| (plotted("ACLR (dB)"), ratio.into())));
+        // Beside a real baseband signal lie its own images, and no other channel.
+        readings.extend(
+            leakage
+                .filter(|_| signal.format.kind == Kind::Complex)
+                .map(|ratio| (plotted("ACLR (dB)"), ratio.into())),
+        );
         readings.extend([
             (
                 Quantity::new("output back-off (dB)", None),

@@ -3,6 +3,7 @@
 mod design;
 mod devices;
 mod estimate;
+mod measure;
 mod merge;
 mod plot;
 mod rank;
@@ -11,12 +12,14 @@ mod reproduce;
 mod results;
 mod run;
 mod slurm;
+mod symbols;
 mod tones;
 mod validate;
 
 pub use design::{Design, DesignRow, Recipe};
 pub use devices::devices;
 pub use estimate::Estimate;
+pub use measure::{AmplifierModel, Measure, Measurement};
 pub use merge::Merge;
 pub use plot::{FigureKind, Plot};
 pub use rank::{Rank, RankedSet, Ranking};
@@ -25,6 +28,7 @@ pub use reproduce::{Experiment, Reproduce, Verdict};
 pub use results::{PointResults, PointSummary, Results, Stop};
 pub use run::Run;
 pub use slurm::{Script, Slurm};
+pub use symbols::write_symbols;
 pub use tones::{ToneSet, search_tones};
 pub use validate::{Check, Validate, Validation};
 

@@ -227,7 +227,8 @@ impl<'a> Plot<'a> {
     fn traces_in(&self, folder: &Path, is_first: bool) -> Result<Vec<Trace>> {
         let is_wanted = |point: usize, stage: &str| {
             let is_named = self.stages.iter().any(|wanted| names::same(wanted, stage));
-            let is_usual = self.stages.is_empty() && matches!(stage, "unreduced" | "reduced" | "");
+            let is_usual = self.stages.is_empty()
+                && matches!(stage, "unreduced" | "reduced" | "measured" | "");
             (is_named || is_usual) && (self.points.is_empty() || self.points.contains(&point))
         };
         let mut traces = match self.kind {

@@ -54,17 +54,21 @@ pub struct Reduce<'a> {
     scenario: &'a Scenario,
     input: PathBuf,
     tone_power: TonePower,
+    variable: Option<String>,
+    are_rows: Option<bool>,
     out: Option<PathBuf>,
     observer: Observer<'a>,
 }
 
 impl<'a> Reduce<'a> {
-    /// The reduction of the symbols in `input`, a table with the columns `symbol,tone,re,im`.
+    /// The reduction of the symbols in `input`, a table with the columns `symbol,tone,re,im`, or a matrix.
     pub fn new(scenario: &'a Scenario, input: impl Into<PathBuf>) -> Self {
         Self {
             scenario,
             input: input.into(),
             tone_power: TonePower::Unit,
+            variable: None,
+            are_rows: None,
             out: None,
             observer: Box::new(|_| ()),
         }
@@ -73,6 +77,22 @@ impl<'a> Reduce<'a> {
     /// Says what scale the file has.
     pub fn tone_power(self, tone_power: TonePower) -> Self {
         Self { tone_power, ..self }
+    }
+
+    /// Chooses a variable of a `.mat` file.
+    pub fn select(self, variable: impl Into<String>) -> Self {
+        Self {
+            variable: Some(variable.into()),
+            ..self
+        }
+    }
+
+    /// Says whether a matrix has its symbols in rows or in columns, where its shape leaves that open.
+    pub fn symbols_in_rows(self, are_rows: bool) -> Self {
+        Self {
+            are_rows: Some(are_rows),
+            ..self
+        }
     }
 
     /// Writes `par.csv` and `transmitted.csv` to `folder`.
@@ -88,8 +108,19 @@ impl<'a> Reduce<'a> {
     /// Reads the file and reduces each symbol.
     pub fn execute(mut self) -> Result<Reduction> {
         let point = self.scenario.only_point()?;
+        if point.system.profile().stored_symbols.is_some() {
+            return Err(Error::bad_input(
+                "the method `external` has answers only for the scenario's own symbols",
+                "use `run`, or another method",
+            ));
+        }
         let source = &point.system.source;
-        let symbols = symbol_file::read(&self.input, &source.signal)?;
+        let symbols = symbol_file::read(
+            &self.input,
+            &source.signal,
+            self.variable.as_deref(),
+            self.are_rows,
+        )?;
         let unit = self.unit(&symbols)?.amplitude();
         check(&point.system, &symbols, unit).map_err(|error| error.in_file(&self.input))?;
         let reference = point
@@ -137,13 +168,15 @@ impl<'a> Reduce<'a> {
 
     /// The power of a data tone, in the file's units.
     fn unit(&mut self, symbols: &[UserSymbol]) -> Result<Power> {
+        let signal = &self.scenario.first.system.source.signal;
         let powers = || {
-            symbols
-                .iter()
-                .flat_map(|symbol| &symbol.tones)
-                .map(Complex64::norm_sqr)
+            symbols.iter().flat_map(|symbol| {
+                signal
+                    .data()
+                    .map(|tone| (symbol.values[tone.position] / tone.gain).norm_sqr())
+            })
         };
-        let data_tones = symbols.len() * self.scenario.first.system.source.signal.data_tones();
+        let data_tones = symbols.len() * signal.data_tones();
         let sounding = powers().filter(|&power| power > 0.0).count();
         let mean_over = |tones: usize| Power(powers().sum::<f64>() / tones as f64);
         let is_near_one = |power: Power| power.decibels().0.abs() <= 2.0;
@@ -195,7 +228,7 @@ fn check(system: &System, symbols: &[UserSymbol], Amplitude(unit): Amplitude) ->
     let signal = &system.source.signal;
     for symbol in symbols.iter().filter(|_| profile.needs_points) {
         for tone in signal.data() {
-            let value = symbol.tones[tone.position] / (unit * tone.gain);
+            let value = symbol.values[tone.position] / (unit * tone.gain);
             // A twentieth of the way to the next point, of which there are about 2^(bits/2) across.
             if (tone.constellation.labelled(tone.constellation.label(value)) - value).norm()
                 > 0.1 / f64::from(1 << tone.bits()).sqrt()
@@ -258,7 +291,7 @@ fn reduce_each(
         .map_init(workspace, move |(synthesiser, reducer, symbol), user| {
             let UserSymbol {
                 number,
-                tones: mut sent,
+                values: mut sent,
             } = user;
             symbol.tones = sent.iter().map(|value| value / unit).collect();
             synthesiser.update(symbol);

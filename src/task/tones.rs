@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::input::Section;
 use crate::scenario::{Point, Scenario};
-use crate::signal::{Load, kernel_search, tone_set};
+use crate::signal::{kernel_search, reserved};
 
 /// What [`search_tones`] found. A sidelobe is the kernel's largest value off its peak, which is 1.
 #[derive(Clone, Debug)]
@@ -40,23 +40,15 @@ pub fn search_tones(scenario: &Scenario, count: usize, seed: u64) -> Result<Tone
 /// The tones that may be reserved, in rising order, if `count` of them can be.
 pub(super) fn allowed_tones(point: &Point, count: usize) -> Result<Vec<i32>> {
     let signal = &point.system.source.signal;
-    let is_free = |load: Load| matches!(load, Load::Data { .. }) || load == Load::SILENT;
-    let free: Vec<_> = signal
-        .tones
-        .iter()
-        .filter(|tone| is_free(tone.load))
-        .map(|tone| tone.number)
-        .collect();
     let mut table = point.resolved.clone();
-    let mut allowed = match Section::new("", &mut table)
-        .section("reserved")?
-        .optional("allowed")
-    {
-        Some(mut entry) => tone_set::read(&mut entry, signal.format)?,
-        None => free.clone(),
-    };
+    let mut allowed = reserved::allowed(
+        &mut Section::new("", &mut table).section("reserved")?,
+        signal,
+    )?;
     allowed.sort_unstable();
-    let most = allowed.len().min(free.len() - 1);
+    let most = allowed
+        .len()
+        .min(signal.tones.len() - signal.pilots().count() - 1);
     if !(1..=most).contains(&count) {
         return Err(Error::bad_input(
             format!("{count} tones cannot be reserved in this signal"),

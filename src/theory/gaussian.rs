@@ -44,6 +44,14 @@ impl GaussianModel {
         }
     }
 
+    /// With equal power on every tone.
+    pub fn full_band(format: Format) -> Self {
+        Self {
+            format,
+            bandwidth: format.fft_size as f64 / 12f64.sqrt(),
+        }
+    }
+
     pub fn probability_above(&self, metric: Metric, level: Power) -> f64 {
         let Power(square) = level;
         let (per_sample, crossings) = match self.format.kind {

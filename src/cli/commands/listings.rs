@@ -1,19 +1,26 @@
-//! `init` and `devices`.
+//! `init`, `devices` and `completions`.
 
 use std::path::Path;
 
+use clap::CommandFactory;
+use clap_complete::Shell;
 use crestfall::{BuiltIn, Device, Result};
 
-use crate::arguments::InitArguments;
+use crate::arguments::{Arguments, InitArguments};
 use crate::table::{aligned, header};
 
 pub fn init(arguments: InitArguments) -> Result<String> {
     let Some(name) = arguments.name else {
-        let rows = BuiltIn::ALL
-            .iter()
-            .map(|known| vec![known.name().into(), known.summary().into()]);
-        return Ok(aligned(rows)
-            + "\nRun one with `crestfall run NAME`, or write it out with `crestfall init NAME`.\n");
+        let [scenarios, presets] = [BuiltIn::ALL, BuiltIn::PRESETS].map(|all| {
+            aligned(
+                all.iter()
+                    .map(|known| vec![known.name().into(), known.summary().into()]),
+            )
+        });
+        return Ok(format!(
+            "Scenarios\n{scenarios}\nPresets, for `preset = \"NAME\"`. Each has one stand-in constellation on all its data tones.\n{presets}\n\
+             Run one with `crestfall run NAME`, or write it out with `crestfall init NAME`.\n"
+        ));
     };
     let built_in = BuiltIn::find(&name)?;
     let path = arguments
@@ -47,4 +54,10 @@ pub fn of_devices(devices: &[Device]) -> String {
         None => "There is no hardware GPU, so `--backend auto` uses the cpu backend.".into(),
     };
     format!("{table}\n{automatic}\n")
+}
+
+pub fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "crestfall", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }

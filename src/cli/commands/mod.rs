@@ -3,6 +3,7 @@
 mod cluster;
 mod design;
 mod listings;
+mod measure;
 mod plot;
 mod reduce;
 mod reproduce;
@@ -35,6 +36,9 @@ pub fn execute(command: Command) -> Result<Report> {
         Command::Validate(arguments) => return validate::validate(arguments),
         Command::Reproduce(arguments) => return reproduce::reproduce(arguments),
         Command::Reduce(arguments) => reduce::reduce(arguments)?,
+        Command::Measure(arguments) => measure::measure(arguments)?,
+        Command::Symbols(arguments) => reduce::symbols(arguments)?,
+        Command::Completions { shell } => listings::completions(shell),
         Command::Design(arguments) => design::design(arguments)?,
         Command::Tones(arguments) => tones::tones(arguments)?,
         Command::Merge(arguments) => cluster::merge(arguments)?,

@@ -1,4 +1,4 @@
-//! `reduce`.
+//! `reduce` and `symbols`.
 
 use std::path::Path;
 
@@ -6,7 +6,7 @@ use crestfall::{Reduce, Reduction, Result, Scenario};
 use indicatif::HumanCount;
 
 use super::{With, folder};
-use crate::arguments::ReduceArguments;
+use crate::arguments::{ReduceArguments, SymbolsArguments};
 use crate::progress::Progress;
 use crate::table::{aligned, header};
 
@@ -16,10 +16,26 @@ pub fn reduce(arguments: ReduceArguments) -> Result<String> {
     let progress = Progress::new(arguments.scenario.quiet);
     let reduction = Reduce::new(&scenario, arguments.input)
         .with(Reduce::tone_power, arguments.tone_power)
+        .with(Reduce::select, arguments.select)
+        .with(
+            Reduce::symbols_in_rows,
+            arguments.symbols_in.map(|axis| axis == "rows"),
+        )
         .out(&out)
         .on_event(|event| progress.show(event))
         .execute()?;
     Ok(of_reduction(&scenario, &reduction, &out))
+}
+
+pub fn symbols(arguments: SymbolsArguments) -> Result<String> {
+    // The file of an external method need not exist yet.
+    let scenario = arguments.scenario.load_with(&["reduction={}"])?;
+    let layout = crestfall::write_symbols(&scenario, arguments.count, &arguments.out)?;
+    Ok(format!(
+        "{scenario}\n\nWrote {} symbols to {}: {layout}\n",
+        HumanCount(arguments.count),
+        arguments.out.display()
+    ))
 }
 
 fn of_reduction(scenario: &Scenario, reduction: &Reduction, folder: &Path) -> String {

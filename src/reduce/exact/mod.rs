@@ -49,7 +49,7 @@ pub const MIN_CLIP_ENERGY: Listing = Listing {
     name: "min-clip-energy",
     keys: &[Reservation::KEYS, super::aimed::KEYS],
     build: |section, source| {
-        Reservation::require_target(section)?;
+        Reservation::require_target(section, source)?;
         build(section, source, Shape::Circle, Aim::ClipEnergy)
     },
 };

@@ -140,8 +140,10 @@ pub struct Costs {
     pub target: Option<Decibels>,
     /// The share of symbols that missed it.
     pub missed_target_share: Option<f64>,
-    /// How far the strongest reserved tone's mean power is under the average limit.
+    /// How far the reserved tones' mean powers are under their average limits, at the least.
     pub average_margin: Option<Decibels>,
+    /// How far the mean powers of all used tones are under the mask, at the least.
+    pub mask_margin: Option<Decibels>,
     /// A signal processor's millions of operations a second, and those of the full search.
     pub mips: Option<[f64; 2]>,
 }
@@ -153,6 +155,7 @@ pub struct TonePower {
     pub highest: Option<Power>,
     /// The error's power if the signal is clipped at the target: before the method, and after it.
     pub clip_errors: Option<[Power; 2]>,
+    pub mask_margin: Option<Decibels>,
 }
 
 impl CostSums {
@@ -178,10 +181,14 @@ impl ParTally {
                 let sums = self.costs.tone(position);
                 let clip_error =
                     |moment| Power(self.costs.mean(self.target.clip_error(moment, position)));
+                let mean = Power(
+                    (tone.load.mean_power().0 + self.costs.mean(sums.power_change.value()))
+                        .max(0.0),
+                );
+                let limit = system.source.signal.units.limit(tone.number);
                 TonePower {
-                    mean: Power(
-                        tone.load.mean_power().0 + self.costs.mean(sums.power_change.value()),
-                    ),
+                    mean,
+                    mask_margin: limit.map(|limit| Decibels(limit.0 - mean.decibels().0)),
                     clip_errors: target.map(|_| [Moment::Before, Moment::After].map(clip_error)),
                     highest: tone.load.peak_power().map(|peak| peak.max(sums.highest)),
                 }
@@ -224,16 +231,22 @@ impl ParTally {
             masks.iter().map(|mask| mask.count_ones()).sum()
         });
         let target = system.profile().target;
-        let reserved_powers = signal
-            .reserved
-            .iter()
-            .map(|&position| sums.tone(position).power_change.value());
-        let strongest = Power(sums.mean(reserved_powers.fold(0.0, f64::max))).decibels();
-        let average_limit = system
+        let margins = system
             .reservation()
-            .and_then(|reservation| reservation.average_limit);
+            .into_iter()
+            .flat_map(|reservation| &reservation.tones)
+            .filter_map(|tone| {
+                let mean = Power(sums.mean(sums.tone(tone.position).power_change.value()));
+                Some(tone.average_limit?.0 - mean.decibels().0)
+            });
         Costs {
             failures: self.failures,
+            mask_margin: self
+                .spectrum(system)
+                .iter()
+                .filter_map(|tone| Some(tone.mask_margin?.0))
+                .reduce(f64::min)
+                .map(Decibels),
             mips: system
                 .profile()
                 .operations
@@ -242,7 +255,7 @@ impl ParTally {
             target: target.map(Power::decibels),
             missed_target_share: target
                 .map(|_| self.target.missed as f64 / self.target.judged.max(1) as f64),
-            average_margin: average_limit.map(|limit| Decibels(limit.0 - strongest.0)),
+            average_margin: margins.reduce(f64::min).map(Decibels),
             reduced_share: sums.mean(sums.touched as f64),
             mean_power_change: Power(1.0 + (in_band_change + out_of_band) / unreduced).decibels(),
             mean_iterations: sums.mean(sums.iterations as f64),

@@ -1,11 +1,13 @@
-//! What `ccdf.svg` shows: each metric's curves with their intervals, beside the theory.
+//! What `ccdf.svg` shows: each metric's curves with their intervals, beside the theory. And
+//! what `spectrum.svg` shows.
 
 use std::ops::Range;
 
 use super::ParOutcome;
+use super::costs::TonePower;
 use super::outcome::{REDUCED, Stage, UNREDUCED};
 use crate::report::{Axis, Panel, Series, Style};
-use crate::signal::Decibels;
+use crate::signal::{Decibels, Signal};
 use crate::stats::{Curve, Metric};
 use crate::theory::GaussianModel;
 
@@ -43,6 +45,64 @@ impl ParOutcome {
             self.panel(metric, background.into_iter().chain([result]).collect())
         };
         Metric::BOTH.map(panel).into()
+    }
+
+    /// Each tone's mean power against the mask, and the margin, if there is a mask.
+    pub(crate) fn against_mask(&self) -> Option<[Panel; 2]> {
+        const DEPTH_DB: f64 = 60.0;
+        let Signal {
+            tones,
+            reserved,
+            units,
+            ..
+        } = &self.source.signal;
+        let (nominal, mut mask) = (units.psd_dbm_hz?, Vec::new());
+        for number in tones[0].number..=tones[tones.len() - 1].number {
+            mask.push((
+                units.frequency_khz(number)?,
+                nominal + units.limit(number)?.0,
+            ));
+        }
+        let points = |is_reserved: bool, level: &dyn Fn(&TonePower) -> Option<f64>| {
+            let own = tones
+                .iter()
+                .zip(&self.spectrum)
+                .enumerate()
+                .filter(|(position, _)| reserved.contains(position) == is_reserved);
+            let heard = own.filter(|(_, (_, power))| power.mean.decibels().0 > -DEPTH_DB);
+            heard
+                .filter_map(|(_, (tone, power))| units.frequency_khz(tone.number).zip(level(power)))
+                .collect::<Vec<_>>()
+        };
+        let panel = |label: &str, limit: Series, level: &dyn Fn(&TonePower) -> Option<f64>| {
+            let own = [
+                Series::new("data and pilots", Style::Marks(2), points(false, level)),
+                Series::new("reserved", Style::Marks(1), points(true, level)),
+            ];
+            let series = [limit]
+                .into_iter()
+                .chain(own)
+                .filter(|series| !series.points.is_empty())
+                .collect();
+            Panel {
+                x: Axis::linear("Frequency (kHz)"),
+                y: Axis::linear(label),
+                series,
+            }
+        };
+        let zero = [mask[0], mask[mask.len() - 1]].map(|(khz, _)| (khz, 0.0));
+        Some([
+            panel(
+                "Mean PSD (dBm/Hz)",
+                Series::new("mask", Style::Main(0), mask),
+                &|power| Some(nominal + power.mean.decibels().0),
+            ),
+            panel(
+                "Margin under the mask (dB)",
+                Series::new("mask", Style::Main(0), zero),
+                &|power| Some(power.mask_margin?.0),
+            ),
+        ])
     }
 
     fn panel(&self, metric: Metric, series: Vec<Series>) -> Panel {

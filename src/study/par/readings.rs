@@ -64,6 +64,7 @@ impl ParOutcome {
                 "average margin (dB)",
                 costs.average_margin.map(|margin| margin.0),
             ),
+            ("mask margin (dB)", costs.mask_margin.map(|margin| margin.0)),
             ("failed solves", Some(costs.failures as f64)),
         ] {
             if let Some(value) = value.filter(|value| value.is_finite() && value.abs() > 1e-9) {

@@ -67,7 +67,11 @@ impl StagePowers {
             Symbol::silent(&source.signal),
         );
         let (mut symbols, mut touched) = (0, 0);
-        while touched < TOUCHED && symbols * (source.view.format.samples() as u64) < MOST_SAMPLES {
+        let most = system
+            .profile()
+            .stored_symbols
+            .unwrap_or(MOST_SAMPLES / source.view.format.samples() as u64);
+        while touched < TOUCHED && symbols < most {
             source.make(symbols, &mut synthesiser, &mut symbol);
             let mut powers = vec![symbol.samples.mean_power().0];
             let outcome = reducer.reduce(&mut symbol, None, &mut |stage| {

@@ -51,6 +51,7 @@ impl System {
             synthesiser: Synthesiser::new(&source.view),
             reducer,
             distorts,
+            stored_symbols: self.profile().stored_symbols,
             data: symbol.tones.clone(),
             symbol,
         }
@@ -84,6 +85,7 @@ pub struct Sender<'a> {
     pub synthesiser: Synthesiser,
     pub reducer: Option<Box<dyn Reducer + 'a>>,
     distorts: bool,
+    stored_symbols: Option<u64>,
     /// The last symbol's tones before the method, and the symbol after it.
     pub data: Vec<Complex64>,
     pub symbol: Symbol,
@@ -91,6 +93,8 @@ pub struct Sender<'a> {
 
 impl Sender<'_> {
     pub fn send(&mut self, index: u64) {
+        // A calibration or a channel's memory may reach past the symbols that a method has stored.
+        let index = self.stored_symbols.map_or(index, |stored| index % stored);
         self.source
             .make(index, &mut self.synthesiser, &mut self.symbol);
         self.data.copy_from_slice(&self.symbol.tones);

@@ -3,7 +3,7 @@
 use super::ParOutcome;
 use super::outcome::{Stage, UNREDUCED};
 use crate::report::Cell;
-use crate::signal::{Decibels, Load, Power};
+use crate::signal::{Decibels, Load, Power, Signal};
 use crate::stats::{Curve, Metric};
 use crate::study::Layout;
 
@@ -27,6 +27,7 @@ pub const LAYOUT: Layout = Layout {
         ]),
         ("spectrum.csv", &[
             "tone", "role", "mean_power_db", "max_power_db", "unreduced_clip_error_db", "clip_error_db",
+            "frequency_khz", "psd_dbm_hz", "mask_dbm_hz", "mask_margin_db",
         ]),
         ("iterations.csv", &["iterations", "share", "cumulative_share"]),
     ],
@@ -104,17 +105,30 @@ impl ParOutcome {
     }
 
     fn spectrum_rows(&self) -> Rows {
-        let rows = self
-            .source
-            .signal
-            .tones
+        let Signal {
+            tones,
+            reserved,
+            units,
+            ..
+        } = &self.source.signal;
+        let rows = tones
             .iter()
             .zip(&self.spectrum)
-            .map(|(tone, power)| {
+            .enumerate()
+            .map(|(position, (tone, power))| {
                 let role = match tone.load {
                     Load::Data { .. } => "data",
-                    silent if silent == Load::SILENT => "reserved",
-                    Load::Fixed(_) => "pilot",
+                    _ if tone.is_pilot() => "pilot",
+                    _ if reserved.contains(&position) => "reserved",
+                    _ => "silent",
+                };
+                let density = |level: Option<Decibels>| {
+                    Cell::estimate(
+                        units
+                            .psd_dbm_hz
+                            .zip(level)
+                            .map(|(nominal, level)| nominal + level.0),
+                    )
                 };
                 let clip_error = |moment: usize| {
                     decibels(power.clip_errors.map(|errors| errors[moment].decibels()))
@@ -126,6 +140,12 @@ impl ParOutcome {
                     decibels(power.highest.map(Power::decibels)),
                     clip_error(0),
                     clip_error(1),
+                    units
+                        .frequency_khz(tone.number)
+                        .map_or(Cell::Empty, |khz| Cell::Exact((khz * 1e6).round() / 1e6)),
+                    density(Some(power.mean.decibels())),
+                    density(units.limit(tone.number)),
+                    decibels(power.mask_margin),
                 ]
             });
         rows.collect()

@@ -5,8 +5,6 @@ mod estimators;
 
 use std::ops::Range;
 
-use serde::{Deserialize, Serialize};
-
 pub use self::estimators::Estimators;
 use self::estimators::NAMES;
 use super::par::System;

@@ -17,11 +17,13 @@ pub use self::record::Record;
 use super::{Event, Observer};
 use crate::backend::Device;
 use crate::error::{Error, Result};
-use crate::report::{Cell, Folder, TableWriter};
+use crate::report::{Cell, Figure, Folder, TableWriter};
 use crate::run::Shard;
 use crate::scenario::Scenario;
 use crate::stats::{Curve, Metric};
 use crate::study::par::{Costs, ParOutcome, Reference};
+
+const SPECTRUM: &str = "spectrum.svg";
 
 /// Why a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -74,6 +76,17 @@ impl Results {
         let tables = layout.tables.iter().map(|&(name, _)| name);
         tables
             .chain([layout.figure, report::FILE, Record::FILE])
+            .chain(
+                scenario
+                    .first
+                    .system
+                    .source
+                    .signal
+                    .units
+                    .mask
+                    .as_ref()
+                    .map(|_| SPECTRUM),
+            )
             .collect()
     }
 
@@ -158,6 +171,9 @@ impl Results {
         };
         if let Some(mut folder) = folder {
             folder.write_figure(layout.figure, &results.overview.figure())?;
+            if let Some(figure) = results.against_mask() {
+                folder.write_figure(SPECTRUM, &figure)?;
+            }
             folder.write(report::FILE, |out| {
                 out.write_all(report::page(&results)?.as_bytes())
             })?;
@@ -165,6 +181,20 @@ impl Results {
             folder.finish()?;
         }
         Ok(results)
+    }
+
+    /// That of the first point.
+    fn against_mask(&self) -> Option<Figure> {
+        let (scenario, panels) = (self.scenario(), self.first.0.as_ref()?.against_mask()?);
+        let point = if scenario.points() > 1 {
+            format!(", {}", self.summaries()[0].label)
+        } else {
+            String::new()
+        };
+        Some(Figure::new(
+            format!("{}{point}: the spectrum against the mask", scenario.name()),
+            panels,
+        ))
     }
 
     /// The curves and costs of the first point, which is the only one unless there is a sweep.

@@ -33,6 +33,10 @@ pub fn page(results: &Results) -> io::Result<String> {
             "Shading is the 95% interval. Of more than six points, the table alone gives it."
         });
     }
+    if let Some(figure) = results.against_mask() {
+        page.heading("Spectrum");
+        page.figure(&figure)?;
+    }
     let against = overview.against_each_dimension();
     if !against.is_empty() {
         page.heading("Against each swept key");

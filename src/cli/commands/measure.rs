@@ -1,0 +1,135 @@
+//! `measure`.
+
+use std::path::Path;
+
+use crestfall::{AmplifierModel, Channel, Decibels, Measure, Metric, Result};
+use indicatif::HumanCount;
+
+use super::With;
+use crate::arguments::MeasureArguments;
+use crate::progress::Progress;
+use crate::table::titled;
+
+pub fn measure(arguments: MeasureArguments) -> Result<String> {
+    let name = arguments
+        .file
+        .file_stem()
+        .filter(|&name| name != "-")
+        .unwrap_or("recording".as_ref());
+    let out = arguments
+        .out
+        .unwrap_or_else(|| Path::new("results").join(name));
+    let model = arguments
+        .amplifier
+        .map(|model| match (model, arguments.smoothness) {
+            (AmplifierModel::Rapp(_), Some(smoothness)) => AmplifierModel::Rapp(smoothness),
+            _ => model,
+        });
+    let back_offs = arguments
+        .backoff_db
+        .unwrap_or_else(|| (2..=12).map(f64::from).collect());
+    let progress = Progress::of("samples", arguments.quiet);
+    let mut task = Measure::new(&arguments.file);
+    if let Some(length) = arguments.symbol_length {
+        task = task.symbols(length, arguments.prefix.unwrap_or(0));
+    }
+    if let Some(model) = model {
+        task = task.amplifier(model, back_offs.into_iter().map(Decibels));
+    }
+    let measurement = task
+        .with(Measure::format, arguments.format)
+        .with(Measure::select, arguments.select)
+        .with(Measure::iq, arguments.pair.map(|pair| pair == "iq"))
+        .with(
+            Measure::decimal_commas,
+            arguments.decimal.map(|mark| mark == "comma"),
+        )
+        .with(Measure::range, arguments.range)
+        .with(Measure::interpolate, arguments.interpolate)
+        .with(Measure::gate, arguments.gate.map(Decibels))
+        .with(Measure::gate_length, arguments.gate_length)
+        .with(Measure::bandwidth, arguments.bandwidth)
+        .with(Measure::channel_spacing, arguments.channel_spacing)
+        .with(Measure::threads, arguments.threads)
+        .out(&out)
+        .on_event(|event| progress.show(event))
+        .execute()?;
+
+    let mut text = format!(
+        "{}: {}\n",
+        arguments.file.display(),
+        measurement.description()
+    );
+    for channel in measurement.channels() {
+        let name = if measurement.channels().len() > 1 {
+            format!("Channel {}: ", channel.number)
+        } else {
+            String::new()
+        };
+        text += &format!(
+            "\n{name}PAR {:.3} dB against the mean power, {:.2} dBFS, of {} samples\n{}{}",
+            channel.par.0,
+            channel.mean_power.0,
+            HumanCount(channel.samples),
+            read_outs(channel),
+            of_back_offs(channel)
+        );
+    }
+    Ok(text
+        + &format!(
+            "\nWrote the CSV files and the figure to {}\n",
+            out.display()
+        ))
+}
+
+fn read_outs(channel: &Channel) -> String {
+    let rows = [Metric::Sample, Metric::Symbol]
+        .into_iter()
+        .flat_map(|metric| {
+            (1..=12).filter_map(move |decade| {
+                let read = channel
+                    .curve(metric)?
+                    .read_out(1.0 / 10f64.powi(decade))
+                    .ok()?;
+                Some(vec![format!("1e-{decade} per {metric}"), read.to_string()])
+            })
+        });
+    match rows.collect::<Vec<_>>() {
+        rows if rows.is_empty() => String::new(),
+        rows => format!(
+            "\n{}",
+            titled(&["probability", "level in dB (95% interval)"], rows)
+        ),
+    }
+}
+
+fn of_back_offs(channel: &Channel) -> String {
+    let Some([low, high]) = channel.band else {
+        return String::new();
+    };
+    let rows = channel.back_offs.iter().map(|own| {
+        let levels = [
+            Some(own.input),
+            Some(own.output),
+            Some(own.evm),
+            Some(own.evm_corrected),
+            own.aclr,
+        ];
+        levels
+            .map(|level| level.map_or("-".into(), |level| format!("{:6.2}", level.0)))
+            .into()
+    });
+    let table = titled(
+        &[
+            "input back-off",
+            "output back-off",
+            "EVM",
+            "gain corrected",
+            "ACLR",
+        ],
+        rows,
+    );
+    format!(
+        "\nThrough the amplifier, in dB, for the band from {low:.3} to {high:.3} of the sample rate\n{table}"
+    )
+}

@@ -1,0 +1,108 @@
+//! A long row of values, in a file or in memory, of which any part can be read.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use rustfft::num_complex::Complex64;
+
+use super::{SampleType, unreadable};
+use crate::error::Result;
+
+/// The most that is read at once.
+const BUFFER_BYTES: usize = 1 << 17;
+
+pub enum Store {
+    Memory(Vec<Complex64>),
+    File {
+        path: PathBuf,
+        stored: SampleType,
+        /// In rising order, from value 0.
+        segments: Vec<Segment>,
+    },
+}
+
+/// Values that follow each other in the file, up to the next segment's first.
+#[derive(Clone, Copy)]
+pub struct Segment {
+    pub first_value: u64,
+    pub first_byte: u64,
+}
+
+impl Store {
+    pub fn unbroken(path: &Path, stored: SampleType, first_byte: u64) -> Self {
+        Self::File {
+            path: path.into(),
+            stored,
+            segments: vec![Segment {
+                first_value: 0,
+                first_byte,
+            }],
+        }
+    }
+
+    /// Fills `values` with those at `first`, `first + step`, …, which must exist.
+    pub fn read(&self, first: u64, step: usize, values: &mut [Complex64]) -> Result<()> {
+        match self {
+            Self::Memory(all) => {
+                let wanted = all.iter().skip(first as usize).step_by(step);
+                values
+                    .iter_mut()
+                    .zip(wanted)
+                    .for_each(|(value, own)| *value = *own);
+                Ok(())
+            }
+            Self::File {
+                path,
+                stored,
+                segments,
+            } => read_file(path, *stored, segments, first, step, values).map_err(unreadable),
+        }
+    }
+
+    pub fn into_values(self, count: usize) -> Result<Vec<Complex64>> {
+        if let Self::Memory(values) = self {
+            return Ok(values);
+        }
+        let mut values = vec![Complex64::ZERO; count];
+        self.read(0, 1, &mut values)?;
+        Ok(values)
+    }
+}
+
+fn read_file(
+    path: &Path,
+    stored: SampleType,
+    segments: &[Segment],
+    mut next: u64,
+    step: usize,
+    mut values: &mut [Complex64],
+) -> io::Result<()> {
+    let (mut file, size, mut bytes) = (File::open(path)?, stored.size(), Vec::new());
+    while !values.is_empty() {
+        let after = segments.partition_point(|segment| segment.first_value <= next);
+        let Segment {
+            first_value,
+            first_byte,
+        } = segments[after - 1];
+        let in_segment = segments.get(after).map_or(u64::MAX, |later| {
+            (later.first_value - next).div_ceil(step as u64)
+        });
+        let count =
+            in_segment.min(values.len().min(BUFFER_BYTES.div_ceil(size * step)) as u64) as usize;
+
+        bytes.resize(((count - 1) * step + 1) * size, 0);
+        file.seek(SeekFrom::Start(
+            first_byte + (next - first_value) * size as u64,
+        ))?;
+        file.read_exact(&mut bytes)?;
+        if step > 1 {
+            (1..count)
+                .for_each(|i| bytes.copy_within(i * step * size..(i * step + 1) * size, i * size));
+        }
+        let (now, later) = values.split_at_mut(count);
+        stored.decode(&mut bytes[..count * size], now);
+        (values, next) = (later, next + (count * step) as u64);
+    }
+    Ok(())
+}

@@ -1,0 +1,116 @@
+//! Which array of a file is the signal, and which of its axes is time.
+
+use rustfft::num_complex::Complex64;
+
+use super::{Hints, Recording, selected};
+use crate::error::{Error, Result};
+use crate::input::binary::{Array, Store};
+use crate::input::names;
+
+/// A matrix with more on both sides holds symbols.
+const MOST_CHANNELS: u64 = 16;
+pub const REAL_PARTS: &[&str] = &["re", "real", "i", "in-phase"];
+pub const IMAGINARY_PARTS: &[&str] = &["im", "imag", "imaginary", "q", "quadrature"];
+
+/// Whether `values` rise in even steps, as times and sample numbers do, and no signal does.
+pub fn is_axis(values: &[Complex64]) -> bool {
+    const FEWEST: usize = 8;
+    let [first, .., last] = values else {
+        return false;
+    };
+    let step = (last.re - first.re) / (values.len() - 1) as f64;
+    let is_in_place = |(n, value): (usize, &Complex64)| {
+        value.im == 0.0
+            && (value.re - first.re - n as f64 * step).abs() <= 0.5 * step + 1e-4 * last.re.abs()
+    };
+    values.len() >= FEWEST && step > 0.0 && values.iter().enumerate().all(is_in_place)
+}
+
+/// Scalars and time axes are passed over, and variables called I and Q are joined.
+pub fn choose_variable(mut arrays: Vec<Array>, wanted: Option<&str>) -> Result<Array> {
+    let values = |place: usize| match &arrays[place].store {
+        Store::Memory(values) => &values[..],
+        Store::File { .. } => &[],
+    };
+    let mut likely: Vec<_> = (0..arrays.len())
+        .filter(|&place| arrays[place].len() > 1)
+        .collect();
+    if likely.len() > 1 {
+        likely.retain(|&place| !is_axis(values(place)));
+    }
+    let called = |names: &[&str]| {
+        let is_called = |&place: &usize| {
+            !arrays[place].is_complex
+                && names
+                    .iter()
+                    .any(|name| names::same(name, &arrays[place].name))
+        };
+        likely.iter().copied().find(is_called)
+    };
+    if let (Some(re), Some(im), 2, None) = (
+        called(REAL_PARTS),
+        called(IMAGINARY_PARTS),
+        likely.len(),
+        wanted,
+    ) && arrays[re].shape == arrays[im].shape
+    {
+        let joined = values(re)
+            .iter()
+            .zip(values(im))
+            .map(|(re, im)| Complex64::new(re.re, im.re));
+        let (name, store) = (
+            format!("{} + j {}", arrays[re].name, arrays[im].name),
+            Store::Memory(joined.collect()),
+        );
+        return Ok(Array {
+            name,
+            store,
+            is_complex: true,
+            ..arrays.swap_remove(re)
+        });
+    }
+    let known: Vec<_> = arrays.iter().map(|array| array.name.as_str()).collect();
+    let place = selected("numeric variable", &known, &likely, wanted)?;
+    Ok(arrays.swap_remove(place))
+}
+
+pub fn recording(array: Array, format: &str, hints: &Hints) -> Result<Recording> {
+    let ([slow, fast], [rows, columns], is_complex) = (array.shape, array.size(), array.is_complex);
+    let description = format!("{format} {}", array.name).trim_end().to_owned();
+    let flat = |store, description| {
+        Ok(Recording::interleaved(
+            store,
+            is_complex,
+            1,
+            slow * fast,
+            description,
+        ))
+    };
+    let of_symbols = format!("{description}, {rows} × {columns}, symbol after symbol");
+    match hints.symbol_length {
+        _ if slow <= 1 || fast <= 1 => flat(array.store, description),
+        Some(length) if length == fast && slow.min(fast) > 2 => flat(array.store, of_symbols),
+        Some(length) if length == slow && slow.min(fast) > 2 => {
+            flat(Store::Memory(array.into_values(true)?), of_symbols)
+        }
+        _ if slow.min(fast) > MOST_CHANNELS => Err(Error::bad_input(
+            format!(
+                "is a matrix of {rows} × {columns}, whose symbols may be its rows or its columns"
+            ),
+            format!(
+                "give `--symbol-length {columns}` for rows or `--symbol-length {rows}` for columns, less any `--prefix`"
+            ),
+        )),
+        _ if fast <= slow => Ok(Recording::interleaved(
+            array.store,
+            is_complex,
+            fast as usize,
+            slow,
+            description,
+        )),
+        _ => Ok(Recording {
+            steps: (1, fast),
+            ..Recording::interleaved(array.store, is_complex, slow as usize, fast, description)
+        }),
+    }
+}

@@ -1,0 +1,159 @@
+//! No file makes a reader panic, or believe in more samples than it has bytes for.
+
+use std::io::Write;
+
+use proptest::prelude::*;
+use proptest::sample::{Index, select};
+
+use super::*;
+use crate::report::matrix;
+
+const VALUES: [Complex64; 4] = [
+    Complex64::new(3.0, 4.0),
+    Complex64::ONE,
+    Complex64::I,
+    Complex64::new(-1.0, 0.0),
+];
+
+fn raw() -> Vec<u8> {
+    VALUES
+        .iter()
+        .flat_map(|value| [value.re as f32, value.im as f32])
+        .flat_map(f32::to_le_bytes)
+        .collect()
+}
+
+const META: &str = r#"{"global": {"core:datatype": "cf32_le", "core:num_channels": 1, "core:trailing_bytes": 2, "core:offset": 10},
+    "captures": [{"core:sample_start": 10, "core:header_bytes": 3}, {"core:sample_start": 11, "core:header_bytes": 5}]}"#;
+
+fn with_headers() -> Vec<u8> {
+    [&[9; 3], &raw()[..8], &[9; 5], &raw()[8..], &[9; 2]].concat()
+}
+
+/// The same four samples in each format.
+fn files() -> Vec<(&'static str, Vec<u8>)> {
+    let words = |words: &[u32]| {
+        words
+            .iter()
+            .flat_map(|word| word.to_le_bytes())
+            .collect::<Vec<_>>()
+    };
+    let (mut npy, mut mat) = (Vec::new(), Vec::new());
+    matrix::write_npy(&mut npy, [1, 4], VALUES.into_iter()).unwrap();
+    matrix::write_mat(&mut mat, &[("fs", 1, &[Complex64::ONE]), ("x", 4, &VALUES)]).unwrap();
+
+    let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
+    let mut single = Vec::new();
+    matrix::write_mat(&mut single, &[("x", 4, &VALUES)]).unwrap();
+    packer.write_all(&single[128..]).unwrap();
+    let packed = packer.finish().unwrap();
+    let parts = VALUES
+        .iter()
+        .map(|value| value.re)
+        .chain(VALUES.iter().map(|value| value.im))
+        .flat_map(f64::to_le_bytes);
+
+    let mut archive = tar::Builder::new(Vec::new());
+    for (name, contents) in [
+        ("a/x.sigmf-meta", META.as_bytes()),
+        ("a/x.sigmf-data", &with_headers()),
+    ] {
+        let mut header = tar::Header::new_ustar();
+        header.set_size(contents.len() as u64);
+        archive.append_data(&mut header, name, contents).unwrap();
+    }
+    let format = [
+        &b"WAVE"[..],
+        b"fmt ",
+        &words(&[16, 0x2_0003, 8000, 64000, 0x20_0008]),
+        b"data",
+    ]
+    .concat();
+    let long = [
+        &b"WAVEds64"[..],
+        &words(&[28, 0, 0, 32, 0, 4, 0, 0]),
+        &format[4..],
+    ]
+    .concat();
+    vec![
+        ("x.cfile", raw()),
+        ("x.npy", npy),
+        ("x.mat", mat),
+        (
+            "x.mat",
+            [&single[..128], &words(&[15, packed.len() as u32]), &packed].concat(),
+        ),
+        (
+            "x.mat",
+            [words(&[0, 4, 1, 1, 2]), b"x\0".to_vec(), parts.collect()].concat(),
+        ),
+        (
+            "x.wav",
+            [&b"RIFF"[..], &words(&[68]), &format, &words(&[32]), &raw()].concat(),
+        ),
+        (
+            "x.wav",
+            [
+                &b"RF64"[..],
+                &words(&[u32::MAX]),
+                &long,
+                &words(&[u32::MAX]),
+                &raw(),
+                b"junk",
+            ]
+            .concat(),
+        ),
+        ("x.sigmf-meta", META.into()),
+        ("x.sigmf", archive.into_inner().unwrap()),
+        (
+            "x.csv",
+            "A title\n\nTime;I;Q;Remark\n0;3,0;4;a\n1;1;0;b\n2;0;1;c\n3;-1;0;d\n".into(),
+        ),
+        ("x.csv", "3+4i,1+0i,0+1i,-1+0i".into()),
+        (
+            "x.txt",
+            "# made by savetxt\n (3.0e+00+4.0e+00j)\n (1+0j)\n 1j\n (-1-0j)\n".into(),
+        ),
+    ]
+}
+
+fn read(name: &str, bytes: &[u8]) -> Result<Vec<Complex64>> {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("x.sigmf-data"), with_headers()).unwrap();
+    std::fs::write(folder.path().join(name), bytes).unwrap();
+    let recording = Recording::open(&folder.path().join(name), &Hints::default())?;
+    assert!(recording.length * recording.channels as u64 <= 64.max(bytes.len() as u64));
+    let mut samples = vec![Complex64::ZERO; recording.length as usize];
+    let (first, rest) = samples.split_at_mut(1);
+    recording.read(recording.channels - 1, 0, first).unwrap();
+    recording.read(recording.channels - 1, 1, rest).unwrap();
+    Ok(samples)
+}
+
+#[test]
+fn every_format_gives_the_same_samples() {
+    for (name, bytes) in files() {
+        assert_eq!(read(name, &bytes).unwrap(), VALUES, "{name}");
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::seeded(8000))]
+
+    #[test]
+    fn a_damaged_file_is_read_or_refused(
+        (name, mut bytes) in select(files()),
+        changes in prop::collection::vec((any::<Index>(), prop_oneof![any::<u8>(), select(&b"\0\xff\x7f\x01(9,;\n"[..])], 1..5usize), 1..4),
+        cut in prop::option::weighted(0.2, any::<Index>()),
+    ) {
+        for (place, byte, times) in changes {
+            let place = place.index(bytes.len().min(1600));
+            bytes.iter_mut().skip(place).take(times).for_each(|own| *own = byte);
+        }
+        bytes.truncate(cut.map_or(usize::MAX, |cut| cut.index(bytes.len())));
+        if let Err(error) = read(name, &bytes) {
+            prop_assert_eq!(error.kind(), crate::ErrorKind::BadInput);
+            prop_assert!(error.to_string().contains("x."));
+        }
+    }
+}

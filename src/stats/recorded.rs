@@ -1,0 +1,124 @@
+//! The distribution of a recording's powers, whose read-outs are ranks.
+//!
+//! Neighbouring samples are not independent, so the intervals come from the scatter between
+//! *batches* of consecutive ones, as a simulation's come from that between symbols.
+
+use super::interval::Moments;
+use super::{Curve, CurvePoint, Merge, Metric, levels};
+use crate::signal::{Decibels, Power};
+
+/// Powers are ranked by their exponent and first 14 bits, which places each within 0.00014 dB.
+const RANK_SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - 14;
+
+#[derive(Default)]
+pub struct Recorded {
+    batches: u64,
+    trials: u64,
+    /// By level, with c a batch's hits: how often c > 0, and the sums of c and c².
+    hits: Vec<[u64; 3]>,
+    /// How many powers from 1 up there are of each rank.
+    ranks: Vec<u64>,
+    /// Scratch: the batch's powers that are above just so many levels.
+    reaching: Vec<u32>,
+}
+
+impl Recorded {
+    /// Adds a batch of `trials`, of which these are all that lie above the mean power, against that.
+    /// Gives the highest, or 1.
+    pub fn add_batch(&mut self, trials: u64, powers: &[f64]) -> f64 {
+        let rank = |power: f64| ((power.to_bits() - 1f64.to_bits()) >> RANK_SHIFT) as usize;
+        let highest = powers
+            .iter()
+            .fold(1.0, |a: f64, &b| if a > b { a } else { b });
+        let reach = levels::exceeded(Power(highest));
+        self.ranks
+            .resize(self.ranks.len().max(rank(highest) + 1), 0);
+        self.hits.resize(self.hits.len().max(reach), [0; 3]);
+        self.reaching.clear();
+        self.reaching.resize(reach + 1, 0);
+        for &power in powers {
+            self.ranks[rank(power)] += 1;
+            self.reaching[levels::exceeded(Power(power))] += 1;
+        }
+        let mut above = 0;
+        for ([batches, sum, squares], &count) in self.hits.iter_mut().zip(&self.reaching[1..]).rev()
+        {
+            above += u64::from(count);
+            (*batches, *sum, *squares) = (*batches + 1, *sum + above, *squares + above * above);
+        }
+        self.batches += u64::from(trials > 0);
+        self.trials += trials;
+        highest
+    }
+
+    pub fn trials(&self) -> u64 {
+        self.trials
+    }
+
+    pub fn curve(self, metric: Metric) -> Curve {
+        let point = |level: usize| {
+            let [batches_hit, hits, squares] = self.hits.get(level).copied().unwrap_or_default();
+            let moments = Moments {
+                count: self.batches as f64,
+                sum: hits as f64,
+                squares: squares as f64,
+            };
+            let (ci_low, ci_high) =
+                moments.share_interval(self.trials as f64 / self.batches as f64);
+            CurvePoint {
+                level: levels::decibels(level),
+                probability: hits as f64 / self.trials as f64,
+                ci_low,
+                ci_high,
+                hits: hits.into(),
+                trials: self.trials.into(),
+                effective_hits: batches_hit as f64,
+            }
+        };
+        let points = Curve::levels_past(self.hits.len()).map(point).collect();
+        Curve::ranked(
+            points,
+            Ranks {
+                metric,
+                counts: self.ranks,
+            },
+        )
+    }
+}
+
+impl Merge for Recorded {
+    fn merge(&mut self, other: &Self) {
+        self.batches += other.batches;
+        self.trials += other.trials;
+        self.ranks.merge(&other.ranks);
+        self.hits
+            .resize(self.hits.len().max(other.hits.len()), [0; 3]);
+        for (own, other) in self
+            .hits
+            .as_flattened_mut()
+            .iter_mut()
+            .zip(other.hits.as_flattened())
+        {
+            *own += other;
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Ranks {
+    pub metric: Metric,
+    counts: Vec<u64>,
+}
+
+impl Ranks {
+    /// The lowest level that at most `allowed` powers exceed, unless that is under 0 dB.
+    pub fn level(&self, allowed: u64) -> Option<Decibels> {
+        let mut seen = 0;
+        let rank = self.counts.iter().rposition(|count| {
+            seen += count;
+            seen > allowed
+        })?;
+        let middle = 1f64.to_bits() + ((2 * rank as u64 + 1) << (RANK_SHIFT - 1));
+        Some(Power(f64::from_bits(middle)).decibels())
+    }
+}
