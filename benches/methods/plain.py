@@ -35,7 +35,7 @@ def lowest(candidates: ndarray) -> ndarray:
 
 
 def clipped(x: ndarray) -> ndarray:
-    return x * np.minimum(1, TARGET / abs(x))
+    return x * (TARGET / np.maximum(abs(x), TARGET))
 
 
 def shaped(tones: ndarray, inside: float, outside: float) -> ndarray:
@@ -88,7 +88,7 @@ def golay(_: ndarray) -> ndarray:
 
 def compand(tones: ndarray) -> ndarray:
     x = synthesise(tones)
-    return 1.53 * x / abs(x) * np.log1p(abs(x) * 4 / 10**0.6)
+    return 1.53 * x / (abs(x) + 1e-300) * np.log1p(abs(x) * 4 / 10**0.6)
 
 
 def injection(tones: ndarray) -> ndarray:

@@ -1,74 +1,91 @@
-//! FFTW, loaded when the benchmark runs, so that nothing else needs it to build or link.
+//! Any library with FFTW's interface, loaded when the benchmark runs, so that nothing needs it to build.
 
 use std::error::Error;
-use std::ffi::{c_int, c_uint, c_void};
+use std::ffi::{OsStr, c_int, c_uint, c_void};
 
-use libloading::{Library, library_filename};
-use realfft::num_complex::Complex32;
+use bytemuck::{Pod, Zeroable};
+use libloading::Library;
 
-use crate::peers::{BINS, SAMPLES, Transform};
+use crate::peers::{Job, Transform};
 
-const FFTW_PATIENT: c_uint = 1 << 5;
+const MEASURE: c_uint = 0;
+const PATIENT: c_uint = 1 << 5;
+const BACKWARD: c_int = 1;
 
-type MakePlan = unsafe extern "C" fn(c_int, *mut Complex32, *mut f32, c_uint) -> *mut c_void;
-type Execute = unsafe extern "C" fn(*mut c_void, *mut Complex32, *mut f32);
+type PlanReal = unsafe extern "C" fn(c_int, *mut Line, *mut Line, c_uint) -> *mut c_void;
+type PlanComplex = unsafe extern "C" fn(c_int, *mut Line, *mut Line, c_int, c_uint) -> *mut c_void;
+type Execute = unsafe extern "C" fn(*mut c_void, *mut Line, *mut Line);
 
-#[repr(align(64))]
-struct Aligned<T>(T);
+#[repr(C, align(64))]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Line([f32; 16]);
 
 pub struct Plan {
     plan: *mut c_void,
     execute: Execute,
-    spectrum: Box<Aligned<[Complex32; BINS]>>,
-    samples: Box<Aligned<[f32; SAMPLES]>>,
-    _library: Library,
+    spectrum: Vec<Line>,
+    samples: Vec<Line>,
+    is_real: bool,
 }
 
 impl Plan {
-    pub fn new() -> Result<Self, Box<dyn Error>> {
-        let mut spectrum = Box::new(Aligned([Complex32::ZERO; BINS]));
-        let mut samples = Box::new(Aligned([0.0; SAMPLES]));
+    pub fn new(path: &OsStr, job: &Job) -> Result<Self, Box<dyn Error>> {
+        let lines = |floats: usize| vec![Line::zeroed(); floats.div_ceil(16)];
+        let (mut spectrum, mut samples) = (lines(2 * job.bins()), lines(job.floats()));
+        let (size, input, output) = (
+            job.samples() as c_int,
+            spectrum.as_mut_ptr(),
+            samples.as_mut_ptr(),
+        );
+        // A patient plan for a larger size takes minutes.
+        let effort = if size <= 4096 { PATIENT } else { MEASURE };
         // SAFETY: the signatures are those of fftw3.h, and the buffers have the planned lengths.
-        unsafe {
-            let library = Library::new(library_filename("fftw3f"))
-                .map_err(|error| format!("{error}: install FFTW (on Debian, libfftw3-dev)"))?;
-            let make_plan: MakePlan = *library.get("fftwf_plan_dft_c2r_1d")?;
-            let execute: Execute = *library.get("fftwf_execute_dft_c2r")?;
-            let plan = make_plan(
-                SAMPLES as c_int,
-                spectrum.0.as_mut_ptr(),
-                samples.0.as_mut_ptr(),
-                FFTW_PATIENT,
-            );
-            if plan.is_null() {
-                return Err("FFTW made no plan".into());
+        let (plan, execute) = unsafe {
+            let library = Box::leak(Box::new(Library::new(path)?));
+            match job.is_real {
+                true => (
+                    library.get::<PlanReal>("fftwf_plan_dft_c2r_1d")?(size, input, output, effort),
+                    *library.get("fftwf_execute_dft_c2r")?,
+                ),
+                false => (
+                    library.get::<PlanComplex>("fftwf_plan_dft_1d")?(
+                        size, input, output, BACKWARD, effort,
+                    ),
+                    *library.get("fftwf_execute_dft")?,
+                ),
             }
-            Ok(Self {
-                plan,
-                execute,
-                spectrum,
-                samples,
-                _library: library,
-            })
+        };
+        if plan.is_null() {
+            return Err("it made no plan".into());
         }
+        spectrum.fill(Line::zeroed());
+        Ok(Self {
+            plan,
+            execute,
+            spectrum,
+            samples,
+            is_real: job.is_real,
+        })
     }
 }
 
 impl Transform for Plan {
-    fn spectrum(&mut self) -> &mut [Complex32] {
-        self.spectrum.0.fill(Complex32::ZERO); // the last transform worked in it
-        &mut self.spectrum.0
+    fn spectrum(&mut self) -> &mut [[f32; 2]] {
+        if self.is_real {
+            self.spectrum.fill(Line::zeroed()); // the last transform worked in it
+        }
+        bytemuck::cast_slice_mut(&mut self.spectrum)
     }
 
     fn samples(&mut self) -> &[f32] {
-        // SAFETY: the library is still loaded, and these are the buffers that were planned for.
+        // SAFETY: the library is never unloaded, and these are the buffers that were planned for.
         unsafe {
             (self.execute)(
                 self.plan,
-                self.spectrum.0.as_mut_ptr(),
-                self.samples.0.as_mut_ptr(),
+                self.spectrum.as_mut_ptr(),
+                self.samples.as_mut_ptr(),
             )
         };
-        &self.samples.0
+        bytemuck::cast_slice(&self.samples)
     }
 }

@@ -1,126 +1,163 @@
-//! The loop that a careful engineer would write around a library's real inverse FFT: a cheap
-//! generator, a table of levels, the zero-padded transform in f32, and a vectorised peak search.
+//! The loop that a careful engineer would write around a library's inverse FFT: a cheap generator,
+//! a table of levels, the zero-padded transform in f32, and a vectorised peak search.
 
-use std::error::Error;
-use std::time::Instant;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use fearless_simd::{Level, dispatch, prelude::*};
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner};
+use rustfft::num_complex::Complex32;
+use rustfft::{Fft, FftPlanner};
 
-use crate::fftw;
+/// 1024-QAM on `tones`, with L = 4.
+#[derive(Clone)]
+pub struct Job {
+    pub is_real: bool,
+    pub fft_size: usize,
+    pub tones: RangeInclusive<i32>,
+}
 
-pub const SAMPLES: usize = 2048;
-pub const BINS: usize = SAMPLES / 2 + 1;
-const TONES: std::ops::Range<usize> = 33..256;
+impl Job {
+    pub fn samples(&self) -> usize {
+        4 * self.fft_size
+    }
+
+    pub fn bins(&self) -> usize {
+        if self.is_real {
+            self.samples() / 2 + 1
+        } else {
+            self.samples()
+        }
+    }
+
+    pub fn floats(&self) -> usize {
+        if self.is_real {
+            self.samples()
+        } else {
+            2 * self.samples()
+        }
+    }
+}
 
 /// An inverse transform with its own buffers.
 pub trait Transform {
     /// The spectrum to fill, which is zero outside the tones.
-    fn spectrum(&mut self) -> &mut [Complex32];
+    fn spectrum(&mut self) -> &mut [[f32; 2]];
     fn samples(&mut self) -> &[f32];
 }
 
-pub struct Peer {
-    pub name: &'static str,
-    transform: Box<dyn Transform>,
-}
+pub fn seconds_per_symbol(transform: &mut dyn Transform, job: &Job, for_about: Duration) -> f64 {
+    let (first, last) = (*job.tones.start(), *job.tones.end());
+    let bins = [
+        first.max(0) as usize..last as usize + 1,
+        job.bins() - (-first).max(0) as usize..job.bins(),
+    ];
+    let unit = (f32::from(1 + u8::from(job.is_real)) * (last - first + 1) as f32 * 682.0)
+        .sqrt()
+        .recip();
+    let levels: [f32; 32] = std::array::from_fn(|level| (2.0 * level as f32 - 31.0) * unit);
+    let (mut state, mut symbols, mut peaks) = (0x9E37_79B9_7F4A_7C15_u64, 0, 0.0);
 
-impl Peer {
-    pub fn fftw() -> Result<Self, Box<dyn Error>> {
-        Ok(Self {
-            name: "FFTW",
-            transform: Box::new(fftw::Plan::new()?),
-        })
-    }
-
-    pub fn realfft() -> Self {
-        let plan = RealFftPlanner::new().plan_fft_inverse(SAMPLES);
-        let (spectrum, samples, scratch) = (
-            plan.make_input_vec(),
-            plan.make_output_vec(),
-            plan.make_scratch_vec(),
-        );
-        Self {
-            name: "realfft",
-            transform: Box::new(RealFft {
-                plan,
-                spectrum,
-                samples,
-                scratch,
-            }),
-        }
-    }
-
-    pub fn symbols_per_second(&mut self, symbols: u64) -> f64 {
-        let unit = (2.0 * TONES.len() as f32 * 682.0).sqrt().recip();
-        let levels: [f32; 32] = std::array::from_fn(|level| (2.0 * level as f32 - 31.0) * unit);
-        let twelve_db = 10f32.powf(12.0 / 20.0);
-        let (mut state, mut above) = (0x9E37_79B9_7F4A_7C15_u64, 0);
-
-        let start = Instant::now();
-        for _ in 0..symbols {
-            for six_tones in self.transform.spectrum()[TONES].chunks_mut(6) {
+    let start = Instant::now();
+    while symbols % 64 != 0 || start.elapsed() < for_about {
+        let spectrum = transform.spectrum();
+        for bins in bins.clone() {
+            for six_tones in spectrum[bins].chunks_mut(6) {
                 // Marsaglia's xorshift.
                 state ^= state << 13;
                 state ^= state >> 7;
                 state ^= state << 17;
                 let mut bits = state as usize;
                 for tone in six_tones {
-                    *tone = Complex32::new(levels[bits & 31], levels[bits >> 5 & 31]);
+                    *tone = [levels[bits & 31], levels[bits >> 5 & 31]];
                     bits >>= 10;
                 }
             }
-            let samples = self.transform.samples();
-            above += u64::from(dispatch!(Level::new(), simd => peak(simd, samples)) > twelve_db);
         }
-        let seconds = start.elapsed().as_secs_f64();
-
-        // About 9% of ADSL symbols exceed 12 dB; anything else would be another job.
-        let share = above as f64 / symbols as f64;
-        assert!(
-            (0.08..0.10).contains(&share),
-            "{} finds {share} above 12 dB",
-            self.name
-        );
-        symbols as f64 / seconds
+        let samples = transform.samples();
+        peaks += f64::from(dispatch!(Level::new(), simd => peak_power(simd, samples, job.is_real)));
+        symbols += 1;
     }
+    let seconds = start.elapsed().as_secs_f64();
+
+    // The highest of N to 4N independent Gaussian samples has about this mean; anything else is another job.
+    let expected = f64::from(1 + u8::from(job.is_real)) * (job.fft_size as f64).ln();
+    assert!(
+        (0.85..1.35).contains(&(peaks / f64::from(symbols) / expected)),
+        "the peaks are wrong"
+    );
+    seconds / f64::from(symbols)
 }
 
 #[inline(always)]
-fn peak<S: Simd>(simd: S, samples: &[f32]) -> f32 {
+fn peak_power<S: Simd>(simd: S, samples: &[f32], is_real: bool) -> f32 {
     let mut peaks = [S::f32s::splat(simd, 0.0); 4];
-    for vectors in samples.chunks_exact(4 * S::f32s::LEN) {
-        for (peak, vector) in peaks.iter_mut().zip(vectors.chunks_exact(S::f32s::LEN)) {
-            *peak = peak.max(S::f32s::from_slice(simd, vector).abs());
+    for vectors in samples.chunks_exact(8 * S::f32s::LEN) {
+        for (peak, pair) in peaks.iter_mut().zip(vectors.chunks_exact(2 * S::f32s::LEN)) {
+            let (a, b) = (
+                S::f32s::from_slice(simd, &pair[..S::f32s::LEN]),
+                S::f32s::from_slice(simd, &pair[S::f32s::LEN..]),
+            );
+            *peak = peak.max(if is_real {
+                a.abs().max(b.abs())
+            } else {
+                let (re, im) = a.deinterleave(b);
+                re.mul_add(re, im * im)
+            });
         }
     }
     peaks[0]
         .max(peaks[1])
         .max(peaks[2].max(peaks[3]))
         .reduce_max()
+        .powi(1 + i32::from(is_real))
 }
 
-struct RealFft {
-    plan: std::sync::Arc<dyn realfft::ComplexToReal<f32>>,
+enum Plan {
+    Real(Arc<dyn ComplexToReal<f32>>),
+    Complex(Arc<dyn Fft<f32>>),
+}
+
+pub struct RustFft {
+    plan: Plan,
     spectrum: Vec<Complex32>,
     samples: Vec<f32>,
     scratch: Vec<Complex32>,
 }
 
-impl Transform for RealFft {
-    fn spectrum(&mut self) -> &mut [Complex32] {
+impl RustFft {
+    pub fn new(job: &Job) -> Self {
+        let plan = match job.is_real {
+            true => Plan::Real(RealFftPlanner::new().plan_fft_inverse(job.samples())),
+            false => Plan::Complex(FftPlanner::new().plan_fft_inverse(job.samples())),
+        };
+        Self {
+            plan,
+            spectrum: vec![Complex32::ZERO; job.bins()],
+            samples: vec![0.0; job.floats()],
+            scratch: vec![Complex32::ZERO; 2 * job.samples()],
+        }
+    }
+}
+
+impl Transform for RustFft {
+    fn spectrum(&mut self) -> &mut [[f32; 2]] {
         self.spectrum.fill(Complex32::ZERO); // the last transform worked in it
-        &mut self.spectrum
+        bytemuck::cast_slice_mut(&mut self.spectrum)
     }
 
     fn samples(&mut self) -> &[f32] {
-        let done = self.plan.process_with_scratch(
-            &mut self.spectrum,
-            &mut self.samples,
-            &mut self.scratch,
-        );
-        done.expect("the buffers are the plan's own");
+        match &self.plan {
+            Plan::Real(plan) => plan
+                .process_with_scratch(&mut self.spectrum, &mut self.samples, &mut self.scratch)
+                .expect("the buffers are long enough"),
+            Plan::Complex(plan) => plan.process_outofplace_with_scratch(
+                &mut self.spectrum,
+                bytemuck::cast_slice_mut(&mut self.samples),
+                &mut self.scratch,
+            ),
+        }
         &self.samples
     }
 }

@@ -42,6 +42,7 @@ pub enum Target {
     Gpu(Adapter),
     Cpu(InstructionSet),
     Reference,
+    Recorded(super::recorded::Recorded),
     #[cfg(test)]
     Faulty(crate::testing::Fault),
 }

@@ -7,6 +7,7 @@ pub mod cpu;
 pub mod gpu;
 pub mod polyphase;
 mod recipe;
+mod recorded;
 pub mod reference;
 mod resilient;
 mod scanners;

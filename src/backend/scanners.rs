@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::choice::{self, Target};
 use super::cpu::{Cpu, InstructionSet};
 use super::gpu::{Adapter, Gpu};
+use super::recorded::Recorded;
 use super::reference::Reference;
 use super::resilient::Resilient;
 use super::team::Team;
@@ -77,6 +78,13 @@ impl Scanners {
         Self::of(vec![Target::Cpu(InstructionSet::best())])
     }
 
+    /// For one point, whose first `symbols` are scanned here and now.
+    pub fn recorded(source: &Source, symbols: u64) -> Result<Self> {
+        Ok(Self::of(vec![Target::Recorded(Recorded::scan(
+            source, symbols,
+        )?)]))
+    }
+
     #[cfg(test)]
     pub fn faulty(fault: crate::testing::Fault) -> Self {
         Self::of(vec![Target::Faulty(fault)])
@@ -124,6 +132,7 @@ impl Scanners {
         let is_brief = symbols.saturating_mul(format.samples() as u64) < WORTH_A_GPU;
         let backend: Box<dyn Backend> = match target {
             Target::Reference => Box::new(Reference::new(source.clone())),
+            Target::Recorded(recorded) => Box::new(recorded.clone()),
             _ if !polyphase::covers(format) => {
                 let size = format.fft_size;
                 self.log.note(format!(

@@ -65,7 +65,7 @@ pub enum Command {
     )]
     Plot(PlotArguments),
     /// Run the papers' claims again, and redraw their figures
-    #[command(after_help = "Example: crestfall reproduce active-set design-recipe")]
+    #[command(after_help = "Example: crestfall reproduce design-recipe interference")]
     Reproduce(ReproduceArguments),
     /// List the built-in scenarios, or write one to a file for editing
     #[command(after_help = "Example: crestfall init adsl --out mine.toml")]

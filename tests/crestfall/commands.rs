@@ -32,7 +32,8 @@ fn a_run_writes_the_promised_files_and_columns() {
         ),
         (
             "spectrum",
-            "point,tone,role,mean_power_db,max_power_db,unreduced_clip_error_db,clip_error_db",
+            "point,tone,role,mean_power_db,max_power_db,unreduced_clip_error_db,clip_error_db,\
+             frequency_khz,psd_dbm_hz,mask_dbm_hz,mask_margin_db",
         ),
         ("iterations", "point,iterations,share,cumulative_share"),
         (
@@ -182,10 +183,8 @@ fn every_built_in_scenario_is_listed_written_and_runs() {
         workspace.succeed(&format!(
             "run {name}.toml --backend cpu --set run.symbols=1"
         ));
-        assert_eq!(
-            workspace.rows(&format!("results/{name}/costs.csv"))[0].text("symbols"),
-            "1"
-        );
+        let record = workspace.record(&format!("results/{name}"));
+        assert_eq!(record["symbols_scanned"], record["points"], "{name}");
     }
 }
 

@@ -100,6 +100,22 @@ impl Workspace {
         text
     }
 
+    /// Runs Python here, and gives what it prints.
+    #[track_caller]
+    pub fn python(&self, arguments: &[&str]) -> String {
+        let output = Command::new("python3")
+            .current_dir(&self.folder)
+            .args(arguments)
+            .output()
+            .unwrap();
+        assert!(
+            output.status.success(),
+            "{}",
+            String::from_utf8_lossy(&output.stderr)
+        );
+        String::from_utf8(output.stdout).unwrap()
+    }
+
     /// Runs the program with the words of `command`.
     pub fn run(&self, command: &str) -> Output {
         let output = self.command(command).output().unwrap();
@@ -282,4 +298,36 @@ pub fn capture(name: &str) -> Option<PathBuf> {
         skip("no recordings");
     }
     path.exists().then_some(path)
+}
+
+/// Whether `program` runs with these `arguments`. If not, says so, or fails where `CRESTFALL_REQUIRE_TOOLS` is set.
+pub fn has_tool(program: &str, arguments: &[&str]) -> bool {
+    let found = Command::new(program)
+        .args(arguments)
+        .output()
+        .is_ok_and(|output| output.status.success());
+    if !found {
+        assert!(
+            std::env::var_os("CRESTFALL_REQUIRE_TOOLS").is_none(),
+            "no {program} {arguments:?}"
+        );
+        skip(&format!("no `{program} {}`", arguments.join(" ")));
+    }
+    found
+}
+
+pub fn project(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(name)
+}
+
+pub fn floats(values: impl IntoIterator<Item = f32>) -> Vec<u8> {
+    values.into_iter().flat_map(f32::to_le_bytes).collect()
+}
+
+#[track_caller]
+pub fn assert_near(found: f64, expected: f64, tolerance: f64) {
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{found} against {expected}"
+    );
 }

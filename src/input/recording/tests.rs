@@ -6,7 +6,6 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
 use super::*;
-use crate::report::matrix;
 
 const VALUES: [Complex64; 4] = [
     Complex64::new(3.0, 4.0),
@@ -38,20 +37,46 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
             .flat_map(|word| word.to_le_bytes())
             .collect::<Vec<_>>()
     };
-    let (mut npy, mut mat) = (Vec::new(), Vec::new());
-    matrix::write_npy(&mut npy, [1, 4], VALUES.into_iter()).unwrap();
-    matrix::write_mat(&mut mat, &[("fs", 1, &[Complex64::ONE]), ("x", 4, &VALUES)]).unwrap();
+    let doubles = |part: fn(&Complex64) -> f64| {
+        VALUES
+            .iter()
+            .map(part)
+            .flat_map(f64::to_le_bytes)
+            .collect::<Vec<_>>()
+    };
+    let (re, im) = (doubles(|value| value.re), doubles(|value| value.im));
+    let header = format!(
+        "{:117}\n",
+        "{'descr': '<c8', 'fortran_order': False, 'shape': (4,), }"
+    );
+    let npy = [npy::MAGIC, &[1, 0, 118, 0], header.as_bytes(), &raw()].concat();
 
+    let top = format!("{:124}\0\x01IM", "MATLAB 5.0").into_bytes();
+    let variable = [
+        words(&[
+            14,
+            120,
+            6,
+            8,
+            0x806,
+            0,
+            5,
+            8,
+            1,
+            4,
+            0x1_0001,
+            b'x'.into(),
+            9,
+            32,
+        ]),
+        re.clone(),
+        words(&[9, 32]),
+        im.clone(),
+    ]
+    .concat();
     let mut packer = flate2::write::ZlibEncoder::new(Vec::new(), Default::default());
-    let mut single = Vec::new();
-    matrix::write_mat(&mut single, &[("x", 4, &VALUES)]).unwrap();
-    packer.write_all(&single[128..]).unwrap();
+    packer.write_all(&variable).unwrap();
     let packed = packer.finish().unwrap();
-    let parts = VALUES
-        .iter()
-        .map(|value| value.re)
-        .chain(VALUES.iter().map(|value| value.im))
-        .flat_map(f64::to_le_bytes);
 
     let mut archive = tar::Builder::new(Vec::new());
     for (name, contents) in [
@@ -78,14 +103,14 @@ fn files() -> Vec<(&'static str, Vec<u8>)> {
     vec![
         ("x.cfile", raw()),
         ("x.npy", npy),
-        ("x.mat", mat),
+        ("x.mat", [&top[..], &variable].concat()),
         (
             "x.mat",
-            [&single[..128], &words(&[15, packed.len() as u32]), &packed].concat(),
+            [&top[..], &words(&[15, packed.len() as u32]), &packed].concat(),
         ),
         (
             "x.mat",
-            [words(&[0, 4, 1, 1, 2]), b"x\0".to_vec(), parts.collect()].concat(),
+            [words(&[0, 4, 1, 1, 2]), b"x\0".to_vec(), re, im].concat(),
         ),
         (
             "x.wav",

@@ -67,7 +67,7 @@ impl Spectra {
 
     /// For a track of so many `samples`, after interpolation.
     pub fn new(trial: &Trial, samples: u64, mean_power: f64) -> Self {
-        let size = 1 << (samples / 8).min(4096).ilog2();
+        let size = 1 << (samples / 32).clamp(16, 4096).ilog2();
         let output = |back_off: &Decibels| Output {
             amplifier: Amplifier {
                 level: Power(mean_power).raised_by(*back_off),

@@ -194,13 +194,8 @@ impl Files<'_> {
                 model.probability_above(metric, Decibels(level).power()),
             )
         });
-        let label = if metric == Metric::Symbol && self.settings.interpolation > 1 {
-            "Gaussian theory, full band"
-        } else {
-            "Gaussian theory"
-        };
         let mut series = vec![Series::new(
-            label,
+            "Gaussian theory",
             Style::Theory,
             theory.take_while(|point| point.1 >= 0.1 / trials),
         )];

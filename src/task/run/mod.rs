@@ -138,6 +138,14 @@ impl<'a> Run<'a> {
         })
     }
 
+    /// For `benches/host.rs` alone, and no part of the API: the time of a run without its scan.
+    #[doc(hidden)]
+    pub fn execute_after_scanning(self) -> Result<Results> {
+        let point = self.scenario.only_point()?;
+        let scanners = Scanners::recorded(&point.system.source, point.run.symbols)?;
+        with_threads(self.threads, move || self.execute_on(&scanners))
+    }
+
     /// Tries each point briefly, and says what a run from the start would take. It writes nothing.
     pub fn estimate(mut self) -> Result<Vec<Estimate>> {
         self.check_shard()?;

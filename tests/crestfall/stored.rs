@@ -1,0 +1,79 @@
+//! What users have stored with a release opens whole in every later one.
+//!
+//! The folders under `tests/data/releases` were written by the release that they are named for.
+//! They must never be written again: a change that fails here needs a migration.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::{Workspace, assert_near, data};
+
+fn copy(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match entry.path().is_dir() {
+            true => copy(&entry.path(), &to.join(entry.file_name())),
+            false => drop(fs::copy(entry.path(), to.join(entry.file_name())).unwrap()),
+        }
+    }
+}
+
+/// Numbers may differ in their last digit, between types of CPU.
+#[track_caller]
+fn assert_alike(found: &str, expected: &str) {
+    let cells = |text: &str| {
+        text.split([',', '\n'])
+            .map(String::from)
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(cells(found).len(), cells(expected).len());
+    for (found, expected) in cells(found)
+        .into_iter()
+        .zip(cells(expected))
+        .filter(|(found, expected)| found != expected)
+    {
+        let [found, expected] = [found, expected].map(|cell| cell.parse::<f64>().unwrap());
+        assert_near(found, expected, 2e-5 * expected.abs() + 1e-12);
+    }
+}
+
+#[test]
+fn a_stored_run_of_each_study_is_merged_resumed_and_extended() {
+    let mut opened = 0;
+    for release in fs::read_dir(data("releases")).unwrap().map(Result::unwrap) {
+        for stored in fs::read_dir(release.path()).unwrap().map(Result::unwrap) {
+            let workspace = Workspace::new();
+            copy(&stored.path(), &workspace.path("stored"));
+            copy(
+                &stored.path().join("checkpoints"),
+                &workspace.path("resumed/checkpoints"),
+            );
+            let symbols = &workspace.record("stored")["symbols_scanned"];
+
+            workspace.succeed("merge stored --out merged");
+            workspace.succeed("run stored/scenario.toml --backend cpu --out resumed");
+            assert_eq!(&workspace.record("resumed")["symbols_resumed"], symbols);
+            workspace.succeed("run stored/scenario.toml --backend cpu --out fresh");
+            for folder in ["merged", "resumed"] {
+                assert_alike(&workspace.tables(folder), &workspace.tables("fresh"));
+            }
+            workspace.succeed(
+                "run stored/scenario.toml --backend cpu --out resumed --set run.symbols=1000",
+            );
+            assert_eq!(&workspace.record("resumed")["symbols_resumed"], symbols);
+            opened += 1;
+        }
+    }
+    assert!(opened >= 7);
+}
+
+#[test]
+fn the_first_symbols_of_seed_1_never_change() {
+    let workspace = Workspace::new();
+    fs::copy(data("seed-1.toml"), workspace.path("seed-1.toml")).unwrap();
+    workspace.succeed("symbols seed-1.toml --count 3 --out symbols.csv");
+    assert_alike(
+        &workspace.read("symbols.csv"),
+        &fs::read_to_string(data("seed-1.csv")).unwrap(),
+    );
+}
