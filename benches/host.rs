@@ -17,10 +17,8 @@ fn main() -> crestfall::Result<()> {
     ] {
         let scenario = Scenario::load(name, &[&format!("run.symbols={symbols}")])?;
         let results = Run::new(&scenario).threads(1).execute_after_scanning()?;
-        let (seconds, refined) = (
-            results.elapsed().as_secs_f64(),
-            results.symbols_refined() as f64,
-        );
+        let seconds = results.elapsed().as_secs_f64();
+        let refined = results.symbols_refined() as f64;
         println!(
             "| `{name}` | {symbols:e} | {:.1}% | {seconds:.2} | {:.1} | {:.1e}/s |",
             100.0 * refined / symbols,

@@ -19,10 +19,8 @@ fn main() -> Result<(), Box<dyn Error>> {
             .map(|usage| usage.seconds)
             .fold(f64::INFINITY, f64::min))
     };
-    let (rarely, often) = (
-        best("--checkpoint-every 1h")?,
-        best("--checkpoint-every 0.3s")?,
-    );
+    let rarely = best("--checkpoint-every 1h")?;
+    let often = best("--checkpoint-every 0.3s")?;
     println!("| job | seconds | peak MB |\n|---|---|---|");
     println!("| `adsl`, 5e6 symbols, one checkpoint | {rarely:.2} | |");
     println!("| the same with 100 times the usual rate of checkpoints | {often:.2} | |");

@@ -1,8 +1,8 @@
 """A method in NumPy for `method = "external"`: clip, and filter, four times.
 
-    crestfall symbols 802.11a --count 20000 --out symbols.npy
-    python own_method.py symbols.npy reduced.npy
-    crestfall run 802.11a --set reduction.method=external --set reduction.file=reduced.npy
+crestfall symbols 802.11a --count 20000 --out symbols.npy
+python own_method.py symbols.npy reduced.npy
+crestfall run 802.11a --set reduction.method=external --set reduction.file=reduced.npy
 """
 
 import sys

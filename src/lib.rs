@@ -14,9 +14,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Reduce`] applies a scenario's method to your own symbols, and [`Validate`] checks each backend
-//! of this machine against the reference. A PAR is always a peak power over the mean power of the
-//! *unreduced* signal; `docs/conventions.md` has the formulas.
+//! Each command is a task with the same shape: set its options, then execute it.
+//!
+//! | for | use |
+//! |---|---|
+//! | simulations | [`Run`], [`Merge`], [`Slurm`], [`Plot`] |
+//! | your own signals | [`Measure`], [`Reduce`] |
+//! | your own methods | [`Plugin`], [`write_symbols`] |
+//! | choosing reserved tones | [`Design`], [`search_tones`], [`Rank`] |
+//! | checks | [`Validate`], [`Reproduce`] |
+//!
+//! A PAR is a peak power over the mean power of the *unreduced* signal, unless a [`Reference`] says
+//! otherwise; `docs/conventions.md` has the formulas.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -39,6 +48,8 @@ mod theory;
 
 pub use backend::{BackendChoice, Device};
 pub use error::{Error, ErrorKind, Result};
+// For the command line and the benchmarks, and no part of the API.
+#[doc(hidden)]
 pub use input::number::{parse_count, parse_duration, parse_numbers};
 pub use reduce::{Draft, Plugin, Setup, register};
 pub use run::Shard;

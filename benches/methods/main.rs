@@ -77,10 +77,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let seconds = |case, backend| run(case, 30_000, backend, true).map(|(_, seconds)| seconds);
     let plain = seconds("none", BackendChoice::Cpu)?;
-    let (transform, slm) = (
-        seconds("none", BackendChoice::Reference)? - plain,
-        seconds("slm", BackendChoice::Cpu)? - plain,
-    );
+    let transform = seconds("none", BackendChoice::Reference)? - plain;
+    let slm = seconds("slm", BackendChoice::Cpu)? - plain;
     println!(
         "\nWith 8 candidates, all tried, `slm` adds the time of {:.1} reference transforms to a symbol.",
         slm / transform

@@ -31,12 +31,11 @@ pub struct Plan {
 impl Plan {
     pub fn new(path: &OsStr, job: &Job) -> Result<Self, Box<dyn Error>> {
         let lines = |floats: usize| vec![Line::zeroed(); floats.div_ceil(16)];
-        let (mut spectrum, mut samples) = (lines(2 * job.bins()), lines(job.floats()));
-        let (size, input, output) = (
-            job.samples() as c_int,
-            spectrum.as_mut_ptr(),
-            samples.as_mut_ptr(),
-        );
+        let mut spectrum = lines(2 * job.bins());
+        let mut samples = lines(job.floats());
+        let size = job.samples() as c_int;
+        let input = spectrum.as_mut_ptr();
+        let output = samples.as_mut_ptr();
         // A patient plan for a larger size takes minutes.
         let effort = if size <= 4096 { PATIENT } else { MEASURE };
         // SAFETY: the signatures are those of fftw3.h, and the buffers have the planned lengths.

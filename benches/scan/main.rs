@@ -61,11 +61,9 @@ fn main() -> Result<(), Box<dyn Error>> {
             .chain([Ok(Box::new(RustFft::new(&job)) as _)])
             .collect::<Result<Vec<_>, Box<dyn Error>>>()?;
         let symbols = samples / job.samples() as u64;
-        let (mut theirs, mut ours, mut memory) = (
-            vec![f64::INFINITY; peers.len()],
-            vec![f64::INFINITY; devices.len()],
-            0,
-        );
+        let mut theirs = vec![f64::INFINITY; peers.len()];
+        let mut ours = vec![f64::INFINITY; devices.len()];
+        let mut memory = 0;
         for _ in 0..TURNS {
             for (transform, best) in transforms.iter_mut().zip(&mut theirs) {
                 *best = best.min(peers::seconds_per_symbol(

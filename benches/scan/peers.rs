@@ -57,7 +57,9 @@ pub fn seconds_per_symbol(transform: &mut dyn Transform, job: &Job, for_about: D
         .sqrt()
         .recip();
     let levels: [f32; 32] = std::array::from_fn(|level| (2.0 * level as f32 - 31.0) * unit);
-    let (mut state, mut symbols, mut peaks) = (0x9E37_79B9_7F4A_7C15_u64, 0, 0.0);
+    let mut state = 0x9E37_79B9_7F4A_7C15_u64;
+    let mut symbols = 0;
+    let mut peaks = 0.0;
 
     let start = Instant::now();
     while symbols % 64 != 0 || start.elapsed() < for_about {
@@ -95,10 +97,8 @@ fn peak_power<S: Simd>(simd: S, samples: &[f32], is_real: bool) -> f32 {
     let mut peaks = [S::f32s::splat(simd, 0.0); 4];
     for vectors in samples.chunks_exact(8 * S::f32s::LEN) {
         for (peak, pair) in peaks.iter_mut().zip(vectors.chunks_exact(2 * S::f32s::LEN)) {
-            let (a, b) = (
-                S::f32s::from_slice(simd, &pair[..S::f32s::LEN]),
-                S::f32s::from_slice(simd, &pair[S::f32s::LEN..]),
-            );
+            let a = S::f32s::from_slice(simd, &pair[..S::f32s::LEN]);
+            let b = S::f32s::from_slice(simd, &pair[S::f32s::LEN..]);
             *peak = peak.max(if is_real {
                 a.abs().max(b.abs())
             } else {

@@ -53,7 +53,8 @@ pub fn gains(source: &Source) -> Vec<Gain> {
     let points = points(format);
     let mut gains = vec![Gain::default(); format.oversampling * points];
     for (position, tone) in source.signal.tones.iter().enumerate() {
-        let (k, lines) = (bin(format, tone.number), source.view.lines_of(position));
+        let k = bin(format, tone.number);
+        let lines = source.view.lines_of(position);
         let omega = phasor(tone.number.into(), format.fft_size);
         for (phase, gains) in (0..).zip(gains.chunks_mut(points)) {
             let delayed = lines

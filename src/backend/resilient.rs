@@ -146,7 +146,9 @@ mod tests {
         let expected = scan(best_cpu(&source));
 
         for reopenings in [0, 100] {
-            let (adapter, own, mut left) = (adapter.clone(), source.clone(), 0..=reopenings);
+            let adapter = adapter.clone();
+            let own = source.clone();
+            let mut left = 0..=reopenings;
             let mut open: Reopen = Box::new(move || {
                 left.next().ok_or_else(Adapter::none_found)?;
                 Ok(Box::new(Doomed(Gpu::new(&own, &adapter)?, 2)))

@@ -10,10 +10,8 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
 
 pub fn watch() -> impl Fn() -> Option<Stop> + Send {
-    let (received, is_impatient) = (
-        Arc::new(AtomicUsize::new(0)),
-        Arc::new(AtomicBool::new(false)),
-    );
+    let received = Arc::new(AtomicUsize::new(0));
+    let is_impatient = Arc::new(AtomicBool::new(false));
     // Should this fail, a signal ends the run as a crash does, and the last checkpoint stands.
     let _ = flag::register_conditional_shutdown(
         SIGINT,

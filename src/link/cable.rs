@@ -86,15 +86,11 @@ impl Cable {
             TAU * f * (l0 + l_inf * v) / (1.0 + v),
         );
         let shunt = Complex64::new(g0 * f.powf(g_e), TAU * f * c);
-        let (along, impedance) = (
-            (series * shunt).sqrt() * self.length_km,
-            (series / shunt).sqrt(),
-        );
+        let along = (series * shunt).sqrt() * self.length_km;
+        let impedance = (series / shunt).sqrt();
         // Written with the decaying exponential alone, which cannot overflow.
-        let (decay, mismatch) = (
-            (-along).exp(),
-            impedance + LOAD_OHMS * LOAD_OHMS / impedance,
-        );
+        let decay = (-along).exp();
+        let mismatch = impedance + LOAD_OHMS * LOAD_OHMS / impedance;
         4.0 * LOAD_OHMS * decay
             / (2.0 * LOAD_OHMS * (1.0 + decay * decay) + mismatch * (1.0 - decay * decay))
     }

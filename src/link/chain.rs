@@ -84,10 +84,12 @@ impl TransmitChain {
         from: usize,
         to: usize,
     ) -> Vec<(i64, Complex64)> {
-        let (mut size, mut gains) = (fft_size * self.rate(from), vec![Complex64::ONE]);
+        let mut size = fft_size * self.rate(from);
+        let mut gains = vec![Complex64::ONE];
         let mut offsets = vec![0];
         for filter in &self.filters[from..to] {
-            let (raised, lowered) = (size * filter.up, size * filter.up / filter.down);
+            let raised = size * filter.up;
+            let lowered = size * filter.up / filter.down;
             let mut next: Vec<(i64, Complex64)> = Vec::new();
             for (image, (offset, gain)) in (0..filter.up as i64)
                 .flat_map(|image| offsets.iter().zip(&gains).map(move |line| (image, line)))
@@ -173,10 +175,8 @@ pub struct Onward {
 
 impl Onward {
     pub fn new(chain: &TransmitChain, [from, to]: [usize; 2], [before, after]: [&View; 2]) -> Self {
-        let (sizes, scale) = (
-            [before, after].map(|view| view.format.samples()),
-            after.scale / before.scale,
-        );
+        let sizes = [before, after].map(|view| view.format.samples());
+        let scale = after.scale / before.scale;
         let paths = (0..sizes[0]).flat_map(|own| {
             let images = chain
                 .images(own as i64, before.format.fft_size, from, to)

@@ -28,10 +28,8 @@ impl Filter {
             .as_str()
             .ok_or_else(|| entry.expected("a name", "write it in quotes"))?
             .to_owned();
-        let (b, a) = (
-            section.or("b", 1).real_taps()?,
-            section.or("a", 1).real_taps()?,
-        );
+        let b = section.or("b", 1).real_taps()?;
+        let a = section.or("a", 1).real_taps()?;
         let [b, a] = [&b, &a].map(|taps| taps.iter().map(|tap| tap / a[0]).collect::<Vec<_>>());
         if a.len() > 256 || !is_stable(&a) {
             return Err(section.refuse(
@@ -64,8 +62,9 @@ impl Filter {
     /// tone's amplitude here, as [`Self::gain`] has it.
     pub fn run(&self, samples: &mut Vec<f64>, memory: &mut [Vec<f64>; 2]) {
         let [inputs, outputs] = memory;
-        let (past_inputs, past_outputs, length) =
-            (self.b.len() - 1, self.a.len() - 1, samples.len() * self.up);
+        let past_inputs = self.b.len() - 1;
+        let past_outputs = self.a.len() - 1;
+        let length = samples.len() * self.up;
         inputs.resize(past_inputs + length, 0.0);
         outputs.resize(past_outputs + length, 0.0);
         for (input, sample) in inputs[past_inputs..]

@@ -43,10 +43,8 @@ impl Line {
     pub fn read(scenario: &mut Section) -> Result<Self> {
         let mut receiver = scenario.section("receiver")?;
         let gap = Decibels(receiver.or("gap_db", 12.8).number_in(0.0..=60.0)?);
-        let (most_bits, symbol_rate) = (
-            receiver.or("most_bits", 15).whole(1..=15)? as f64,
-            receiver.or("symbol_rate", 4000).number_in(1.0..=1e9)?,
-        );
+        let most_bits = receiver.or("most_bits", 15).whole(1..=15)? as f64;
+        let symbol_rate = receiver.or("symbol_rate", 4000).number_in(1.0..=1e9)?;
         let mut channel = scenario.section("channel")?;
         Ok(Self {
             cable: Cable::read(&mut channel)?,
@@ -73,7 +71,8 @@ impl Line {
 
     /// Not rounded, for a tone sent `raised` above the `nominal` dBm/Hz of the disturbers.
     pub fn bits(&self, frequency_khz: f64, nominal: f64, raised: Decibels) -> f64 {
-        let (f, gain) = (1e3 * frequency_khz, self.gain(frequency_khz).power().0);
+        let f = 1e3 * frequency_khz;
+        let gain = self.gain(frequency_khz).power().0;
         let others = Decibels(nominal + if self.do_others_follow { raised.0 } else { 0.0 })
             .power()
             .0

@@ -158,7 +158,8 @@ impl<'a> Receiver<'a> {
                 .map(|&n| CLIPPED_OFF.0.copysign(received[n])),
         );
 
-        let (mut own, mut seen) = (self.rows.select_columns(&suspects), &self.rows * received);
+        let mut own = self.rows.select_columns(&suspects);
+        let mut seen = &self.rows * received;
         for row in 0..seen.len() {
             let gain = gains[self.unused[row / 2]].norm();
             own.row_mut(row).scale_mut(gain);

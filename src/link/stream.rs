@@ -117,8 +117,9 @@ impl Stream {
 
     /// For how many symbols after it a symbol is felt, unless that is too many.
     pub fn memory(&self) -> Option<u64> {
-        let (mut memories, mut highest, mut last_felt) =
-            (vec![Default::default(); self.point], 0.0_f64, 0);
+        let mut memories = vec![Default::default(); self.point];
+        let mut highest = 0.0_f64;
+        let mut last_felt = 0;
         for symbol in 0..=LONGEST_MEMORY {
             let mut part = vec![0.0; self.format.fft_size];
             part[self.format.fft_size - 1] = f64::from(symbol == 0);

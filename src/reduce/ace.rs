@@ -78,10 +78,8 @@ impl Extender {
                 self.ways.push((position, tones[position] / gain));
                 continue;
             };
-            let (point, edge) = (
-                tones[position] / (gain * grid.unit()),
-                grid.corner().re - 1.0,
-            );
+            let point = tones[position] / (gain * grid.unit());
+            let edge = grid.corner().re - 1.0;
             if point.re.abs() > edge {
                 self.ways.push((position, point.re.signum().into()));
             }

@@ -34,12 +34,10 @@ fn read_view(section: &mut Section, setting: Setting) -> Result<(View, Option<us
             ..signal.clone()
         })
     };
-    let (is_ideal, has_model) = (
-        section
-            .optional("aim_at")
-            .is_some_and(|entry| entry.value().as_str() == Some("ideal")),
-        section.has("model"),
-    );
+    let is_ideal = section
+        .optional("aim_at")
+        .is_some_and(|entry| entry.value().as_str() == Some("ideal"));
+    let has_model = section.has("model");
     if let Some(mut entry) = section.optional("oversampling") {
         let oversampling = entry.whole(1..=16)? as usize;
         return match !is_ideal && section.has("aim_at") || has_model {

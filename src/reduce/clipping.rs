@@ -83,7 +83,8 @@ fn build(
         ..Profile::default()
     };
     let Symbol { tones, samples, .. } = Symbol::silent(&source.signal);
-    let (analyser, synthesiser) = (Analyser::new(&source.view), Synthesiser::new(&source.view));
+    let analyser = Analyser::new(&source.view);
+    let synthesiser = Synthesiser::new(&source.view);
     cloned(
         profile,
         Clipper {

@@ -18,7 +18,8 @@ pub const LISTING: Listing = Listing {
 };
 
 fn build(_: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
-    let (size, mut planner) = (source.signal.data_tones(), FftPlanner::new());
+    let size = source.signal.data_tones();
+    let mut planner = FftPlanner::new();
     let transforms = [
         planner.plan_fft_forward(size),
         planner.plan_fft_inverse(size),

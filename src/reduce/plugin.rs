@@ -123,10 +123,8 @@ impl Draft<'_> {
 }
 
 fn build<P: Plugin>(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
-    let (target, plugin) = (
-        read_target(section)?,
-        P::new(&mut Setup { section, source })?,
-    );
+    let target = read_target(section)?;
+    let plugin = P::new(&mut Setup { section, source })?;
     let effect = if P::DISTORTS {
         Effect::Distorts
     } else {

@@ -91,7 +91,8 @@ proptest! {
     #[test]
     fn every_method_keeps_its_profile_and_its_receiver_gets_the_data(source in any_source(), links in select(METHODS), floor_db in 2.0..8.0) {
         let Some(method) = build(&source, links) else { return Err(TestCaseError::reject("it does not apply")) };
-        let (profile, before) = (method.profile(), testing::symbol(&source, 0));
+        let profile = method.profile();
+let before = testing::symbol(&source, 0);
         let (after, outcome) = reduced(&*method, &before, None);
 
         prop_assert!(!profile.never_raises || after.samples.peak().0 <= before.samples.peak().0 * (1.0 + 1e-12));

@@ -95,15 +95,11 @@ struct Tracked {
 
 impl Tracked {
     fn operations(&self) -> [f64; 2] {
-        let (samples, tones) = (
-            self.reservation.format.samples(),
-            self.reservation.tones.len() as f64,
-        );
-        let (start, offsets, all) = (
-            self.extrema + 2 * self.neighbours,
-            self.offsets.len() as f64,
-            samples as f64,
-        );
+        let samples = self.reservation.format.samples();
+        let tones = self.reservation.tones.len() as f64;
+        let start = self.extrema + 2 * self.neighbours;
+        let offsets = self.offsets.len() as f64;
+        let all = samples as f64;
         let sorting = (start * (start + 1) / 2) as f64
             * (start + 1..=samples / 4)
                 .map(|n| (n as f64).recip())
@@ -175,10 +171,8 @@ impl Tracker<'_> {
             .filter(|n| !active.contains(n))
             .flat_map(|&n| [(n, 1.0), (n, -1.0)]);
         let steps = faces.filter_map(|(n, sign)| {
-            let (gap, closing) = (
-                level - sign * samples.at(n).re,
-                1.0 - sign * self.direction.at(n).re,
-            );
+            let gap = level - sign * samples.at(n).re;
+            let closing = 1.0 - sign * self.direction.at(n).re;
             // One that is above the level already comes first, with no step.
             (gap < 0.0 || closing > 1e-9)
                 .then(|| (if gap < 0.0 { gap } else { gap / closing }, n, sign))
@@ -219,11 +213,9 @@ impl Reducer for Tracker<'_> {
 
         let (mut level, mut newest) = self.extrema[0];
         let mut sign = symbol.samples.at(newest).re.signum();
-        let (mut active, mut rows, mut gram) = (
-            Vec::new(),
-            Vec::<Vec<Complex64>>::new(),
-            GrowingCholesky::default(),
-        );
+        let mut active = Vec::new();
+        let mut rows = Vec::<Vec<Complex64>>::new();
+        let mut gram = GrowingCholesky::default();
         for done in 0..*iterations {
             active.push(newest);
             self.tracked

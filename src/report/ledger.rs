@@ -56,7 +56,8 @@ impl Ledger {
 }
 
 fn line(path: &Path, name: &str) -> io::Result<String> {
-    let (mut file, mut hasher) = (BufReader::new(File::open(path)?), Sha256::new());
+    let mut file = BufReader::new(File::open(path)?);
+    let mut hasher = Sha256::new();
     while let bytes @ [_, ..] = file.fill_buf()? {
         hasher.update(bytes);
         let length = bytes.len();

@@ -42,19 +42,15 @@ pub fn write_mat(out: &mut dyn Write, variables: &[(&str, usize, &[Complex64])])
         "MATLAB 5.0 MAT-file, written by crestfall"
     )?;
     for &(name, columns, values) in variables {
-        let (rows, padded) = (
-            values.len() / columns.max(1),
-            name.len().next_multiple_of(8),
-        );
+        let rows = values.len() / columns.max(1);
+        let padded = name.len().next_multiple_of(8);
         let parts = if values.iter().any(|value| value.im != 0.0) {
             2
         } else {
             1
         };
-        let (length, flags) = (
-            40 + padded + parts * (8 + 8 * values.len()),
-            DOUBLE_CLASS | ((parts - 1) * IS_COMPLEX),
-        );
+        let length = 40 + padded + parts * (8 + 8 * values.len());
+        let flags = DOUBLE_CLASS | ((parts - 1) * IS_COMPLEX);
         out.write_all(&words(&[
             MATRIX,
             length,

@@ -65,7 +65,8 @@ impl<S: Study> Job for S {
         let mut step = rayon::current_num_threads() as u64;
 
         while checkpoint.done < length && !checkpoint.is_enough {
-            let (start, round_end) = (checkpoint.done, rounds::end_of_round(checkpoint.done));
+            let start = checkpoint.done;
+            let round_end = rounds::end_of_round(checkpoint.done);
             let end = (start + step).min(round_end).min(length);
             let start_time = Instant::now();
             tally.merge(&tallier(first + start..first + end, &tally)?);
@@ -161,7 +162,8 @@ mod tests {
             shards: 1,
         };
         for (symbols, rounds) in [(1, 0), (255, 0), (256, 1), (399, 2), (400, 3)] {
-            let (mut checkpoint, indices) = (Checkpoint::default(), 1000..1000 + symbols);
+            let mut checkpoint = Checkpoint::default();
+            let indices = 1000..1000 + symbols;
             while checkpoint.done < symbols {
                 Sum.advance(
                     &mut checkpoint,

@@ -21,7 +21,7 @@ pub fn of(point: &Point) -> String {
     let is_simulated = table
         .get("receiver")
         .is_none_or(|receiver| receiver.get("par_gain_db").is_none());
-    table.retain(|key, _| !matches!(key, "note" | "preset") && !(is_of_line(key) && is_simulated));
+    table.retain(|key, _| !(matches!(key, "note" | "preset") || (is_of_line(key) && is_simulated)));
     table.insert(
         "reserved".into(),
         point.system.source.signal.reserved_numbers().into(),

@@ -93,7 +93,8 @@ pub fn keys_of(table: &str) -> Vec<&'static str> {
 /// file can serve it and another.
 pub fn allow_for(study: &str, top: &mut Section) -> Result<()> {
     for table in OF_STUDIES {
-        let (mut section, used) = (top.section(table)?, keys_for(study, table));
+        let mut section = top.section(table)?;
+        let used = keys_for(study, table);
         section.allow(&keys_of(table))?;
         if study != "par" && table == "run" {
             section.remove(|key| {

@@ -179,10 +179,8 @@ fn read_transmitter(top: &mut Section) -> Result<(TransmitChain, usize, bool)> {
             .map(|entry| chain.point(entry))
             .transpose()
     };
-    let (measured, added) = (
-        point("measure_at")?.unwrap_or(chain.filters.len()),
-        point("add_at")?.unwrap_or(0),
-    );
+    let measured = point("measure_at")?.unwrap_or(chain.filters.len());
+    let added = point("add_at")?.unwrap_or(0);
     if added > measured {
         return Err(section.refuse(
             "add_at",
@@ -224,7 +222,8 @@ impl fmt::Display for Point {
             Kind::Real => "real",
             Kind::Complex => "complex",
         };
-        let (size, factor) = (signal.format.fft_size, signal.format.oversampling);
+        let size = signal.format.fft_size;
+        let factor = signal.format.oversampling;
         write!(
             f,
             "{kind}, N = {size}, L = {factor}, {} data tones",

@@ -77,8 +77,9 @@ impl Point {
         let most =
             rounds::end_of_round(MOST_SAMPLES / self.system.source.view.format.samples() as u64);
 
-        let (mut tallier, mut tally, mut done) =
-            (study.begin(0..most, conditions)?, ParTally::default(), 0);
+        let mut tallier = study.begin(0..most, conditions)?;
+        let mut tally = ParTally::default();
+        let mut done = 0;
         while done < most && !tally.has_final_means() {
             let end = rounds::end_of_round(done);
             tally.merge(&tallier(done..end, &tally)?);

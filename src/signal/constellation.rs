@@ -92,7 +92,8 @@ impl Constellation {
 
     /// The bits of the point nearest to `value`: a Gray code on each axis, the real one lowest.
     pub fn label(self, value: Complex64) -> u32 {
-        let (index, gray) = (self.nearest(value), |number: u32| number ^ (number >> 1));
+        let index = self.nearest(value);
+        let gray = |number: u32| number ^ (number >> 1);
         match self {
             Self::Qam(grid) => {
                 gray(index % grid.columns()) | (gray(index / grid.columns()) * grid.columns())
@@ -164,14 +165,25 @@ impl Grid {
 
     #[inline]
     fn point(self, index: u32) -> Complex64 {
-        let (columns, rows) = (self.columns(), self.rows());
-        let x = f64::from(2 * (index & (columns - 1)) + 1) - f64::from(columns);
-        let y = f64::from(2 * (index >> columns.ilog2() & (rows - 1)) + 1) - f64::from(rows);
-        if columns == rows {
-            Complex64::new(x, y)
+        let point = self.in_rectangle(index);
+        if self.columns() == self.rows() {
+            point
         } else {
-            self.folded(x, y)
+            self.folded(point.re, point.im)
         }
+    }
+
+    /// The point itself, if the grid is square.
+    #[inline(always)]
+    pub fn in_rectangle(self, index: u32) -> Complex64 {
+        let (columns, rows) = (self.columns(), self.rows());
+        let coordinate = |bits: u32, levels: u32| {
+            f64::from((2 * (bits & (levels - 1)) + 1) as i32 - levels as i32)
+        };
+        Complex64::new(
+            coordinate(index, columns),
+            coordinate(index >> columns.ilog2(), rows),
+        )
     }
 
     fn folded(self, x: f64, y: f64) -> Complex64 {
@@ -207,7 +219,8 @@ impl Grid {
 
     /// A point of the highest power.
     pub fn corner(self) -> Complex64 {
-        let (columns, rows) = (f64::from(self.columns()), f64::from(self.rows()));
+        let columns = f64::from(self.columns());
+        let rows = f64::from(self.rows());
         let width = if self.is_cross() { 1.5 * rows } else { columns };
         Complex64::new(width - 1.0, rows - 1.0)
     }
@@ -222,7 +235,8 @@ impl Grid {
     }
 
     fn mean_power(self) -> f64 {
-        let (columns, rows) = (f64::from(self.columns()), f64::from(self.rows()));
+        let columns = f64::from(self.columns());
+        let rows = f64::from(self.rows());
         if self.is_cross() {
             (31.0 / 32.0 * columns * rows - 1.0) * 2.0 / 3.0
         } else {

@@ -81,7 +81,8 @@ impl<'a> Search<'a> {
             .map(|index| (score(&self.kernel(&draw(index))), index))
             .collect();
         drawn.sort_by_key(|&(score, index)| (rounded(score), index));
-        let (best_drawn, median_drawn) = (drawn[0].0, drawn[drawn.len() / 2].0);
+        let best_drawn = drawn[0].0;
+        let median_drawn = drawn[drawn.len() / 2].0;
 
         let mut tones = draw(drawn[0].1);
         let mut found = Found {

@@ -25,7 +25,7 @@ pub use rustfft::num_complex::Complex64;
 pub use analysis::Analyser;
 pub use constellation::Constellation;
 pub use responses::Responses;
-pub use samples::{BLOCK, Samples, any_above, vectorised};
+pub use samples::{BLOCK, Samples, any_above, larger, vectorised};
 pub use source::{Draw, Source};
 pub use spectrum::{Dft, bin};
 pub use synthesis::Synthesiser;
@@ -38,6 +38,25 @@ pub use view::{Line, View, phasor};
 pub enum Kind {
     Real,
     Complex,
+}
+
+impl Kind {
+    /// The share of a line's amplitude that its own bin holds; a real signal mirrors the rest.
+    pub fn bin_share(self) -> f64 {
+        match self {
+            Self::Real => 0.5,
+            Self::Complex => 1.0,
+        }
+    }
+
+    /// The distinct bins of a transform of `size`: a real signal's up to half the rate, and all of a complex one's.
+    pub fn bins(self, size: usize) -> std::ops::Range<i64> {
+        let half = size as i64 / 2;
+        match self {
+            Self::Real => 0..half + 1,
+            Self::Complex => -half..half,
+        }
+    }
 }
 
 /// The transform that tones and samples live on.

@@ -118,8 +118,8 @@ impl Generator {
             x[3] = x[3].wrapping_add(number as u32);
         };
         inject(&mut x, 0);
-        for round in 0..ROUNDS {
-            let pairs = if round % 2 == 0 {
+        let mix = |x: &mut [u32; 4], round: usize| {
+            let pairs = if round.is_multiple_of(2) {
                 [(0, 1), (2, 3)]
             } else {
                 [(0, 3), (2, 1)]
@@ -128,9 +128,16 @@ impl Generator {
                 x[a] = x[a].wrapping_add(x[b]);
                 x[b] = x[b].rotate_left(rotation) ^ x[a];
             }
-            if round % 4 == 3 {
-                inject(&mut x, round / 4 + 1);
+        };
+        // In groups, which the compiler unrolls, so that every rotation is by a constant.
+        for group in 0..ROUNDS / 4 {
+            for round in 0..4 {
+                mix(&mut x, 4 * group + round);
             }
+            inject(&mut x, group + 1);
+        }
+        for round in ROUNDS / 4 * 4..ROUNDS {
+            mix(&mut x, round);
         }
         x
     }

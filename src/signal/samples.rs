@@ -22,6 +22,12 @@ pub fn any_above(powers: &[f64; BLOCK], level: f64) -> bool {
         .fold(false, |any, &power| any | (power > level))
 }
 
+/// `f64::max` would cost three instructions to treat NaN, which cannot occur.
+#[inline(always)]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
+}
+
 /// Real and imaginary parts apart, each padded with zeros to whole blocks.
 #[derive(Clone, Debug)]
 pub struct Samples {
@@ -150,12 +156,38 @@ impl Samples {
     }
 
     pub fn peak(&self) -> Power {
-        // `f64::max` would cost three instructions to treat NaN, which cannot occur.
-        Power(self.fold_powers(|a, b| if a > b { a } else { b }))
+        Power(self.fold_powers(larger))
     }
 
     pub fn mean_power(&self) -> Power {
         Power(self.fold_powers(|a, b| a + b) / self.len as f64)
+    }
+
+    /// [`Self::add_scaled`] and [`Self::peak`] in one pass.
+    pub fn add_scaled_and_peak(&mut self, scale: f64, other: &Self) -> Power {
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut places = [0.0; BLOCK];
+                for block in 0..self.blocks() {
+                    let mut powers = [0.0; BLOCK];
+                    let mut add = |own: &mut [f64; BLOCK], other: &[f64; BLOCK]| {
+                        for ((power, own), other) in powers.iter_mut().zip(own).zip(other) {
+                            *own += scale * other;
+                            *power += *own * *own;
+                        }
+                    };
+                    add(&mut self.re[block], &other.re[block]);
+                    if let Some(im) = self.im.get_mut(block) {
+                        add(im, &other.im[block]);
+                    }
+                    for (place, power) in places.iter_mut().zip(powers) {
+                        *place = larger(*place, power);
+                    }
+                }
+                Power(places.into_iter().fold(0.0, larger))
+            },
+        )
     }
 
     /// The peak that [`Self::add_scaled`] would leave, unless that is `bound` or more.
@@ -169,15 +201,13 @@ impl Samples {
                         .iter_mut()
                         .zip(self.powers_after(block, scale, other))
                     {
-                        *place = if *place > power { *place } else { power };
+                        *place = larger(*place, power);
                     }
                     if block % 4 == 3 && any_above(&places, bound.0) {
                         return None;
                     }
                 }
-                let peak = places
-                    .into_iter()
-                    .fold(0.0, |a, b| if a > b { a } else { b });
+                let peak = places.into_iter().fold(0.0, larger);
                 (peak < bound.0).then_some(Power(peak))
             },
         )

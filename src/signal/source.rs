@@ -1,7 +1,7 @@
 //! Random symbols, each a pure function of the seed and its index.
 
 use super::random::{Generator, Purpose};
-use super::{Complex64, Constellation, Load, Signal, Symbol, Synthesiser, View};
+use super::{Complex64, Constellation, Load, Signal, Symbol, Synthesiser, Tone, View};
 
 /// Where a tone finds its random bits. It depends on the tone's number and on no other tone, so
 /// scenarios that differ in their reserved tones carry the same data on the rest.
@@ -65,27 +65,66 @@ impl Source {
 
     /// Writes the tone values of symbol `index`.
     pub fn fill(&self, index: u64, values: &mut [Complex64]) {
-        let mut drawn = None;
-        let mut words = [0; 4];
-        for (value, tone) in values.iter_mut().zip(&self.signal.tones) {
-            *value = match tone.load {
-                Load::Fixed(value) => value,
+        let mut draws = Draws {
+            generator: &self.generator,
+            index,
+            drawn: None,
+            words: [0; 4],
+        };
+        let mut rest = values;
+        // What a constellation needs is worked out once for each run of like tones.
+        for tones in self.signal.tones.chunk_by(|a, b| a.load == b.load) {
+            let values;
+            (values, rest) = rest.split_at_mut(tones.len());
+            match tones[0].load {
+                Load::Fixed(value) => values.fill(value),
                 Load::Data {
                     constellation,
                     gain,
-                } => {
-                    let Draw {
-                        purpose,
-                        block,
-                        word,
-                        shift,
-                    } = Draw::new(tone.number, constellation);
-                    if drawn.replace((purpose, block)) != Some((purpose, block)) {
-                        words = self.generator.words(index, block, purpose);
+                } => match constellation.square() {
+                    Some(grid) => {
+                        let unit = grid.unit();
+                        draws.fill(tones, constellation, values, |[word, _]| {
+                            grid.in_rectangle(word) * unit * gain.0
+                        });
                     }
-                    constellation.point([words[word] >> shift, words[word | 1]]) * gain.0
-                }
-            };
+                    None => draws.fill(tones, constellation, values, |words| {
+                        constellation.point(words) * gain.0
+                    }),
+                },
+            }
+        }
+    }
+}
+
+/// The random words of one symbol, of which the last block is kept.
+struct Draws<'a> {
+    generator: &'a Generator,
+    index: u64,
+    drawn: Option<(Purpose, u32)>,
+    words: [u32; 4],
+}
+
+impl Draws<'_> {
+    #[inline(always)]
+    fn fill(
+        &mut self,
+        tones: &[Tone],
+        constellation: Constellation,
+        values: &mut [Complex64],
+        point: impl Fn([u32; 2]) -> Complex64,
+    ) {
+        for (value, tone) in values.iter_mut().zip(tones) {
+            let Draw {
+                purpose,
+                block,
+                word,
+                shift,
+            } = Draw::new(tone.number, constellation);
+            if self.drawn.replace((purpose, block)) != Some((purpose, block)) {
+                self.words = self.generator.words(self.index, block, purpose);
+            }
+            *value = point([self.words[word] >> shift, self.words[word | 1]]);
         }
     }
 }

@@ -41,17 +41,28 @@ impl Curve {
     /// The rows from the level `from_db` up, with their intervals.
     pub(crate) fn series(&self, label: &str, style: Style, from_db: f64) -> Series {
         let rows = self.rows_to_draw().filter(|point| point.level.0 >= from_db);
-        Series::with_band(
-            label,
-            style,
-            rows.map(|point| {
+        let mut points: Vec<_> = rows
+            .map(|point| {
                 [
                     point.level.0,
                     point.probability,
                     point.ci_low,
                     point.ci_high,
                 ]
-            }),
-        )
+            })
+            .collect();
+        // A curve that is cut off, as by clipping, falls at least to the bound of the next level.
+        let next = |&[level, probability, ..]: &[f64; 4]| {
+            self.rows()
+                .find(|point| point.level.0 > level)
+                .filter(|point| point.hits == 0 && point.ci_high < probability)
+        };
+        points.extend(
+            points
+                .last()
+                .and_then(next)
+                .map(|end| [end.level.0, end.ci_high, end.ci_high, end.ci_high]),
+        );
+        Series::with_band(label, style, points)
     }
 }

@@ -48,7 +48,7 @@ impl fmt::Display for Metric {
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct CurvePoint {
-    /// The level, against the unreduced mean power.
+    /// The level, against the curve's reference power.
     pub level: Decibels,
     /// `hits` over `trials`, or their weighted mean. With no hits, `ci_high` is all that is known.
     pub probability: f64,
@@ -298,7 +298,8 @@ impl Curve {
         } else {
             1.0
         };
-        let (start, end) = (self.points[before].level.0, self.points[after].level.0);
+        let start = self.points[before].level.0;
+        let end = self.points[after].level.0;
         Some((before, Decibels(start + share * (end - start))))
     }
 

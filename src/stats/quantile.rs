@@ -57,7 +57,8 @@ fn approximate_logit(a: f64, b: f64, z: f64) -> f64 {
 /// Newton's method on ln(x/(1 − x)), which halves its bracket where a step would leave it.
 fn solved(a: f64, b: f64, probability: f64, z: f64) -> f64 {
     let (mut low, mut high) = (-700.0, 40.0);
-    let (mut logit, ln_area) = (approximate_logit(a.max(1.0), b.max(1.0), z), ln_beta(a, b));
+    let mut logit = approximate_logit(a.max(1.0), b.max(1.0), z);
+    let ln_area = ln_beta(a, b);
     for _ in 0..100 {
         let x = logistic(logit);
         let excess = beta_reg(a, b, x) - probability;

@@ -5,7 +5,7 @@
 
 use super::interval::Moments;
 use super::{Curve, CurvePoint, Merge, Metric, levels};
-use crate::signal::{Decibels, Power};
+use crate::signal::{Decibels, Power, larger};
 
 /// Powers are ranked by their exponent and first 14 bits, which places each within 0.00014 dB.
 const RANK_SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - 14;
@@ -27,9 +27,7 @@ impl Recorded {
     /// Gives the highest, or 1.
     pub fn add_batch(&mut self, trials: u64, powers: &[f64]) -> f64 {
         let rank = |power: f64| ((power.to_bits() - 1f64.to_bits()) >> RANK_SHIFT) as usize;
-        let highest = powers
-            .iter()
-            .fold(1.0, |a: f64, &b| if a > b { a } else { b });
+        let highest = powers.iter().copied().fold(1.0, larger);
         let reach = levels::exceeded(Power(highest));
         self.ranks
             .resize(self.ranks.len().max(rank(highest) + 1), 0);

@@ -101,7 +101,8 @@ impl WeightedCounts {
                 step.weights[Metric::Symbol as usize].merge(&weight);
             }
             if count > higher {
-                let (more, more_squared) = (count - higher, count * count - higher * higher);
+                let more = count - higher;
+                let more_squared = count * count - higher * higher;
                 let more_weight = Weight(
                     weight.0.wrapping_mul(more.into()),
                     weight.1.wrapping_mul(more_squared.into()),
@@ -132,7 +133,9 @@ impl WeightedCounts {
             samples_per_symbol as u64
         };
         let steps = self.steps.get(stage).map_or(&[][..], Vec::as_slice);
-        let (mut sum, mut points, mut doubt) = (Step::default(), Vec::new(), None);
+        let mut sum = Step::default();
+        let mut points = Vec::new();
+        let mut doubt = None;
         for level in Curve::levels_past(steps.len()).rev() {
             sum.merge(steps.get(level).unwrap_or(&Step::default()));
             let moments = sum.weights[metric as usize].moments(self.symbols);
@@ -192,11 +195,10 @@ mod tests {
 
     /// Groups of (symbols, amplitude of two of their samples, weight, whether they are plain).
     fn read_out(groups: &[(u64, f64, f64, bool)], probability: f64) -> Result<f64, Withheld> {
-        let (mut weighted, mut plain) = (WeightedCounts::default(), Counts::default());
-        let (mut samples, mut exceedances) = (
-            Samples::zeros(format(Kind::Real, 8, 1)),
-            Exceedances::default(),
-        );
+        let mut weighted = WeightedCounts::default();
+        let mut plain = Counts::default();
+        let mut samples = Samples::zeros(format(Kind::Real, 8, 1));
+        let mut exceedances = Exceedances::default();
         for &(symbols, amplitude, weight, is_plain) in groups {
             samples.parts_mut().0[..2].fill(amplitude);
             exceedances.measure(&samples, 0, Power(1.0));
@@ -218,7 +220,8 @@ mod tests {
 
     #[test]
     fn each_check_withholds_what_it_should() {
-        let (common, rare) = ((1000, 2.0, 2.0, true), (1000, 3.0, 1e-19, false));
+        let common = (1000, 2.0, 2.0, true);
+        let rare = (1000, 3.0, 1e-19, false);
         assert!((read_out(&[common, rare], 1e-3).unwrap() - 6.02).abs() < 0.011);
         assert_eq!(
             read_out(&[common, rare], 1e-22),

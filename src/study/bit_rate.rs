@@ -133,10 +133,8 @@ impl Study for BitRate {
         if self.given_gain.is_some() {
             return Ok(Box::new(|_, _| Ok(Peaks::default())));
         }
-        let (mut reduced, mut plain) = (
-            self.reduced.begin(indices.clone(), conditions)?,
-            self.plain.begin(indices, conditions)?,
-        );
+        let mut reduced = self.reduced.begin(indices.clone(), conditions)?;
+        let mut plain = self.plain.begin(indices, conditions)?;
         Ok(Box::new(move |indices, so_far| {
             Ok(Peaks {
                 reduced: reduced(indices.clone(), &so_far.reduced)?,
@@ -164,17 +162,13 @@ impl Study for BitRate {
                     .read_out(self.probability)
             })
         };
-        let (before, after) = (
-            read(&self.plain, &peaks.plain),
-            read(&self.reduced, &peaks.reduced),
-        );
+        let before = read(&self.plain, &peaks.plain);
+        let after = read(&self.reduced, &peaks.reduced);
         let withheld = before
             .and_then(|read| read.err())
             .or(after.and_then(|read| read.err()));
-        let (before, after) = (
-            before.and_then(|read| read.ok()),
-            after.and_then(|read| read.ok()),
-        );
+        let before = before.and_then(|read| read.ok());
+        let after = after.and_then(|read| read.ok());
         let is_plain = signal.reserved.is_empty() && self.reduced.system.method.is_none();
         let gains = before.zip(after).map(|(before, after)| {
             [after.par, after.ci_high, after.ci_low].map(|level| {

@@ -61,12 +61,8 @@ impl Interference {
     }
 
     fn tones(&self) -> Range<i64> {
-        let half = self.signal().format.fft_size as i64 / 2;
-        if self.signal().format.kind == Kind::Real {
-            0..half + 1
-        } else {
-            -half..half
-        }
+        let format = self.signal().format;
+        format.kind.bins(format.fft_size)
     }
 
     fn formula(&self) -> Vec<f64> {
@@ -90,16 +86,12 @@ impl Interference {
 
     /// Scaled so that a tone of value 1 has 1 in its bin.
     fn tally(&self, indices: Range<u64>, formula: &[f64]) -> Powers {
-        let (source, size, prefix) = (
-            &self.system.source,
-            self.signal().format.fft_size,
-            self.signal().prefix,
-        );
-        let (mut sender, mut transform, mut tail) = (
-            self.system.sender(),
-            Dft::new(size),
-            Tail::new(&self.taps, prefix),
-        );
+        let source = &self.system.source;
+        let size = self.signal().format.fft_size;
+        let prefix = self.signal().prefix;
+        let mut sender = self.system.sender();
+        let mut transform = Dft::new(size);
+        let mut tail = Tail::new(&self.taps, prefix);
         let mut block = |index: u64, transform: &mut Dft| -> Vec<Complex64> {
             if self.is_white {
                 return source
@@ -143,7 +135,8 @@ impl Interference {
                 .enumerate()
                 .filter(|(_, (_, expected))| **expected > 0.0)
             {
-                let (spilt, missing) = (spilt[bin(tone, size)], missing[bin(tone, size)]);
+                let spilt = spilt[bin(tone, size)];
+                let missing = missing[bin(tone, size)];
                 powers.between_symbols[place].add(spilt.norm_sqr() / expected);
                 powers.between_tones[place].add(missing.norm_sqr() / expected);
                 powers.total[place].add((spilt - missing).norm_sqr() / expected);
@@ -173,10 +166,12 @@ impl Study for Interference {
     }
 
     fn findings(&self, powers: &Powers) -> Findings {
-        let (signal, decibels) = (self.signal(), |power: f64| Power(power).decibels().0);
+        let signal = self.signal();
+        let decibels = |power: f64| Power(power).decibels().0;
         let gains = Dft::new(signal.format.fft_size).of_taps(&self.taps);
-        let (mut rows, mut curves, mut ratios) =
-            (Vec::new(), [const { Vec::new() }; 4], Vec::new());
+        let mut rows = Vec::new();
+        let mut curves = [const { Vec::new() }; 4];
+        let mut ratios = Vec::new();
         for (place, (tone, formula)) in self.tones().zip(self.formula()).enumerate() {
             let load = signal
                 .position(tone as i32)

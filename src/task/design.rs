@@ -124,13 +124,9 @@ impl<'a> Design<'a> {
         }
     }
 
-    /// Writes `design.csv`, `design.svg` and the scenario that checks it, `design.toml`, to `folder`.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            out: Some(folder.into()),
-            ..self
-        }
-    }
+    super::out!(
+        "Writes `design.csv`, `design.svg` and the scenario that checks it, `design.toml`, to `folder`."
+    );
 
     /// Works out the bounds, and recommends.
     pub fn execute(self) -> Result<Recipe> {
@@ -212,10 +208,8 @@ impl<'a> Design<'a> {
     }
 
     fn row(&self, bounds: &PsdBounds, reserved: usize) -> DesignRow {
-        let (average, peak) = (
-            bounds.under_average_limit(reserved, self.average_limit),
-            bounds.under_peak_limit(reserved, self.peak_limit),
-        );
+        let average = bounds.under_average_limit(reserved, self.average_limit);
+        let peak = bounds.under_peak_limit(reserved, self.peak_limit);
         let both = Amplitude(average.0.max(peak.0));
         let [average_bound, peak_bound, par] =
             [average, peak, both].map(|crest| crest.power().decibels());

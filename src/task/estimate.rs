@@ -68,10 +68,8 @@ pub fn each_point(
         let all = outline
             .expected
             .map_or(outline.symbols, |expected| expected.min(outline.symbols));
-        let (label, symbols) = (
-            scenario.sweep().label(number),
-            all.div_ceil(shard.count().into()).max(1),
-        );
+        let label = scenario.sweep().label(number);
+        let symbols = all.div_ceil(shard.count().into()).max(1);
         let tried = match estimates.last() {
             Some(last) if !number.is_multiple_of(spacing) => last.scaled_to(symbols),
             _ => try_out(&scenario.point(number)?, symbols, conditions, limit)?,

@@ -35,13 +35,7 @@ impl<'a> Merge<'a> {
         }
     }
 
-    /// Writes the files of a run to `folder`.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            out: Some(folder.into()),
-            ..self
-        }
-    }
+    super::out!("Writes the files of a run to `folder`.");
 
     super::on_event!('a);
 

@@ -103,3 +103,31 @@ macro_rules! on_event {
     };
 }
 use on_event;
+
+/// Defines a task's `threads`.
+macro_rules! threads {
+    () => {
+        /// Sets the number of threads. The results do not depend on it.
+        pub fn threads(self, threads: usize) -> Self {
+            Self {
+                threads: Some(threads),
+                ..self
+            }
+        }
+    };
+}
+use threads;
+
+/// Defines a task's `out`.
+macro_rules! out {
+    ($doc:literal) => {
+        #[doc = $doc]
+        pub fn out(self, folder: impl Into<std::path::PathBuf>) -> Self {
+            Self {
+                out: Some(folder.into()),
+                ..self
+            }
+        }
+    };
+}
+use out;

@@ -69,13 +69,7 @@ impl<'a> Rank<'a> {
         Self { symbols, ..self }
     }
 
-    /// Writes `ranking.csv`, `histogram.csv` and `histogram.svg` to `folder`.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            out: Some(folder.into()),
-            ..self
-        }
-    }
+    super::out!("Writes `ranking.csv`, `histogram.csv` and `histogram.svg` to `folder`.");
 
     super::on_event!('a);
 
@@ -139,10 +133,8 @@ impl<'a> Rank<'a> {
 
     fn number_of_sets(&self, point: &Point, allowed: usize) -> Result<u64> {
         let ln_sets = ln_binomial(allowed as u64, self.count as u64);
-        let (sets, samples) = (
-            ln_sets.exp().round(),
-            point.system.source.view.format.samples() as f64,
-        );
+        let sets = ln_sets.exp().round();
+        let samples = point.system.source.view.format.samples() as f64;
         if sets > MOST_SETS
             || sets * self.symbols as f64 * samples > MOST_SAMPLES
             || self.symbols == 0
@@ -182,13 +174,14 @@ fn next_choice(last: &[usize], size: usize) -> Option<Vec<usize>> {
 /// The worst peak so far is the floor, so hardly a symbol needs a solve.
 fn try_set(point: &Point, tones: Vec<i32>, symbols: u64) -> Result<RankedSet> {
     let system = point.with("reserved.tones", tones.clone())?.system;
-    let (source, never_raises) = (&system.source, system.profile().never_raises);
+    let source = &system.source;
+    let never_raises = system.profile().never_raises;
     let mut reducer = system.method.as_ref().map(|method| method.reducer());
-    let (mut synthesiser, mut symbol) = (
-        Synthesiser::new(&source.view),
-        Symbol::silent(&source.signal),
-    );
-    let (mut unreduced, mut reduced, mut failures) = (Power::ZERO, Power::ZERO, 0);
+    let mut synthesiser = Synthesiser::new(&source.view);
+    let mut symbol = Symbol::silent(&source.signal);
+    let mut unreduced = Power::ZERO;
+    let mut reduced = Power::ZERO;
+    let mut failures = 0;
     for index in 0..symbols {
         source.make(index, &mut synthesiser, &mut symbol);
         let peak = symbol.samples.peak();
@@ -258,10 +251,8 @@ impl Ranking {
 
     fn table(&self) -> Table<'_> {
         let rows = self.sets.iter().zip(1u32..).map(|(set, rank)| {
-            let (reduced, unreduced) = (
-                Cell::Estimate(set.reduced.0),
-                Cell::Estimate(set.unreduced.0),
-            );
+            let reduced = Cell::Estimate(set.reduced.0);
+            let unreduced = Cell::Estimate(set.unreduced.0);
             vec![
                 Cell::whole(rank),
                 Cell::text(tone_set::describe(&set.tones)),

@@ -79,8 +79,11 @@ impl<'a> Slurm<'a> {
         Run::new(self.scenario)
             .shard(Shard::new(1, self.shards)?)
             .check_shard()?;
-        let (out, jobs, count) = (self.absolute_out()?, self.jobs_folder()?, self.shards);
-        let (program, folder) = (quoted_path(&self.program)?, quoted_path(&out)?);
+        let out = self.absolute_out()?;
+        let jobs = self.jobs_folder()?;
+        let count = self.shards;
+        let program = quoted_path(&self.program)?;
+        let folder = quoted_path(&out)?;
 
         let overrides = self
             .scenario

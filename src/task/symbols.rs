@@ -30,7 +30,8 @@ pub fn write_symbols(scenario: &Scenario, count: u64, file: impl AsRef<Path>) ->
     let extension = file.extension().unwrap_or_default().to_string_lossy();
     let file_type = names::choose(&extension, "a type of file for symbols", &types)
         .map_err(|error| error.in_file(file))?;
-    let (signal, width) = (&source.signal, frame_width(source.signal.format));
+    let signal = &source.signal;
+    let width = frame_width(source.signal.format);
     // A variable of a `.mat` file must stay under 2 GiB.
     let most = (MOST_VALUES - (1 << 16)) / width as u64;
     if !(1..=most).contains(&count) {

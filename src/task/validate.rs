@@ -65,21 +65,9 @@ impl<'a> Validate<'a> {
         }
     }
 
-    /// Sets the number of threads.
-    pub fn threads(self, threads: usize) -> Self {
-        Self {
-            threads: Some(threads),
-            ..self
-        }
-    }
+    super::threads!();
 
-    /// Writes `validate.csv` to `folder`.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            out: Some(folder.into()),
-            ..self
-        }
-    }
+    super::out!("Writes `validate.csv` to `folder`.");
 
     super::on_event!('a);
 

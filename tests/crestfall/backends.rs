@@ -108,10 +108,8 @@ fn validate_checks_every_device_that_is_listed() {
     let workspace = Workspace::new();
     workspace.succeed("validate ofdm --symbols 0.5k --out out");
 
-    let (rows, devices) = (
-        workspace.rows("out/validate.csv"),
-        workspace.succeed("devices").stdout,
-    );
+    let rows = workspace.rows("out/validate.csv");
+    let devices = workspace.succeed("devices").stdout;
     assert_eq!(rows.len(), crestfall::devices().len());
     assert_eq!(rows[0].text("backend") == "gpu", has_adapter());
     for row in &rows[..rows.len() - 1] {

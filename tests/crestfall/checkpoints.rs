@@ -99,10 +99,8 @@ fn changed_settings_neither_use_nor_destroy_old_counts_unless_asked() {
 fn a_damaged_checkpoint_is_named_and_set_aside_and_only_its_point_is_redone() {
     let workspace = with_sweep();
     workspace.succeed(&format!("{SHORT} --out out"));
-    let (clean, file) = (
-        workspace.tables("out"),
-        &workspace.list("out/checkpoints")[1],
-    );
+    let clean = workspace.tables("out");
+    let file = &workspace.list("out/checkpoints")[1];
     let bytes = fs::read(file).unwrap();
     fs::write(file, &bytes[..bytes.len() / 2]).unwrap();
 

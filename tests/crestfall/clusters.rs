@@ -33,10 +33,8 @@ fn shards_that_retire_by_themselves_agree_within_the_intervals() {
         &workspace,
         "--set run.retire_after=200 --set run.symbols=1e5",
     );
-    let (merged, whole) = (
-        workspace.rows("merged/summary.csv"),
-        workspace.rows("whole/summary.csv"),
-    );
+    let merged = workspace.rows("merged/summary.csv");
+    let whole = workspace.rows("whole/summary.csv");
     let pairs: Vec<_> = merged
         .iter()
         .zip(&whole)

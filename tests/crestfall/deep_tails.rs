@@ -79,12 +79,10 @@ fn the_deep_columns_of_the_active_set_table_come_from_1e5_symbols() {
 #[test]
 fn with_no_tone_limit_it_agrees_with_counting_or_withholds() {
     let free = "reduction.tone_limit_db=inf";
-    let (tilted, counted) = (
-        simulate("adsl-spread", &[free, TILTED, "run.symbols=5e4"]),
-        simulate(
-            "adsl-spread",
-            &[free, "run.symbols=2e5", "run.retire_after=200"],
-        ),
+    let tilted = simulate("adsl-spread", &[free, TILTED, "run.symbols=5e4"]);
+    let counted = simulate(
+        "adsl-spread",
+        &[free, "run.symbols=2e5", "run.retire_after=200"],
     );
     let mut compared = 0;
     for (stage, probability) in tilted

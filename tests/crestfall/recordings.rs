@@ -99,10 +99,8 @@ fn small_files_that_tell_the_usual_mistakes_apart() {
     }
 
     workspace.write("x.cf32", floats(burst));
-    let (plain, gated) = (
-        workspace.succeed("measure x.cf32"),
-        workspace.succeed("measure x.cf32 --gate"),
-    );
+    let plain = workspace.succeed("measure x.cf32");
+    let gated = workspace.succeed("measure x.cf32 --gate");
     assert!(
         plain.stderr.contains("raises the PAR by 6.02 dB") && plain.stdout.contains("no gating")
     );

@@ -46,10 +46,8 @@ fn the_vectors_come_out_to_a_thousandth_of_a_decibel() {
                             .filter(|((symbol, _), _)| *symbol == expected.number("symbol") as i64);
                         own.map(|(_, value)| value.norm_sqr()).sum()
                     };
-                    let (added, known) = (
-                        power("out/transmitted.csv") - power("in.csv"),
-                        expected.number("added_power"),
-                    );
+                    let added = power("out/transmitted.csv") - power("in.csv");
+                    let known = expected.number("added_power");
                     assert!(
                         (added - known).abs() <= 0.01 * known + 1e-9,
                         "{set}: {added} against {expected:?}"
@@ -75,10 +73,8 @@ fn tones(rows: &[Row]) -> HashMap<(i64, i64), Complex64> {
 fn a_receiver_gets_the_data_back_and_what_is_sent_has_the_stated_peak() {
     let workspace = workspace_with("ofdm-256", "active-set-limit");
     workspace.succeed(REDUCE);
-    let (data, sent) = (
-        tones(&workspace.rows("in.csv")),
-        tones(&workspace.rows("out/transmitted.csv")),
-    );
+    let data = tones(&workspace.rows("in.csv"));
+    let sent = tones(&workspace.rows("out/transmitted.csv"));
 
     assert!(data.iter().all(|(key, value)| sent[key] == *value));
     for row in workspace.rows("out/par.csv") {

@@ -14,10 +14,8 @@ fn each_point_has_the_numbers_of_a_run_by_itself() {
     workspace.succeed(&format!("run sweep.toml --out all {QUICK}"));
     workspace.succeed(&format!("run sweep.toml --out one {QUICK} --set reduction.tone_limit_db=inf --set reduction.iterations=1"));
 
-    let (all, one) = (
-        workspace.read("all/ccdf.csv"),
-        workspace.read("one/ccdf.csv"),
-    );
+    let all = workspace.read("all/ccdf.csv");
+    let one = workspace.read("one/ccdf.csv");
     assert!(all.starts_with("point,reduction.tone_limit_db,reduction.iterations,stage,"));
     let third: Vec<_> = all
         .lines()

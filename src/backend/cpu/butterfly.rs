@@ -47,6 +47,20 @@ pub fn radix_8<S: Simd>(x: [Lanes<S>; 8]) -> [Lanes<S>; 8] {
     ]
 }
 
+/// Outputs 1, 3, 5 and 7 of [`radix_8`], from the differences of inputs that are four apart.
+#[inline(always)]
+pub fn odd_outputs<S: Simd>([a, b, c, d]: [Lanes<S>; 4]) -> [Lanes<S>; 4] {
+    let (upper, lower) = (b.plus_j(d), b.minus_j(d));
+    let (upper, lower) = (upper.plus_j(upper), lower.minus_j(lower));
+    let (first, second) = (a.plus_j(c), a.minus_j(c));
+    [
+        first.plus_scaled(FRAC_1_SQRT_2, upper),
+        second.plus_scaled(-FRAC_1_SQRT_2, lower),
+        first.plus_scaled(-FRAC_1_SQRT_2, upper),
+        second.plus_scaled(FRAC_1_SQRT_2, lower),
+    ]
+}
+
 /// The largest magnitude among the real and imaginary parts of [`radix_8`].
 ///
 /// Its last stage is never computed, since max(|e + o|, |e − o|) = |e| + |o|.

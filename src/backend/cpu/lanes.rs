@@ -48,7 +48,7 @@ impl<S: Simd> Lanes<S> {
 
     /// self + factor·conj(other).
     #[inline(always)]
-    pub fn plus_conjugate(self, [re, im]: Factor, other: Self) -> Self {
+    pub fn plus_conjugate(self, &[re, im]: &Factor, other: Self) -> Self {
         Self {
             re: other.re.mul_add(re, other.im.mul_add(im, self.re)),
             im: other.re.mul_sub(im, other.im.mul_sub(re, self.im)),
@@ -85,11 +85,12 @@ impl<S: Simd> Sub for Lanes<S> {
     }
 }
 
-impl<S: Simd> Mul<Factor> for Lanes<S> {
+/// By reference, so that each part is broadcast straight from memory. A copy would pass through an integer register.
+impl<S: Simd> Mul<&Factor> for Lanes<S> {
     type Output = Self;
 
     #[inline(always)]
-    fn mul(self, [re, im]: Factor) -> Self {
+    fn mul(self, &[re, im]: &Factor) -> Self {
         Self {
             re: self.re.mul_sub(re, self.im * im),
             im: self.re.mul_add(im, self.im * re),

@@ -4,7 +4,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::butterfly::{larger_part, magnitudes, radix_2, radix_4, radix_8, radix_8_largest_part};
+use super::butterfly::{
+    larger_part, magnitudes, odd_outputs, radix_2, radix_4, radix_8, radix_8_largest_part,
+};
 use super::lanes::Lanes;
 use super::plan::{Pass, Plan};
 use crate::backend::polyphase::{Factor, Gain};
@@ -59,18 +61,22 @@ fn first_pass<S: Simd, const REAL: bool>(
                 let tables = gains[first..][..tile]
                     .iter()
                     .zip(&plan.first_twiddles[first..][..tile]);
-                let mut outputs = quarters
-                    .each_mut()
-                    .map(|quarter| &mut quarter[first + number..][..tile]);
-
+                let [a, b, c, d] = &mut quarters;
+                let at = first + number;
+                let mut outputs = [
+                    &mut a[at..][..tile],
+                    &mut b[at..][..tile],
+                    &mut c[at..][..tile],
+                    &mut d[at..][..tile],
+                ];
                 for (k, ((own, mirror), (gains, twiddles))) in
                     (0..tile).zip(own.iter().zip(mirrors).zip(tables))
                 {
                     let mut z = *own;
                     for r in 0..4 {
-                        z[r] = own[r] * gains[r].own;
+                        z[r] = own[r] * &gains[r].own;
                         if REAL {
-                            z[r] = z[r].plus_conjugate(gains[r].mirror, mirror[3 - r]);
+                            z[r] = z[r].plus_conjugate(&gains[r].mirror, mirror[3 - r]);
                         }
                     }
                     store(&mut outputs, k, radix_4(z), twiddles);
@@ -116,12 +122,7 @@ fn peak_of_blocks<S: Simd>(
                         #[inline(always)]
                         |x| radix_4(x),
                     ),
-                    Pass::Radix8(twiddles) => middle_pass(
-                        block,
-                        twiddles,
-                        #[inline(always)]
-                        |x| radix_8(x),
-                    ),
+                    Pass::Radix8(twiddles) => radix_8_pass(block, twiddles),
                 };
                 peak = match later {
                     [] => last_pass(plan, block, peak),
@@ -151,6 +152,29 @@ fn middle_pass<S: Simd, const R: usize, const T: usize>(
     twiddles.len()
 }
 
+/// A [`middle_pass`] in two halves, since the 16 registers of AVX2 hold just one butterfly's inputs.
+#[inline(always)]
+fn radix_8_pass<S: Simd>(block: &mut [Lanes<S>], twiddles: &[[Factor; 7]]) -> usize {
+    let parts = split::<_, 8>(block, twiddles.len());
+    for (k, twiddles) in twiddles.iter().enumerate() {
+        let mut sums = [parts[0][k]; 4];
+        let mut differences = sums;
+        for r in 0..4 {
+            [sums[r], differences[r]] = radix_2([parts[r][k], parts[r + 4][k]]);
+        }
+        let even = radix_4(sums);
+        parts[0][k] = even[0];
+        for r in 1..4 {
+            parts[2 * r][k] = even[r] * &twiddles[2 * r - 1];
+        }
+        let odd = odd_outputs(differences);
+        for r in 0..4 {
+            parts[2 * r + 1][k] = odd[r] * &twiddles[2 * r];
+        }
+    }
+    twiddles.len()
+}
+
 #[inline(always)]
 fn store<S: Simd, const R: usize, const T: usize>(
     parts: &mut [&mut [Lanes<S>]; R],
@@ -160,7 +184,7 @@ fn store<S: Simd, const R: usize, const T: usize>(
 ) {
     parts[0][k] = outputs[0];
     for r in 1..R {
-        parts[r][k] = outputs[r] * twiddles[r - 1];
+        parts[r][k] = outputs[r] * &twiddles[r - 1];
     }
 }
 

@@ -41,7 +41,8 @@ pub fn is_fused(format: Format) -> bool {
 
 /// The kernels of one batch, in order, for a signal of `blocks` generator calls.
 pub fn kernels(format: Format, blocks: usize) -> Vec<Kernel> {
-    let (points, phases) = (polyphase::points(format), format.oversampling);
+    let points = polyphase::points(format);
+    let phases = format.oversampling;
     let is_real = format.kind == Kind::Real;
     let kernel = |name, body: &str, bindings, span: usize, invocations_per_symbol| {
         let lanes = span.clamp(SMALLEST_TILE, LARGEST_TILE) / 4;
@@ -147,8 +148,9 @@ mod tests {
                 let (metal, entry_points) =
                     msl::write_string(&module, &info, &Default::default(), &Default::default())
                         .unwrap();
-                let (mut hlsl, options, pipeline) =
-                    (String::new(), Default::default(), Default::default());
+                let mut hlsl = String::new();
+                let options = Default::default();
+                let pipeline = Default::default();
                 let reflection =
                     hlsl::Writer::new(&mut hlsl, &options, &pipeline).write(&module, &info, None);
 

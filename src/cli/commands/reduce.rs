@@ -29,7 +29,10 @@ pub fn reduce(arguments: ReduceArguments) -> Result<String> {
 
 pub fn symbols(arguments: SymbolsArguments) -> Result<String> {
     // The file of an external method need not exist yet.
-    let scenario = arguments.scenario.load_with(&["reduction={}"])?;
+    let scenario = arguments
+        .scenario
+        .load()
+        .or_else(|_| arguments.scenario.load_with(&["reduction={}"]))?;
     let layout = crestfall::write_symbols(&scenario, arguments.count, &arguments.out)?;
     Ok(format!(
         "{scenario}\n\nWrote {} symbols to {}: {layout}\n",
@@ -50,10 +53,8 @@ fn of_reduction(scenario: &Scenario, reduction: &Reduction, folder: &Path) -> St
         symbols.sort_by(|a, b| b.par_after.0.total_cmp(&a.par_after.0));
     }
     let rows = symbols.iter().take(MOST_ROWS).map(|symbol| {
-        let (before, after) = (
-            format!("{:5.2}", symbol.par_before.0),
-            format!("{:5.2}", symbol.par_after.0),
-        );
+        let before = format!("{:5.2}", symbol.par_before.0);
+        let after = format!("{:5.2}", symbol.par_after.0);
         vec![
             symbol.number.to_string(),
             before,

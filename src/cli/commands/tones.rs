@@ -22,10 +22,8 @@ pub fn tones(arguments: TonesArguments) -> Result<String> {
 }
 
 fn rank(scenario: &Scenario, arguments: TonesArguments) -> Result<String> {
-    let (out, progress) = (
-        folder(arguments.out, scenario, "-ranking"),
-        Progress::new(arguments.scenario.quiet),
-    );
+    let out = folder(arguments.out, scenario, "-ranking");
+    let progress = Progress::new(arguments.scenario.quiet);
     let ranking = Rank::new(scenario, arguments.count)
         .with(Rank::symbols, arguments.symbols)
         .out(&out)

@@ -98,7 +98,8 @@ impl Parser {
             match self.element(&mut bytes)? {
                 (MATRIX, contents) => self.variable(contents, "", 0)?,
                 (COMPRESSED, packed) => {
-                    let (room, mut inflated) = (MOST_BYTES.checked_sub(self.inflated)?, Vec::new());
+                    let room = MOST_BYTES.checked_sub(self.inflated)?;
+                    let mut inflated = Vec::new();
                     self.inflated += ZlibDecoder::new(packed)
                         .take(room + 1)
                         .read_to_end(&mut inflated)

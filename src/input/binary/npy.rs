@@ -83,10 +83,8 @@ fn sample_type(dtype: &DType) -> Option<SampleType> {
     let DType::Plain(plain) = dtype else {
         return None;
     };
-    let (size, is_big_endian) = (
-        plain.size_field() as usize,
-        plain.endianness() == Endianness::Big,
-    );
+    let size = plain.size_field() as usize;
+    let is_big_endian = plain.endianness() == Endianness::Big;
     match plain.type_char() {
         TypeChar::Complex => SampleType::new(Part::Float, size / 2, true, is_big_endian),
         TypeChar::Float => SampleType::new(Part::Float, size, false, is_big_endian),

@@ -140,10 +140,8 @@ impl fmt::Display for SampleType {
             (_, true) => "_be",
             (_, false) => "_le",
         };
-        let (kind, part) = (
-            if self.is_complex { 'c' } else { 'r' },
-            ['f', 'i', 'u'][self.part as usize],
-        );
+        let kind = if self.is_complex { 'c' } else { 'r' };
+        let part = ['f', 'i', 'u'][self.part as usize];
         write!(f, "{kind}{part}{}{order}", 8 * self.bytes)
     }
 }
@@ -155,7 +153,7 @@ mod tests {
     #[test]
     fn all_28_types_of_sigmf_read_right_at_both_ends_of_their_range() {
         let under_one = |bits: i32| 1.0 - 2f64.powi(1 - bits);
-        let ends: [(&str, &[u8], &[u8], [f64; 2]); 8] = [
+        let ends: [(_, &[u8], &[u8], _); 8] = [
             (
                 "f32",
                 &f32::MIN.to_le_bytes(),
@@ -203,10 +201,8 @@ mod tests {
                 } else {
                     vec![low.into(), high.into()]
                 };
-                let (stored, mut samples) = (
-                    SampleType::from_name(&name).unwrap(),
-                    vec![Complex64::ZERO; expected.len()],
-                );
+                let stored = SampleType::from_name(&name).unwrap();
+                let mut samples = vec![Complex64::ZERO; expected.len()];
                 stored.decode(&mut bytes, &mut samples);
                 assert_eq!((stored.to_string(), samples), (name, expected));
                 checked += 1;

@@ -78,7 +78,9 @@ fn read_file(
     step: usize,
     mut values: &mut [Complex64],
 ) -> io::Result<()> {
-    let (mut file, size, mut bytes) = (File::open(path)?, stored.size(), Vec::new());
+    let mut file = File::open(path)?;
+    let size = stored.size();
+    let mut bytes = Vec::new();
     while !values.is_empty() {
         let after = segments.partition_point(|segment| segment.first_value <= next);
         let Segment {

@@ -58,10 +58,8 @@ pub fn choose_variable(mut arrays: Vec<Array>, wanted: Option<&str>) -> Result<A
             .iter()
             .zip(values(im))
             .map(|(re, im)| Complex64::new(re.re, im.re));
-        let (name, store) = (
-            format!("{} + j {}", arrays[re].name, arrays[im].name),
-            Store::Memory(joined.collect()),
-        );
+        let name = format!("{} + j {}", arrays[re].name, arrays[im].name);
+        let store = Store::Memory(joined.collect());
         return Ok(Array {
             name,
             store,

@@ -111,7 +111,9 @@ pub fn open_archive(path: &Path, hints: &Hints) -> Result<Recording> {
         hints.select.as_deref(),
     )? % stems.len();
 
-    let (stem, bytes, mut json) = (stems[place], &metas[place].1, Vec::new());
+    let stem = stems[place];
+    let bytes = &metas[place].1;
+    let mut json = Vec::new();
     let mut file = File::open(path).map_err(unreadable)?;
     file.seek(SeekFrom::Start(bytes.start))
         .map_err(unreadable)?;
@@ -140,14 +142,13 @@ pub fn open_archive(path: &Path, hints: &Hints) -> Result<Recording> {
 
 /// The name and the bytes of each plain file. Links are never followed.
 fn members(path: &Path) -> io::Result<Vec<(String, Range<u64>)>> {
-    let (mut archive, mut members) = (tar::Archive::new(File::open(path)?), Vec::new());
+    let mut archive = tar::Archive::new(File::open(path)?);
+    let mut members = Vec::new();
     for entry in archive.entries_with_seek()?.take(MOST_MEMBERS) {
         let entry = entry?;
         if entry.header().entry_type().is_file() {
-            let (name, start) = (
-                String::from_utf8_lossy(&entry.path_bytes()).into_owned(),
-                entry.raw_file_position(),
-            );
+            let name = String::from_utf8_lossy(&entry.path_bytes()).into_owned();
+            let start = entry.raw_file_position();
             members.push((
                 name.trim_start_matches("./").into(),
                 start..start.saturating_add(entry.size()),
@@ -222,7 +223,8 @@ impl Meta {
 
     /// The data is these `bytes` of the file at `path`.
     fn recording(&self, path: &Path, bytes: Range<u64>, hints: &Hints) -> Result<Recording> {
-        let (stored, channels) = (self.sample_type(hints)?, self.global.channels.unwrap_or(1));
+        let stored = self.sample_type(hints)?;
+        let channels = self.global.channels.unwrap_or(1);
         let unsound = |cause: &str| {
             Error::bad_input(
                 cause,
@@ -254,10 +256,8 @@ impl Meta {
             .iter()
             .filter(|capture| capture.header_bytes > 0)
         {
-            let (start, last) = (
-                capture.start - if is_absolute { self.global.offset } else { 0 },
-                segments[segments.len() - 1],
-            );
+            let start = capture.start - if is_absolute { self.global.offset } else { 0 };
+            let last = segments[segments.len() - 1];
             if start > length || start * channels < last.first_value {
                 return Err(unsound(&format!(
                     "has a capture at sample {}, which is out of order or past the end",

@@ -27,10 +27,8 @@ const AXES: &[&str] = &[
 pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording> {
     let text = text::read(file, LIMIT_MIB)?;
     let single = |values: Vec<Complex64>, has_parts: bool, description| {
-        let (is_complex, length) = (
-            has_parts || values.iter().any(|value| value.im != 0.0),
-            values.len() as u64,
-        );
+        let is_complex = has_parts || values.iter().any(|value| value.im != 0.0);
+        let length = values.len() as u64;
         Ok(Recording::interleaved(
             Store::Memory(values),
             is_complex,

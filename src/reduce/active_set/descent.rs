@@ -125,8 +125,8 @@ impl<'a> Descent<'a> {
         }
     }
 
-    /// Steps as far as it may. Gives the face that stopped it, or else why the method is over.
-    fn step(&mut self) -> Result<Face, Status> {
+    /// Steps as far as it may. Gives the face that stopped it or else why the method is over, and the new peak.
+    fn step(&mut self) -> (Result<Face, Status>, Power) {
         let to_target = self.level - self.method.reservation.target_amplitude();
         let to_full_tone = (self.method.reservation.tones.iter())
             .zip(self.tones.iter().zip(&self.tone_direction))
@@ -141,15 +141,16 @@ impl<'a> Descent<'a> {
         );
 
         self.level -= step;
-        self.samples.add_scaled(-step, &self.direction);
+        let peak = self.samples.add_scaled_and_peak(-step, &self.direction);
         for (value, change) in self.tones.iter_mut().zip(&self.tone_direction) {
             *value -= change * step;
         }
-        met.ok_or(if to_target <= to_full_tone {
+        let end = if to_target <= to_full_tone {
             Status::TargetReached
         } else {
             Status::ToneLimit
-        })
+        };
+        (met.ok_or(end), peak)
     }
 }
 
@@ -187,8 +188,8 @@ impl Reducer for Descent<'_> {
                 return Outcome::after(done, obstacle.err().unwrap_or(Status::Singular));
             }
             self.aim();
-            obstacle = self.step();
-            let peak = self.samples.peak();
+            let peak;
+            (obstacle, peak) = self.step();
             if peak < lowest_peak {
                 lowest_peak = peak;
                 reservation.write(&self.tones, &self.samples, symbol);

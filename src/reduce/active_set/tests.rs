@@ -180,7 +180,8 @@ proptest! {
         source in testing::small_source_with_reserved_tones(),
         floor_db in 2.0..8.0,
     ) {
-        let (symbol, floor) = (testing::symbol(&source, 0), Decibels(floor_db).power());
+        let symbol = testing::symbol(&source, 0);
+let floor = Decibels(floor_db).power();
         let method = method(&source, f64::INFINITY, None, 6);
         let above = |floor_told| {
             let (result, _, peaks) = reduce(&method, &symbol, floor_told);

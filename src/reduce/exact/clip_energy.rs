@@ -103,7 +103,8 @@ impl<'a> ClipEnergy<'a> {
         self.synthesiser
             .synthesise(&self.tone_step, &mut self.sample_step);
 
-        let (energy, promised) = (self.energy_after(0.0), dot(&step, &self.slope));
+        let energy = self.energy_after(0.0);
+        let promised = dot(&step, &self.slope);
         let is_last = promised <= SETTLED * energy + 1e-22;
         let mut length = 1.0;
         // A last step is too small to show in the energy, but the shifts need it.

@@ -28,7 +28,9 @@ fn by_clarabel(
     let parts = 2 * reserved.len();
     let is_clipping = matches!(objective, Objective::ClipEnergyAt(_));
     let variables = parts + if is_clipping { format.samples() } else { 1 };
-    let (mut rows, mut bounds, mut cones) = (Vec::new(), Vec::new(), Vec::new());
+    let mut rows = Vec::new();
+    let mut bounds = Vec::new();
+    let mut cones = Vec::new();
     // |offset + Σ gain_k C_k| ≤ radius + the variable `slack`.
     let mut bound =
         |offset: Complex64, gains: Vec<Complex64>, radius, slack: Option<usize>, kind| {
@@ -79,7 +81,8 @@ fn by_clarabel(
         bound(Complex64::ZERO, gains, limit, None, Kind::Complex);
     }
 
-    let (mut squares, mut costs) = (CscMatrix::identity(variables), vec![0.0; variables]);
+    let mut squares = CscMatrix::identity(variables);
+    let mut costs = vec![0.0; variables];
     for (i, square) in squares.nzval.iter_mut().enumerate() {
         *square = 2.0 * f64::from(objective != Objective::Peak && !(is_clipping && i < parts));
     }
@@ -140,7 +143,8 @@ proptest! {
     fn the_least_peak_is_clarabels(
         source in testing::small_source_with_reserved_tones(), limit_db in any_limit(), sides in 3..20usize,
     ) {
-        let (before, limit) = (testing::symbol(&source, 0), Decibels(limit_db).amplitude().0);
+        let before = testing::symbol(&source, 0);
+let limit = Decibels(limit_db).amplitude().0;
         let run = |lines: &str| reduced(&*method(&source, &format!("{lines}\ntone_limit_db = {limit_db}")), &before, None);
 
         let (optimal, outcome) = run("method = 'optimal'");
@@ -159,7 +163,8 @@ proptest! {
     fn at_a_target_the_least_power_and_the_least_clip_energy_are_clarabels(
         source in testing::small_source_with_reserved_tones(), limit_db in any_limit(), under_db in 0.1..4.0,
     ) {
-        let (before, limit) = (testing::symbol(&source, 0), Decibels(limit_db).amplitude().0);
+        let before = testing::symbol(&source, 0);
+let limit = Decibels(limit_db).amplitude().0;
         let target_db = f64::max(before.samples.peak().decibels().0 - under_db, 0.0);
         let level = Decibels(target_db).amplitude().0;
         let run = |name: &str| {
@@ -210,7 +215,8 @@ proptest! {
             assert!(!method.profile().never_raises || crest(&after) <= crest(&before));
             crest(&after)
         };
-        let (optimal, corner) = (run("method = 'optimal'", 1.0), (std::f64::consts::PI / 32.0).cos().recip());
+        let optimal = run("method = 'optimal'", 1.0);
+let corner = (std::f64::consts::PI / 32.0).cos().recip();
         let is_real = source.view.format.kind == Kind::Real;
         let highest_lp = if is_real { optimal } else { optimal * corner };
 prop_assert!(run("method = 'lp'", corner) <= highest_lp + 3e-6);
@@ -234,7 +240,8 @@ prop_assert!(run("method = 'lp'", corner) <= highest_lp + 3e-6);
         target_db in 0.0..6.0,
         floor_db in 2.0..8.0,
     ) {
-        let (before, floor) = (testing::symbol(&source, 0), Decibels(floor_db).power());
+        let before = testing::symbol(&source, 0);
+let floor = Decibels(floor_db).power();
         let method = method(&source, &format!("method = '{name}'\ntone_limit_db = 3\ntarget_db = {target_db}"));
         let above = |floor_told| reduced(&*method, &before, floor_told).0.samples.peak().max(floor);
         prop_assert_eq!(above(Some(floor)), above(None));

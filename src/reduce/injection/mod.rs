@@ -54,10 +54,8 @@ fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     ];
     let outward = section.or("outward", "none").choice("a rule", &choices)?;
     let lattice = |tone: DataTone| {
-        let (grid, is_even) = (
-            tone.constellation.square()?,
-            source.signal.tones[tone.position].number % 2 == 0,
-        );
+        let grid = tone.constellation.square()?;
+        let is_even = source.signal.tones[tone.position].number % 2 == 0;
         let levels = f64::from(grid.columns());
         let outward = if outward == Outward::EvenTones && !is_even {
             Outward::Nowhere
@@ -141,14 +139,10 @@ struct Lattice {
 impl Lattice {
     /// The shifts that a coordinate may take, in integer units. One that has moved has none.
     fn shifts(&self, coordinate: f64) -> [Option<f64>; 2] {
-        let (is_outer, is_home) = (
-            (coordinate.abs() - self.levels + 1.0).abs() < 0.5,
-            coordinate.abs() < self.levels,
-        );
-        let (across, out) = (
-            -self.period.copysign(coordinate),
-            self.levels.copysign(coordinate),
-        );
+        let is_outer = (coordinate.abs() - self.levels + 1.0).abs() < 0.5;
+        let is_home = coordinate.abs() < self.levels;
+        let across = -self.period.copysign(coordinate);
+        let out = self.levels.copysign(coordinate);
         match self.outward {
             Outward::EvenTones => [None, is_home.then_some(out)],
             outward => [

@@ -60,10 +60,8 @@ impl<'a> Search<'a> {
         self.shifts.clear();
         let highest = self.high[0].1;
         for lattice in lattices {
-            let (position, point) = (
-                lattice.position,
-                self.tones[lattice.position] / lattice.unit,
-            );
+            let position = lattice.position;
+            let point = self.tones[lattice.position] / lattice.unit;
             let pull = responses.at(position, highest) * self.samples.at(highest).conj();
             for (axis, coordinate) in [(Complex64::ONE, point.re), (Complex64::I, point.im)] {
                 for value in lattice
@@ -88,10 +86,8 @@ impl<'a> Search<'a> {
 
     /// The peak after `shifts`, unless that is `bound` or more.
     fn peak_after(&self, shifts: &[Shift], bound: f64) -> Option<f64> {
-        let (reach, is_real) = (
-            self.method.reach * shifts.len() as f64,
-            self.samples.parts().1.is_empty(),
-        );
+        let reach = self.method.reach * shifts.len() as f64;
+        let is_real = self.samples.parts().1.is_empty();
         let mut peak = 0.0_f64;
         for &(magnitude, n) in &self.high {
             if (magnitude + reach).powi(2) <= peak {

@@ -189,7 +189,8 @@ impl Reducer for Shaper {
                 .is_some_and(|i| points[i].re > 0.0)
         };
         for (i, (&tone, &point)) in self.data.iter().zip(&points).enumerate() {
-            let (first, is_seven) = (i - i % self.width, i % self.width >= self.fives);
+            let first = i - i % self.width;
+            let is_seven = i % self.width >= self.fives;
             let bit = sent(first, 0)
                 ^ sent(first, 2)
                 ^ (is_seven && sent(first, 1))

@@ -35,19 +35,19 @@ pub fn read(path: &Path, text: String, signal: &Signal, contents: Contents) -> R
         .into_iter()
         .find(|columns| TableFile::fits(&text, columns))
         .unwrap_or(PARTS);
-    let (what, width) = (
-        columns[1][0],
-        if columns == SAMPLES {
-            signal.format.samples()
-        } else {
-            signal.tones.len()
-        },
-    );
+    let what = columns[1][0];
+    let width = if columns == SAMPLES {
+        signal.format.samples()
+    } else {
+        signal.tones.len()
+    };
 
     let (mut symbols, mut places): (Vec<UserSymbol>, _) = (Vec::new(), HashMap::new());
     let table = TableFile::parse(path, text, columns)?;
     table.for_each_row(|row| {
-        let (number, item, value) = (row.whole(0)?, row.whole(1)?, read_value(&table, row)?);
+        let number = row.whole(0)?;
+        let item = row.whole(1)?;
+        let value = read_value(&table, row)?;
         let place = *places.entry(number).or_insert(symbols.len());
         if place == symbols.len() {
             if (place + 1) * width > MOST_VALUES as usize {

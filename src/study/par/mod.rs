@@ -97,7 +97,8 @@ pub struct ParStudy {
 
 impl ParStudy {
     pub fn read(scenario: &mut Section, system: System) -> Result<Self> {
-        let (profile, mut section) = (system.profile(), scenario.section("run")?);
+        let profile = system.profile();
+        let mut section = scenario.section("run")?;
         let settings = ParSettings::read(&mut section, profile.is_costly)?;
         let has_bounds = !profile.bounds.is_empty();
         if settings.reference == Reference::Symbol && has_bounds {
@@ -230,10 +231,8 @@ impl Study for ParStudy {
         let mut screen = Screen::new(backend, indices);
         Ok(Box::new(move |indices, so_far| {
             let rules = self.rules(so_far, &tools, conditions.is_exhaustive);
-            let (peaks, device) = (
-                screen.peaks(indices.end, rules.ignored_up_to)?,
-                screen.device(),
-            );
+            let peaks = screen.peaks(indices.end, rules.ignored_up_to)?;
+            let device = screen.device();
             let mut tally = self.refine(&peaks, &tools, &rules, |refiner, peaks| {
                 refiner.refine_found(peaks, &device)
             })?;

@@ -61,11 +61,9 @@ impl StagePowers {
             _ => return Self(Some(vec![Power(1.0)])),
         };
         let source = &system.source;
-        let (mut reducer, mut synthesiser, mut symbol) = (
-            method.reducer(),
-            Synthesiser::new(&source.view),
-            Symbol::silent(&source.signal),
-        );
+        let mut reducer = method.reducer();
+        let mut synthesiser = Synthesiser::new(&source.view);
+        let mut symbol = Symbol::silent(&source.signal);
         let (mut symbols, mut touched) = (0, 0);
         let most = system
             .profile()

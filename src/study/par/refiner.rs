@@ -155,10 +155,8 @@ impl<'a> Refiner<'a> {
     }
 
     pub fn refine_stream(mut self, stream: &Stream, blocks: &[(u64, Range<u64>)]) -> ParTally {
-        let (mut streams, mut arrived) = (
-            vec![stream.clone(); self.rules.stages],
-            Samples::zeros(stream.format),
-        );
+        let mut streams = vec![stream.clone(); self.rules.stages];
+        let mut arrived = Samples::zeros(stream.format);
         for (first, counted) in blocks {
             streams.iter_mut().for_each(Stream::forget);
             for index in (0..counted.end.wrapping_sub(*first)).map(|step| first.wrapping_add(step))

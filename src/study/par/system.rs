@@ -42,10 +42,8 @@ impl System {
     pub fn sender(&self) -> Sender<'_> {
         let Self { source, method, .. } = self;
         let symbol = Symbol::silent(&source.signal);
-        let (reducer, distorts) = (
-            method.as_ref().map(|method| method.reducer()),
-            self.profile().effect == Effect::Distorts,
-        );
+        let reducer = method.as_ref().map(|method| method.reducer());
+        let distorts = self.profile().effect == Effect::Distorts;
         Sender {
             source,
             synthesiser: Synthesiser::new(&source.view),

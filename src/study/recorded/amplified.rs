@@ -174,10 +174,8 @@ impl Spectra {
         let Some(bandwidth) = trial.bandwidth else {
             return low..high + 1;
         };
-        let (middle, half) = (
-            if all.start < 0 { 0 } else { (low + high) / 2 },
-            (bandwidth * bins_per_rate / 2.0) as i64,
-        );
+        let middle = if all.start < 0 { 0 } else { (low + high) / 2 };
+        let half = (bandwidth * bins_per_rate / 2.0) as i64;
         (middle - half).max(all.start)..(middle + half + 1).min(all.end)
     }
 
@@ -189,10 +187,8 @@ impl Spectra {
         factor: usize,
     ) -> (Vec<BackOff>, [f64; 2]) {
         let (size, half) = (self.size(), self.size() as i64 / 2);
-        let (all, bins_per_rate) = (
-            if is_complex { -half..half } else { 0..half + 1 },
-            size as f64 / factor as f64,
-        );
+        let all = if is_complex { -half..half } else { 0..half + 1 };
+        let bins_per_rate = size as f64 / factor as f64;
         let band = self.band(trial, &all, bins_per_rate);
         let width = (band.end - band.start) as f64;
         let spacing = trial

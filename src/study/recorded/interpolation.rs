@@ -51,7 +51,8 @@ impl Interpolator {
         });
         let size = transform.size();
         let filter = |phase: usize| {
-            let (offset, mut gains) = (phase as f64 / factor as f64, vec![Complex64::ZERO; size]);
+            let offset = phase as f64 / factor as f64;
+            let mut gains = vec![Complex64::ZERO; size];
             if is_periodic {
                 // The bin at half the rate is as much positive as negative, and takes half of each.
                 for k in -(size as i64) / 2..=size as i64 / 2 {

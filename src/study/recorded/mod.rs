@@ -284,10 +284,8 @@ impl<'a> Meter<'a> {
             progress,
             || (blank.clone(), self.interpolator.clone()),
             |(spectra, interpolator), block| {
-                let (places, mut room) = (
-                    block.own.start..block.samples.len().min(block.own.end + ahead),
-                    Vec::new(),
-                );
+                let places = block.own.start..block.samples.len().min(block.own.end + ahead);
+                let mut room = Vec::new();
                 let gated = self.gated(block, &silence.runs(block));
                 let kept: Vec<_> = silence::between(0..block.own.len(), &gated)
                     .map(|run| run.start * factor..run.end * factor)

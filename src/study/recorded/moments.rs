@@ -2,7 +2,7 @@
 
 use super::track::Block;
 use crate::error::{Error, Result};
-use crate::signal::{Complex64, vectorised};
+use crate::signal::{Complex64, larger, vectorised};
 
 #[derive(Clone, Copy, Default)]
 pub struct Moments {
@@ -25,7 +25,7 @@ impl Moments {
                     [[0.0; LANES]; 5];
                 let (whole, rest) = samples.as_chunks::<LANES>();
                 let last = std::array::from_fn(|lane| rest.get(lane).copied().unwrap_or_default());
-                let larger = |a: f64, b: f64| if a > b { a } else { b };
+
                 for samples in [whole, &[last]] {
                     for samples in samples {
                         for (lane, sample) in samples.iter().enumerate() {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::Symbols;
-use crate::signal::Complex64;
+use crate::signal::{Complex64, larger};
 use crate::stats::{Merge, Recorded};
 
 /// How a block is cut up, in samples before interpolation.
@@ -26,7 +26,7 @@ pub struct Peaks {
 }
 
 fn highest(powers: &[f64]) -> f64 {
-    powers.iter().fold(0.0, |a, &b| if a > b { a } else { b })
+    powers.iter().copied().fold(0.0, larger)
 }
 
 impl Peaks {

@@ -59,7 +59,8 @@ impl Track<'_> {
             .collect();
         for round in (0..self.len()).step_by(WORKERS * stint as usize) {
             let results = workers.par_iter_mut().enumerate().map(|(number, worker)| {
-                let (first, mut block) = (round + number as u64 * stint, Block::default());
+                let first = round + number as u64 * stint;
+                let mut block = Block::default();
                 (first..self.len().min(first + stint))
                     .step_by(self.block_length as usize)
                     .try_for_each(|start| {

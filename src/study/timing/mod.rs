@@ -78,7 +78,8 @@ impl Timing {
     /// By estimator, how often each candidate was chosen.
     fn tally(&self, estimators: &Estimators, indices: Range<u64>) -> Vec<Vec<u64>> {
         let (source, mut sender) = (&self.system.source, self.system.sender());
-        let (size, prefix) = (source.signal.format.fft_size, source.signal.prefix);
+        let size = source.signal.format.fft_size;
+        let prefix = source.signal.prefix;
         let mut chosen = vec![vec![0; size + prefix]; NAMES.len()];
         for index in indices {
             let mut sent = Vec::new();
@@ -147,8 +148,10 @@ impl Study for Timing {
 
     fn findings(&self, chosen: &Self::Tally) -> Findings {
         let signal = &self.system.source.signal;
-        let (mut rows, mut histogram, mut series, mut readings) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut rows = Vec::new();
+        let mut histogram = Vec::new();
+        let mut series = Vec::new();
+        let mut readings = Vec::new();
         for (number, (name, chosen)) in NAMES.into_iter().zip(chosen).enumerate() {
             let errors = || {
                 (signal.format.fft_size as i64 - self.start() as i64..).zip(chosen.iter().copied())
@@ -169,10 +172,8 @@ impl Study for Timing {
                 )
                 .share(trials, 1)
             };
-            let (bias, mse) = (
-                mean(1).over(trials),
-                mean(2).over(trials).map(|square| square.max(0.0)),
-            );
+            let bias = mean(1).over(trials);
+            let mse = mean(2).over(trials).map(|square| square.max(0.0));
             let numbers = [
                 bias,
                 mse,

@@ -1,6 +1,7 @@
 //! `measure`: the PAR and the CCDF of a recording.
 
 mod files;
+mod words;
 
 use std::ops::Range;
 use std::path::PathBuf;
@@ -11,10 +12,7 @@ use crate::error::{Error, Result};
 use crate::input::{Hints, Recording, names};
 use crate::report::Folder;
 use crate::signal::Decibels;
-use crate::study::recorded::{self, Channel, LONGEST_PERIOD, Settings, Symbols, Trial};
-
-/// Silence that moves the PAR by less earns no warning.
-const SHIFT_WORTH_A_NOTE: Decibels = Decibels(0.05);
+use crate::study::recorded::{self, Channel, Settings, Symbols, Trial};
 
 /// The amplifier that [`Measure::amplifier`] tries.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -157,21 +155,9 @@ impl<'a> Measure<'a> {
         self
     }
 
-    /// Sets the number of threads. The results do not depend on it.
-    pub fn threads(self, threads: usize) -> Self {
-        Self {
-            threads: Some(threads),
-            ..self
-        }
-    }
+    super::threads!();
 
-    /// Writes the CSV files and the figures to `folder`.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            out: Some(folder.into()),
-            ..self
-        }
-    }
+    super::out!("Writes the CSV files and the figures to `folder`.");
 
     super::on_event!('a);
 
@@ -190,7 +176,7 @@ impl<'a> Measure<'a> {
         let channels = with_threads(self.threads, || self.channels(&recording))
             .map_err(|error| error.in_file(&self.file))?;
         let measurement = Measurement {
-            description: self.describe(&recording),
+            description: words::describe(&self.settings, &recording),
             channels,
         };
         if let Some(folder) = folder {
@@ -291,9 +277,12 @@ impl<'a> Measure<'a> {
     }
 
     fn channels(&mut self, recording: &Recording) -> Result<Vec<Channel>> {
-        let (mut channels, mut notes, work) = (Vec::new(), Vec::new(), self.settings.work());
+        let mut channels = Vec::new();
+        let mut notes = Vec::new();
+        let work = self.settings.work();
         for number in 0..recording.channels {
-            let (mut done, total) = (number as u64 * work, recording.channels as u64 * work);
+            let mut done = number as u64 * work;
+            let total = recording.channels as u64 * work;
             let passes = work / (self.settings.range.end - self.settings.range.start);
             let mut progress = |step| {
                 done += step;
@@ -313,7 +302,7 @@ impl<'a> Measure<'a> {
                 .map_err(named)?;
             let own = channel.as_ref().map_or(
                 vec!["every sample is zero, so it is left out".into()],
-                |channel| self.doubts(channel),
+                |channel| words::doubts(&self.settings, channel),
             );
             notes.extend(own.into_iter().map(|note| {
                 if recording.channels > 1 {
@@ -334,60 +323,6 @@ impl<'a> Measure<'a> {
             .iter()
             .for_each(|note| (self.observer)(Event::Note(note)));
         Ok(channels)
-    }
-
-    fn doubts(&self, channel: &Channel) -> Vec<String> {
-        let silence = (self.settings.gate.is_none() && channel.silence_shift > SHIFT_WORTH_A_NOTE).then(|| {
-            let share = 100.0 * channel.silent_samples as f64 / channel.samples as f64;
-            format!("{share:.0}% of the samples are silence, which raises the PAR by {:.2} dB; `--gate` leaves it out", channel.silence_shift.0)
-        });
-        let offset = (channel.offset_share > 0.1 && channel.samples > 1000).then(|| {
-            format!("{:.0}% of the power is a constant offset, which counts as signal; check that the sample type is right", 100.0 * channel.offset_share)
-        });
-        let leakage = channel.back_offs.iter().any(|back_off| back_off.aclr.is_none()).then(|| {
-            "the adjacent channel lies beyond the sample rate, so there is no ACLR, and distortion folds into the band; raise `--interpolate`".into()
-        });
-        [silence, offset, leakage].into_iter().flatten().collect()
-    }
-
-    fn describe(&self, recording: &Recording) -> String {
-        let Settings {
-            range,
-            interpolation,
-            symbols,
-            gate,
-            ..
-        } = &self.settings;
-        let samples = match range.end - range.start == recording.length {
-            true => format!("all {} samples", recording.length),
-            false => format!(
-                "samples {} to {} of {}",
-                range.start,
-                range.end - 1,
-                recording.length
-            ),
-        };
-        let between = match interpolation {
-            1 => "no interpolation".into(),
-            _ if range.end - range.start <= LONGEST_PERIOD => {
-                format!("interpolated by {interpolation}, as one period")
-            }
-            _ => format!("interpolated by {interpolation}"),
-        };
-        let silence = gate.map_or("no gating".into(), |depth| {
-            format!("silence {} dB under the bursts left out", depth.0)
-        });
-        let symbols = symbols.map(|symbols| {
-            format!(
-                "symbols of {} after a prefix of {}",
-                symbols.length, symbols.prefix
-            )
-        });
-        [recording.description.clone(), samples, between, silence]
-            .into_iter()
-            .chain(symbols)
-            .collect::<Vec<_>>()
-            .join("; ")
     }
 }
 

@@ -113,10 +113,8 @@ pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
                 .log10()
         }
         ("driver_cut_error_db", &[taps]) => {
-            let (driver, mut response) = (
-                built_in_chain("line-driver")?.filters.pop()?,
-                vec![0.0; taps as usize],
-            );
+            let driver = built_in_chain("line-driver")?.filters.pop()?;
+            let mut response = vec![0.0; taps as usize];
             response[0] = 1.0;
             driver.run(&mut response, &mut Default::default());
             let gains = Dft::new(4096).of_taps(

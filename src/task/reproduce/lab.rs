@@ -99,10 +99,8 @@ impl Lab<'_, '_> {
                     .execute()?,
             ),
             Command::Rank => {
-                let (count, symbols) = (
-                    scenario.first.system.source.signal.reserved.len(),
-                    scenario.first.run.symbols,
-                );
+                let count = scenario.first.system.source.signal.reserved.len();
+                let symbols = scenario.first.run.symbols;
                 Rank::new(&scenario, count)
                     .symbols(symbols)
                     .out(&folder)

@@ -53,7 +53,9 @@ impl Term<'_> {
 }
 
 pub fn terms(measure: &str) -> Result<Vec<Term<'_>>> {
-    let (mut terms, mut operator, mut rest) = (Vec::new(), "+", measure.trim());
+    let mut terms = Vec::new();
+    let mut operator = "+";
+    let mut rest = measure.trim();
     loop {
         let is_call = rest.starts_with(char::is_alphabetic);
         let (term, after) = rest

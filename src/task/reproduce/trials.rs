@@ -39,14 +39,12 @@ pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
 }
 
 fn full_band(fft_size: usize, bits: u32) -> Source {
-    let (format, used) = (
-        Format {
-            kind: Kind::Real,
-            fft_size,
-            oversampling: 1,
-        },
-        (1..fft_size as i32 / 2).collect::<Vec<_>>(),
-    );
+    let format = Format {
+        kind: Kind::Real,
+        fft_size,
+        oversampling: 1,
+    };
+    let used = (1..fft_size as i32 / 2).collect::<Vec<_>>();
     Source::new(
         Signal::uniform(format, Constellation::qam(bits), &used, &[]),
         1,
@@ -79,7 +77,8 @@ fn sum_over(
 
 /// How often clipping at `level` spoils a point that has four neighbours, for N = 512.
 fn inner_error_rate(level: Amplitude, bits: u32) -> f64 {
-    let (source, constellation) = (full_band(512, bits), Constellation::qam(bits));
+    let source = full_band(512, bits);
+    let constellation = Constellation::qam(bits);
     let edge = constellation
         .peak_power()
         .map_or(0.0, |peak| 0.99 * (peak.0 / 2.0).sqrt());

@@ -115,7 +115,9 @@ impl Results {
             }
         }
 
-        let (mut overview, mut first, mut refined) = (Overview::new(scenario), None, 0);
+        let mut overview = Overview::new(scenario);
+        let mut first = None;
+        let mut refined = 0;
         let numbers: Vec<_> = (0..scenario.points()).collect();
         for numbers in numbers.chunks(2 * rayon::current_num_threads()) {
             let entries: Vec<_> = numbers
@@ -185,7 +187,8 @@ impl Results {
 
     /// That of the first point.
     fn against_mask(&self) -> Option<Figure> {
-        let (scenario, panels) = (self.scenario(), self.first.0.as_ref()?.against_mask()?);
+        let scenario = self.scenario();
+        let panels = self.first.0.as_ref()?.against_mask()?;
         let point = if scenario.points() > 1 {
             format!(", {}", self.summaries()[0].label)
         } else {

@@ -216,7 +216,8 @@ impl Overview {
 
     /// One quantity along one dimension, with a series for each combination of the others.
     fn against(&self, place: usize, along: usize) -> Option<Panel> {
-        let (sweep, quantity) = (self.scenario.sweep(), &self.quantities[place]);
+        let sweep = self.scenario.sweep();
+        let quantity = &self.quantities[place];
         let measured = Axis {
             scale: quantity.scale.clone()?,
             ..Axis::linear(quantity.axis.as_ref().unwrap_or(&quantity.name))

@@ -44,7 +44,8 @@ impl Record {
     const VERSION: u32 = 1;
 
     pub(super) fn of(results: &Results) -> Self {
-        let (scenario, device) = (results.scenario(), results.devices().first());
+        let scenario = results.scenario();
+        let device = results.devices().first();
         Self {
             format_version: Self::VERSION,
             program_version: env!("CARGO_PKG_VERSION").into(),

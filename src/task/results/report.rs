@@ -83,7 +83,8 @@ pub fn page(results: &Results) -> io::Result<String> {
 }
 
 fn state(results: &Results) -> String {
-    let (started, all) = (results.summaries().len(), results.scenario().points());
+    let started = results.summaries().len();
+    let all = results.scenario().points();
     let mut text = match results.stopped_by() {
         Stop::Symbols => "The run has all its symbols.".to_owned(),
         Stop::Until => "The run has the precision that was asked for.".to_owned(),

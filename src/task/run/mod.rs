@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use self::session::Session;
 use super::results::{Archive, Circumstances, Results, Stop};
-use super::{Estimate, Event, Observer, estimate, with_threads};
+use super::{Estimate, Observer, estimate, with_threads};
 use crate::backend::{BackendChoice, Scanners};
 use crate::error::{Error, Result};
 use crate::report::Folder;
@@ -63,13 +63,7 @@ impl<'a> Run<'a> {
         self
     }
 
-    /// Sets the number of threads. The results do not depend on it.
-    pub fn threads(self, threads: usize) -> Self {
-        Self {
-            threads: Some(threads),
-            ..self
-        }
-    }
+    super::threads!();
 
     /// Counts every symbol at every level. That is slow, and serves to check the rising floor.
     pub fn exhaustive(self, is_exhaustive: bool) -> Self {
@@ -84,13 +78,9 @@ impl<'a> Run<'a> {
         Self { shard, ..self }
     }
 
-    /// Writes the results and checkpoints to `folder`, and goes on from those that are there.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            out: Some(folder.into()),
-            ..self
-        }
-    }
+    super::out!(
+        "Writes the results and checkpoints to `folder`, and goes on from those that are there."
+    );
 
     /// Deletes the checkpoints of this scenario's points first.
     pub fn restart(self, restarts: bool) -> Self {
@@ -121,13 +111,7 @@ impl<'a> Run<'a> {
         }
     }
 
-    /// Calls `observer` with notes and progress.
-    pub fn on_event(self, observer: impl FnMut(Event) + Send + 'a) -> Self {
-        Self {
-            observer: Box::new(observer),
-            ..self
-        }
-    }
+    super::on_event!('a);
 
     /// Runs the simulation.
     pub fn execute(self) -> Result<Results> {

@@ -146,7 +146,8 @@ impl<'s, 'a> Session<'s, 'a> {
 
     /// Makes point `number` the current one.
     fn load(&mut self, number: usize) -> Result<Checkpoint> {
-        let (key, observer) = (&self.points[number].key, &mut self.run.observer);
+        let key = &self.points[number].key;
+        let observer = &mut self.run.observer;
         let found = self.store.furthest(key, &mut |path: &Path| {
             let aside = Store::set_aside(path)?;
             let name = aside.file_name().unwrap_or_default().display();

@@ -1,17 +1,19 @@
 //! `plot`: finished runs in one figure, fit for a journal's column.
 
+mod traces;
+
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+pub(super) use self::traces::ccdf_traces;
+use self::traces::{Trace, ber_traces, is_per_bit, read_traces};
 use super::results::Record;
 use super::{Event, Observer};
 use crate::error::{Error, Result};
 use crate::input::names;
-use crate::report::{Axis, Figure, Folder, Panel, Series, Sheet, SheetRow, Size, Style};
-use crate::stats::{FEWEST_EFFECTIVE_HITS, Metric};
-
-const MOST_CURVES: usize = 1000;
+use crate::report::{Axis, Figure, Folder, Panel, Series, Size, Style};
+use crate::stats::Metric;
 
 /// What a [`Plot`] shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,18 +51,6 @@ pub struct Plot<'a> {
     labels: Vec<String>,
     title: String,
     observer: Observer<'a>,
-}
-
-/// One curve of a results file.
-pub(super) struct Trace {
-    point: usize,
-    stage: String,
-    reference: String,
-    /// The point's case and swept values.
-    settings: Vec<String>,
-    label: String,
-    /// As x, y, low and high.
-    pub points: Vec<[f64; 4]>,
 }
 
 impl<'a> Plot<'a> {
@@ -345,140 +335,4 @@ pub(super) fn ccdf_panel(
         y: Axis::logarithmic(format!("Share of {metric}s above the level")),
         series,
     }
-}
-
-pub(super) fn ccdf_traces(
-    folder: &Path,
-    metric: Metric,
-    is_wanted: impl Fn(usize, &str) -> bool,
-) -> Result<Vec<Trace>> {
-    let metric = metric.to_string();
-    let tilted = tilted_points(folder)?;
-    let mut doubted = None;
-    read_traces(&folder.join("ccdf.csv"), "stage", is_wanted, |row| {
-        if row.text("metric")? != metric {
-            return Ok(None);
-        }
-        let curve = (row.text("point")?.to_owned(), row.text("stage")?.to_owned());
-        if tilted.contains(&curve.0) && row.number("effective_hits")? < Some(FEWEST_EFFECTIVE_HITS)
-        {
-            doubted = Some(curve.clone());
-        }
-        let [x, y, low, high] = ["level_db", "probability", "ci_low", "ci_high"]
-            .map(|column| row.number(column).map(Option::unwrap_or_default));
-        Ok(Some([x?, y?, low?, high?]).filter(|point| point[1] > 0.0 && doubted != Some(curve)))
-    })
-}
-
-fn is_per_bit(folder: &Path) -> Result<bool> {
-    Ok(Sheet::open(&folder.join("error-rate.csv"))?
-        .columns()
-        .any(|column| names::same(column, "channel.ebn0_db")))
-}
-
-/// One for each combination of the swept keys other than the noise.
-fn ber_traces(
-    folder: &Path,
-    is_per_bit: bool,
-    is_wanted: impl Fn(usize, &str) -> bool,
-) -> Result<Vec<Trace>> {
-    let points = read_traces(&folder.join("error-rate.csv"), "snr_db", is_wanted, |row| {
-        let columns = [
-            if is_per_bit { "ebn0_db" } else { "snr_db" },
-            "ber",
-            "ber_ci_low",
-            "ber_ci_high",
-        ];
-        let [x, y, low, high] =
-            columns.map(|column| row.number(column).map(Option::unwrap_or_default));
-        Ok(Some([x?, y?, low?, high?]))
-    })?;
-    let mut traces: Vec<Trace> = Vec::new();
-    for mut point in points {
-        point.settings.retain(|setting| {
-            !["snr_db =", "ebn0_db ="]
-                .iter()
-                .any(|key| setting.starts_with(key))
-        });
-        match traces
-            .iter_mut()
-            .find(|trace| trace.settings == point.settings)
-        {
-            Some(trace) => trace.points.extend(point.points),
-            None => traces.push(point),
-        }
-    }
-    Ok(traces)
-}
-
-/// The points that were run by importance sampling, whose curves end where the weights give out.
-fn tilted_points(folder: &Path) -> Result<BTreeSet<String>> {
-    let (mut points, costs) = (BTreeSet::new(), folder.join("costs.csv"));
-    if costs.exists() {
-        Sheet::open(&costs)?.for_each_row(|row| {
-            if row.number("mean_weight")?.is_some() {
-                points.insert(row.text("point")?.into());
-            }
-            Ok(())
-        })?;
-    }
-    Ok(points)
-}
-
-/// `first_column` is the first after those that name the point.
-fn read_traces(
-    path: &Path,
-    first_column: &str,
-    is_wanted: impl Fn(usize, &str) -> bool,
-    mut read: impl FnMut(&SheetRow) -> Result<Option<[f64; 4]>>,
-) -> Result<Vec<Trace>> {
-    let sheet = Sheet::open(path)?;
-    let keys: Vec<_> = sheet
-        .columns()
-        .skip(1)
-        .take_while(|&column| column != first_column)
-        .map(String::from)
-        .collect();
-    let mut traces: Vec<Trace> = Vec::new();
-    sheet.for_each_row(|row| {
-        let (point, stage) = (
-            row.number("point")?.unwrap_or(0.0) as usize,
-            row.text("stage").unwrap_or_default(),
-        );
-        if !is_wanted(point, stage) {
-            return Ok(());
-        }
-        if traces
-            .last()
-            .is_none_or(|last| (last.point, last.stage.as_str()) != (point, stage))
-        {
-            if traces.len() == 2 * MOST_CURVES {
-                return Err(Error::bad_input(
-                    format!("has over {MOST_CURVES} curves"),
-                    "pick some with `--point`",
-                )
-                .in_file(path));
-            }
-            let part = |key: &String| {
-                Ok(key
-                    .split_once('.')
-                    .map_or(String::new(), |(_, short)| format!("{short} = "))
-                    + row.text(key)?)
-            };
-            let settings = keys.iter().map(part).collect::<Result<_>>()?;
-            let reference = row.text("reference").unwrap_or_default().into();
-            traces.push(Trace {
-                point,
-                stage: stage.into(),
-                reference,
-                settings,
-                label: String::new(),
-                points: Vec::new(),
-            });
-        }
-        let last = traces.len() - 1;
-        traces[last].points.extend(read(&row)?);
-        Ok(())
-    })?;
-    Ok(traces)
 }

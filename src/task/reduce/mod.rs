@@ -1,18 +1,21 @@
 //! `reduce`: a scenario's method on the user's own symbols.
 
+mod reduction;
+
 use std::path::PathBuf;
 use std::str::FromStr;
 
 use rayon::prelude::*;
 
+pub use self::reduction::{ReducedSymbol, Reduction};
 use super::{Event, Observer};
 use crate::error::{Error, Result};
 use crate::input::{names, number};
 use crate::reduce::{Effect, Outcome};
-use crate::report::{Cell, Folder, Table};
+use crate::report::{Cell, Folder};
 use crate::scenario::Scenario;
 use crate::signal::symbol_file::{self, UserSymbol};
-use crate::signal::{Amplitude, Complex64, Decibels, Power, Symbol, Synthesiser};
+use crate::signal::{Amplitude, Power, Symbol, Synthesiser};
 use crate::study::par::{Reference, System};
 
 const FILES: [&str; 3] = ["par.csv", "transmitted.csv", "samples.csv"];
@@ -95,13 +98,7 @@ impl<'a> Reduce<'a> {
         }
     }
 
-    /// Writes `par.csv` and `transmitted.csv` to `folder`.
-    pub fn out(self, folder: impl Into<PathBuf>) -> Self {
-        Self {
-            out: Some(folder.into()),
-            ..self
-        }
-    }
+    super::out!("Writes `par.csv` and `transmitted.csv` to `folder`.");
 
     super::on_event!('a);
 
@@ -134,7 +131,8 @@ impl<'a> Reduce<'a> {
             .transpose()?;
 
         let point = point.with_target(point.find_target()?)?;
-        let (total, synthesiser) = (symbols.len() as u64, Synthesiser::new(&source.view));
+        let total = symbols.len() as u64;
+        let synthesiser = Synthesiser::new(&source.view);
         let (mut symbols, mut reduced) = (symbols.into_iter(), Vec::new());
         while symbols.len() > 0 {
             let some: Vec<_> = symbols
@@ -215,10 +213,8 @@ impl<'a> Reduce<'a> {
 }
 
 fn check(system: &System, symbols: &[UserSymbol], Amplitude(unit): Amplitude) -> Result<()> {
-    let (profile, most) = (
-        system.profile(),
-        MOST_SAMPLES / system.source.view.format.samples(),
-    );
+    let profile = system.profile();
+    let most = MOST_SAMPLES / system.source.view.format.samples();
     if profile.effect == Effect::Distorts && symbols.len() > most {
         return Err(Error::bad_input(
             format!("has more symbols than the limit of {most} for a method that works on samples"),
@@ -296,10 +292,8 @@ fn reduce_each(
             symbol.tones = sent.iter().map(|value| value / unit).collect();
             synthesiser.update(symbol);
             symbol.side.clear();
-            let (par_before, power_before) = (
-                symbol.samples.peak().decibels(),
-                symbol.samples.mean_power(),
-            );
+            let par_before = symbol.samples.peak().decibels();
+            let power_before = symbol.samples.mean_power();
             let outcome = reducer.as_mut().map_or(Outcome::UNTOUCHED, |reducer| {
                 reducer.reduce(symbol, None, &mut |_| ())
             });
@@ -324,111 +318,4 @@ fn reduce_each(
                 mean_powers: [power_before, symbol.samples.mean_power()],
             }
         })
-}
-
-/// One of the user's symbols after the method.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct ReducedSymbol {
-    /// The number that the file gives it.
-    pub number: i64,
-    /// Its peak before the method, against the [reference](Reduction::reference).
-    pub par_before: Decibels,
-    /// Its peak after the method.
-    pub par_after: Decibels,
-    /// The iterations that it took.
-    pub iterations: u32,
-    /// Why the method stopped, as `par.csv` puts it.
-    pub status: &'static str,
-    /// What is sent on each of [`Reduction::tones`], in the file's units.
-    pub tones: Vec<Complex64>,
-    /// What the receiver must be told: a number for each method that needs one.
-    pub side_information: Vec<u32>,
-    /// For a method that works on samples, those sent, against the unreduced signal's RMS.
-    pub samples: Vec<Complex64>,
-    /// Before and after.
-    mean_powers: [Power; 2],
-}
-
-/// What [`Reduce`] made.
-#[derive(Clone, Debug)]
-pub struct Reduction {
-    reference: Reference,
-    tones: Vec<i32>,
-    symbols: Vec<ReducedSymbol>,
-}
-
-impl Reduction {
-    /// The signed numbers of the used tones, rising.
-    pub fn tones(&self) -> &[i32] {
-        &self.tones
-    }
-
-    /// The symbols, in the order in which the file first names them.
-    pub fn symbols(&self) -> &[ReducedSymbol] {
-        &self.symbols
-    }
-
-    /// The mean power that the levels are against.
-    pub fn reference(&self) -> Reference {
-        self.reference
-    }
-
-    fn samples_table(&self) -> Table<'_> {
-        let rows = self.symbols.iter().flat_map(|symbol| {
-            let row = |(n, value): (usize, &Complex64)| {
-                vec![
-                    Cell::whole(symbol.number),
-                    Cell::whole(n),
-                    Cell::Exact(value.re),
-                    Cell::Exact(value.im),
-                ]
-            };
-            symbol.samples.iter().enumerate().map(row)
-        });
-        Table::new(&["symbol", "sample", "re", "im"], rows)
-    }
-
-    fn par_table(&self) -> Table<'_> {
-        let rows = self.symbols.iter().map(|symbol| {
-            vec![
-                Cell::Whole(symbol.number.into()),
-                Cell::Exact(symbol.par_before.0),
-                Cell::Exact(symbol.par_after.0),
-                Cell::Whole(symbol.iterations.into()),
-                Cell::text(symbol.status),
-                Cell::text(
-                    symbol
-                        .side_information
-                        .iter()
-                        .map(u32::to_string)
-                        .collect::<Vec<_>>()
-                        .join(" "),
-                ),
-                Cell::text(self.reference),
-            ]
-        });
-        Table::new(
-            &[
-                "symbol",
-                "par_before_db",
-                "par_after_db",
-                "iterations",
-                "status",
-                "side_information",
-                "reference",
-            ],
-            rows,
-        )
-    }
-
-    fn transmitted_table(&self) -> Table<'_> {
-        let rows = self.symbols.iter().flat_map(|symbol| {
-            self.tones.iter().zip(&symbol.tones).map(|(&tone, value)| {
-                let (symbol, tone) = (Cell::Whole(symbol.number.into()), Cell::Whole(tone.into()));
-                vec![symbol, tone, Cell::Exact(value.re), Cell::Exact(value.im)]
-            })
-        });
-        Table::new(&["symbol", "tone", "re", "im"], rows)
-    }
 }

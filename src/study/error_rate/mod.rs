@@ -1,19 +1,20 @@
 //! Bit errors after any method, an amplifier, a channel, noise, an equaliser and a receiver.
 
-use std::collections::VecDeque;
+mod findings;
+mod link;
+
 use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
+use self::link::Link;
 use super::par::{Sender, System};
-use super::{Conditions, Findings, Layout, Quantity, Study, Tallier, in_parallel};
+use super::{Conditions, Findings, Layout, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::Section;
-use crate::link::channel::{self, Tail};
-use crate::link::{Amplifier, Receiver, ReceiverKind};
-use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
-use crate::signal::random::Purpose;
-use crate::signal::{Complex64, Decibels, Dft, Kind, Power, Signal, bin};
+use crate::link::channel::{self};
+use crate::link::{Amplifier, ReceiverKind};
+use crate::signal::{Complex64, Decibels, Dft, Kind, Signal, bin};
 use crate::stats::{Events, Mean, merge_by_field};
 
 /// The power sent, which Eb/N0 counts, is found from this many samples.
@@ -180,11 +181,7 @@ impl ErrorRate {
 
     /// What a tone of value 1 puts in its bin.
     fn tone_scales(&self) -> Vec<Complex64> {
-        let share = if self.signal().format.kind == Kind::Real {
-            0.5
-        } else {
-            1.0
-        };
+        let share = self.signal().format.kind.bin_share();
         self.system
             .source
             .view
@@ -196,10 +193,8 @@ impl ErrorRate {
     /// The mean received power in a data tone's bin, and the received energy of a bit on that scale.
     fn received_powers(&self) -> [f64; 2] {
         let (signal, scales) = (self.signal(), self.tone_scales());
-        let (size, gains) = (
-            signal.format.fft_size,
-            Dft::new(signal.format.fft_size).of_taps(&self.taps),
-        );
+        let size = signal.format.fft_size;
+        let gains = Dft::new(signal.format.fft_size).of_taps(&self.taps);
         let faded: f64 = self.taps.iter().map(Complex64::norm_sqr).sum();
         let gain = |position: usize| {
             if self.fades {
@@ -220,17 +215,13 @@ impl ErrorRate {
                 .sum::<f64>()
                 / signal.data_tones() as f64
         };
-        let (sent, received) = (
-            mean(&|_, power| power),
-            mean(&|position, power| power * gain(position)),
-        );
+        let sent = mean(&|_, power| power);
+        let received = mean(&|position, power| power * gain(position));
 
-        let (mut sender, symbols) = (
-            self.system.sender(),
-            SAMPLES_FOR_POWER
-                .div_ceil(signal.format.samples())
-                .min(4096) as u64,
-        );
+        let mut sender = self.system.sender();
+        let symbols = SAMPLES_FOR_POWER
+            .div_ceil(signal.format.samples())
+            .min(4096) as u64;
         let mut change = 0.0;
         for index in
             (0..symbols).filter(|_| self.system.method.is_some() || self.amplifier.is_some())
@@ -244,11 +235,7 @@ impl ErrorRate {
         }
         // Half of a real signal's power is in the mirrored bins.
         let energy = (1.0 + change / symbols as f64) * (size + signal.prefix) as f64 / size as f64
-            * if signal.format.kind == Kind::Real {
-                0.5
-            } else {
-                1.0
-            };
+            * signal.format.kind.bin_share();
         [received, energy * received / sent / self.bits() as f64]
     }
 
@@ -302,177 +289,6 @@ fn unmet_need(
         .map(|(_, need)| need)
 }
 
-/// One thread's link.
-struct Link<'a> {
-    study: &'a ErrorRate,
-    sender: Sender<'a>,
-    receiver: Option<Receiver<'a>>,
-    /// At the oversampled rate, and at the FFT's own.
-    transforms: [Dft; 2],
-    tail: Tail,
-    gains: Vec<Complex64>,
-    /// Of each sample.
-    noise_amplitude: f64,
-    /// The blocks sent, from the latest back, as far as the channel remembers.
-    blocks: VecDeque<Vec<Complex64>>,
-    bins: Vec<Complex64>,
-}
-
-impl<'a> Link<'a> {
-    fn new(study: &'a ErrorRate, noise_power: f64) -> Self {
-        let (signal, view) = (study.signal(), &study.system.source.view);
-        let (variance, mut transform) = (
-            noise_power * signal.format.fft_size as f64,
-            Dft::new(signal.format.fft_size),
-        );
-        let clipper = study
-            .amplifier
-            .filter(|_| study.receiver != ReceiverKind::Plain);
-        Self {
-            study,
-            sender: study.system.sender(),
-            receiver: clipper.map(|clipper| {
-                Receiver::new(
-                    study.receiver,
-                    signal,
-                    study.unused.clone(),
-                    view.scale / 2.0,
-                    clipper.level.amplitude().0,
-                    variance,
-                )
-            }),
-            gains: transform.of_taps(&study.taps),
-            transforms: [Dft::new(view.format.samples()), transform],
-            tail: Tail::new(&study.taps, signal.prefix),
-            noise_amplitude: variance.sqrt(),
-            blocks: VecDeque::new(),
-            bins: Vec::new(),
-        }
-    }
-
-    /// How many earlier symbols reach into a symbol's window.
-    fn memory(&self) -> usize {
-        self.tail
-            .len()
-            .div_ceil(self.gains.len() + self.study.signal().prefix)
-    }
-
-    /// Leaves the bins of the band in `bins`, and their samples at the front of `blocks`.
-    fn send(&mut self, index: u64) {
-        self.study.transmit(&mut self.sender, index);
-        self.transforms[0].of_samples(&self.sender.symbol.samples, &mut self.bins);
-        let (size, all) = (self.gains.len(), self.bins.len());
-        self.bins.drain(size / 2..all - size / 2);
-        if self.study.signal().format.kind == Kind::Real {
-            self.bins[size / 2].im = 0.0;
-        }
-        let mut block = self.bins.clone();
-        self.transforms[1].inverse(&mut block);
-        self.blocks.truncate(self.memory());
-        self.blocks.push_front(block);
-    }
-
-    /// Takes `bins` through the channel and the equaliser.
-    fn pass_channel(&mut self, index: u64) {
-        let (source, size) = (&self.study.system.source, self.gains.len());
-        let (prefix, kind) = (source.signal.prefix, source.signal.format.kind);
-        if self.study.fades {
-            let taps: Vec<_> = self
-                .study
-                .taps
-                .iter()
-                .zip(source.generator.gaussians(index, Purpose::Fading))
-                .map(|(tap, fade)| tap * fade)
-                .collect();
-            self.gains = self.transforms[1].of_taps(&taps);
-            if kind == Kind::Real {
-                (1..size / 2).for_each(|bin| self.gains[size - bin] = self.gains[bin].conj());
-            } else if self.tail.len() > 0 {
-                self.tail = Tail::new(&taps, prefix);
-            }
-        }
-        let mut added: Vec<_> = source
-            .generator
-            .white(index, Purpose::Noise, kind)
-            .take(size)
-            .map(|noise| noise * self.noise_amplitude)
-            .collect();
-        // What came before the prefix takes the place of what a cyclic signal would have had there.
-        let before = self
-            .blocks
-            .iter()
-            .skip(1)
-            .flat_map(|block| Tail::sent(block, prefix));
-        self.tail.spill(
-            before
-                .zip(Tail::cyclic_past(&self.blocks[0], prefix))
-                .map(|(sent, cyclic)| sent - cyclic),
-            &mut added,
-        );
-        self.transforms[1].forward(&mut added);
-        for ((bin, added), gain) in self.bins.iter_mut().zip(added).zip(&self.gains) {
-            *bin = if gain.norm_sqr() > 1e-60 {
-                *bin + added / gain
-            } else {
-                Complex64::ZERO
-            };
-        }
-    }
-
-    fn tally(mut self, indices: Range<u64>) -> Errors {
-        let (signal, scales, carried) = (
-            self.study.signal(),
-            self.study.tone_scales(),
-            self.study.carried(),
-        );
-        let mut errors = Errors {
-            symbols: indices.end - indices.start,
-            by_tone: vec![0; carried.len()],
-            ..Errors::default()
-        };
-        (1..=self.memory() as u64)
-            .rev()
-            .for_each(|back| self.send(indices.start.wrapping_sub(back)));
-        let mut received = self.sender.symbol.clone();
-        for index in indices {
-            self.send(index);
-            self.pass_channel(index);
-            if let Some(receiver) = &mut self.receiver {
-                receiver.mend(&mut self.bins, &self.gains, &self.blocks[0]);
-            }
-            for ((value, tone), scale) in received.tones.iter_mut().zip(&signal.tones).zip(&scales)
-            {
-                *value = self.bins[bin(tone.number, self.bins.len())] / scale;
-            }
-            let meant = self.sender.meant();
-            errors.square.add(
-                signal
-                    .data()
-                    .map(|tone| (received.tones[tone.position] - meant[tone.position]).norm_sqr())
-                    .sum::<f64>()
-                    .min(1e6),
-            );
-            if let Some(reducer) = &mut self.sender.reducer {
-                received.side.clone_from(&self.sender.symbol.side);
-                self.sender.synthesiser.update(&mut received);
-                reducer.undo(&mut received);
-            }
-
-            let (mut bits, mut tones) = (0, 0);
-            for ((tone, mask), sum) in signal.data().zip(&carried).zip(&mut errors.by_tone) {
-                let wrong = u64::from(
-                    ((tone.label(&received.tones) ^ tone.label(&self.sender.data)) & mask)
-                        .count_ones(),
-                );
-                (bits, tones, *sum) = (bits + wrong, tones + wrong.min(1), *sum + wrong);
-            }
-            errors.bits.add(bits);
-            errors.tones.add(tones);
-        }
-        errors
-    }
-}
-
 impl Study for ErrorRate {
     type Tally = Errors;
 
@@ -503,57 +319,6 @@ impl Study for ErrorRate {
     }
 
     fn findings(&self, errors: &Errors) -> Findings {
-        let (signal, carried, powers) = (self.signal(), self.carried(), self.received_powers());
-        let ratios = powers.map(|power| Power(power / self.noise_power(powers)).decibels().0);
-        let ber = errors.bits.share(errors.symbols, self.bits());
-        let ser = errors.tones.share(
-            errors.symbols,
-            carried.iter().filter(|&&mask| mask > 0).count() as u64,
-        );
-        let mse = errors
-            .square
-            .over(errors.symbols)
-            .map(|sum| sum.max(0.0) / signal.data_tones() as f64);
-        let counts = [
-            Cell::whole(errors.bits.count),
-            Cell::whole(u128::from(errors.symbols) * u128::from(self.bits())),
-        ];
-        let row = [
-            &ratios.map(Cell::Estimate)[..],
-            &ber.map(Cell::Estimate),
-            &counts,
-            &ser.map(Cell::Estimate),
-            &mse.map(Cell::Estimate),
-            &[Cell::whole(errors.symbols)],
-        ]
-        .concat();
-
-        let by_tone =
-            signal
-                .data()
-                .zip(&carried)
-                .zip(&errors.by_tone)
-                .map(|((tone, mask), &wrong)| {
-                    (
-                        signal.tones[tone.position].number.into(),
-                        wrong as f64 / errors.symbols as f64 / f64::from(mask.count_ones()),
-                    )
-                });
-        let plotted = |name| Quantity::new(name, Some(Scale::Logarithmic));
-        Findings {
-            tables: vec![vec![row]],
-            panels: vec![Panel {
-                x: Axis::linear("Tone"),
-                y: Axis::logarithmic("Bit error rate"),
-                series: vec![Series::new("", Style::Marks(0), by_tone)],
-            }],
-            overlay: Vec::new(),
-            readings: vec![
-                (plotted("bit error rate"), ber.into()),
-                (plotted("MSE of a tone"), mse.into()),
-                (Quantity::new("tone error rate", None), ser.into()),
-            ],
-            par: None,
-        }
+        self.conclude(errors)
     }
 }

@@ -1,0 +1,253 @@
+//! What an amplifier does to the reduced signal (Andgart 2005, Paper VII, sections 2 and 3): the
+//! spectrum of its error d, the echo of that through a hybrid, and each tone's ratio of signal to d.
+
+mod findings;
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use super::par::System;
+use super::{Conditions, Findings, Layout, Study, Tallier, in_parallel};
+use crate::error::Result;
+use crate::input::{Breakpoints, GAINS, Section};
+use crate::link::{Amplifier, TransmitChain};
+use crate::signal::{Complex64, Decibels, Dft, Power, Signal, bin};
+use crate::stats::{Events, FixedSum, Mean, merge_by_field};
+
+/// `sdr.csv` gives the share of symbols under each of these ratios, in dB.
+const RATIOS_DB: [f64; 5] = [20.0, 30.0, 40.0, 50.0, 60.0];
+
+pub struct Distortion {
+    system: System,
+    amplifier: Amplifier,
+    /// The filters after the amplifier are those from `point` on.
+    chain: TransmitChain,
+    point: usize,
+    /// From the middle of the band to that of the adjacent channel, in tones.
+    channel_spacing: i64,
+    echo: Option<Echo>,
+}
+
+struct Echo {
+    hybrid: Breakpoints,
+    /// That of a Butterworth filter, or 0 for none.
+    receive_order: i32,
+    receive_corner_khz: f64,
+    floor_dbm_hz: f64,
+}
+
+/// Powers are against that of a tone of value 1.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Sums {
+    symbols: u64,
+    distorted: Events,
+    /// The symbols with a tone under each of the ratios.
+    poor: Vec<Events>,
+    output: FixedSum,
+    /// Over the data tones: |X|², |Y − X|², |d|², and the two parts of (Y − X) conj(X).
+    meant: FixedSum,
+    error: Mean,
+    own_error: Mean,
+    correlation: Vec<FixedSum>,
+    /// By bin.
+    spectrum: Vec<FixedSum>,
+    error_spectrum: Vec<FixedSum>,
+    /// By data tone, and then by ratio.
+    poor_by_tone: Vec<Vec<u64>>,
+}
+
+merge_by_field!(Sums: symbols, distorted, poor, output, meant, error, own_error, correlation, spectrum, error_spectrum, poor_by_tone);
+
+impl Distortion {
+    pub const AMPLIFIER_KEYS: &[&str] = &["channel_spacing"];
+    pub const ECHO_KEYS: &[&str] = &[
+        "hybrid_db",
+        "receive_order",
+        "receive_corner_khz",
+        "floor_dbm_hz",
+    ];
+
+    pub fn read(
+        scenario: &mut Section,
+        system: System,
+        chain: TransmitChain,
+        point: usize,
+    ) -> Result<Self> {
+        let signal = &system.source.signal;
+        let mut section = scenario.section("amplifier")?;
+        let missing = section.refuse(
+            "level_db",
+            "is missing",
+            "add a line such as `level_db = 6` under [amplifier]",
+        );
+        let amplifier = Amplifier::read(&mut section)?.ok_or(missing)?;
+        let width = band(signal).count() as i64;
+        let channel_spacing = section
+            .or("channel_spacing", width)
+            .whole(width as u64..=1 << 20)? as i64;
+
+        let mut section = scenario.section("echo")?;
+        if !section.is_empty()
+            && signal
+                .units
+                .tone_spacing_khz
+                .zip(signal.units.psd_dbm_hz)
+                .is_none()
+        {
+            return Err(section.refuse(
+                "hybrid_db",
+                "needs physical units",
+                "add `tone_spacing_khz` and `psd_dbm_hz` under [signal]",
+            ));
+        }
+        let echo = (!section.is_empty()).then(|| -> Result<_> {
+            Ok(Echo {
+                hybrid: section.or("hybrid_db", -20).response(GAINS)?,
+                receive_order: section.or("receive_order", 0).whole(0..=20)? as i32,
+                receive_corner_khz: section
+                    .or("receive_corner_khz", 138)
+                    .number_in(1e-3..=1e9)?,
+                floor_dbm_hz: section.or("floor_dbm_hz", -140).number_in(-300.0..=100.0)?,
+            })
+        });
+        Ok(Self {
+            echo: echo.transpose()?,
+            system,
+            amplifier,
+            chain,
+            point,
+            channel_spacing,
+        })
+    }
+
+    fn signal(&self) -> &Signal {
+        &self.system.source.signal
+    }
+
+    fn frequencies(&self) -> Range<i64> {
+        let format = self.signal().format;
+        format.kind.bins(format.samples())
+    }
+
+    fn tally(&self, indices: Range<u64>) -> Sums {
+        let (signal, view) = (self.signal(), &self.system.source.view);
+        let (size, lines): (_, Vec<_>) = (view.format.samples(), view.main_lines().collect());
+        let share = signal.format.kind.bin_share();
+        let unit = (view.scale * share).powi(-2);
+        let ratios = RATIOS_DB.map(|ratio| Decibels(-ratio).power().0);
+        let mut sums = Sums {
+            symbols: indices.end - indices.start,
+            poor: vec![Events::default(); ratios.len()],
+            correlation: vec![FixedSum::default(); 2],
+            spectrum: vec![FixedSum::default(); self.frequencies().count()],
+            error_spectrum: vec![FixedSum::default(); self.frequencies().count()],
+            poor_by_tone: vec![vec![0; ratios.len()]; signal.data_tones()],
+            ..Sums::default()
+        };
+        let mut sender = self.system.sender();
+        let mut transform = Dft::new(size);
+        let mut output = sender.symbol.samples.clone();
+        let mut bins = Vec::new();
+        let mut error_bins = Vec::new();
+        for index in indices {
+            sender.send(index);
+            output.copy_from(&sender.symbol.samples);
+            self.amplifier.amplify(&mut output);
+            sums.output.add(output.mean_power().0);
+            transform.of_samples(&output, &mut bins);
+            output.add_scaled(-1.0, &sender.symbol.samples);
+            let is_distorted = output.peak() > Power(1e-20);
+            error_bins.clear();
+            if is_distorted {
+                transform.of_samples(&output, &mut error_bins);
+            }
+            for (spectrum, bins) in [
+                (&mut sums.spectrum, &bins),
+                (&mut sums.error_spectrum, &error_bins),
+            ]
+            .into_iter()
+            .filter(|(_, bins)| !bins.is_empty())
+            {
+                spectrum
+                    .iter_mut()
+                    .zip(self.frequencies())
+                    .for_each(|(sum, frequency)| {
+                        sum.add(bins[bin(frequency, size)].norm_sqr() * unit)
+                    });
+            }
+
+            let mut meant = 0.0;
+            let mut error = 0.0;
+            let mut own_error = 0.0;
+            let mut correlation = Complex64::ZERO;
+            let mut worst = 0.0_f64;
+            for (tone, poor) in signal.data().zip(&mut sums.poor_by_tone) {
+                let line = lines[tone.position];
+                let own = error_bins
+                    .get(bin(line.frequency, size))
+                    .map_or(Complex64::ZERO, |bin| bin / (line.gain * share));
+                let value = sender.meant()[tone.position];
+                let all = own + sender.symbol.tones[tone.position] - value;
+                (meant, error, own_error, correlation) = (
+                    meant + value.norm_sqr(),
+                    error + all.norm_sqr(),
+                    own_error + own.norm_sqr(),
+                    correlation + all * value.conj(),
+                );
+                let relative = own.norm_sqr() / (tone.gain * tone.gain);
+                poor.iter_mut()
+                    .zip(ratios)
+                    .for_each(|(count, ratio)| *count += u64::from(relative > ratio));
+                worst = worst.max(relative);
+            }
+            sums.meant.add(meant);
+            sums.error.add(error);
+            sums.own_error.add(own_error);
+            sums.correlation
+                .iter_mut()
+                .zip([correlation.re, correlation.im])
+                .for_each(|(sum, part)| sum.add(part));
+            sums.distorted.add(is_distorted.into());
+            sums.poor
+                .iter_mut()
+                .zip(ratios)
+                .for_each(|(poor, ratio)| poor.add((worst > ratio).into()));
+        }
+        sums
+    }
+}
+
+fn band(signal: &Signal) -> Range<i64> {
+    signal.tones[0].number.into()..i64::from(signal.tones[signal.tones.len() - 1].number) + 1
+}
+
+impl Study for Distortion {
+    type Tally = Sums;
+
+    #[rustfmt::skip]
+    const LAYOUT: Layout = Layout {
+        tables: &[
+            ("distortion.csv", &[
+                "ibo_db", "obo_db", "evm_db", "evm_db_ci_low", "evm_db_ci_high", "evm_corrected_db",
+                "aclr_db", "sdr_db", "sdr_db_ci_low", "sdr_db_ci_high", "distorted_share",
+                "distorted_share_ci_low", "distorted_share_ci_high", "under_40_db_share",
+                "under_40_db_share_ci_low", "under_40_db_share_ci_high", "echo_clear_above_khz", "symbols",
+            ]),
+            ("psd.csv", &[
+                "frequency", "psd_db", "error_psd_db", "folded_error_psd_db", "frequency_khz",
+                "psd_dbm_hz", "error_dbm_hz", "echo_dbm_hz",
+            ]),
+            ("sdr.csv", &["tone", "sdr_db", "under_20_db", "under_30_db", "under_40_db", "under_50_db", "under_60_db"]),
+        ],
+        figure: "distortion.svg",
+    };
+
+    fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Sums>> {
+        in_parallel(|indices| self.tally(indices))
+    }
+
+    fn findings(&self, sums: &Sums) -> Findings {
+        self.conclude(sums)
+    }
+}

@@ -1,0 +1,65 @@
+//! The table and the figure of the error rate.
+
+use super::{ErrorRate, Errors};
+use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
+use crate::signal::Power;
+use crate::study::{Findings, Quantity};
+
+impl ErrorRate {
+    pub(super) fn conclude(&self, errors: &Errors) -> Findings {
+        let signal = self.signal();
+        let carried = self.carried();
+        let powers = self.received_powers();
+        let ratios = powers.map(|power| Power(power / self.noise_power(powers)).decibels().0);
+        let ber = errors.bits.share(errors.symbols, self.bits());
+        let ser = errors.tones.share(
+            errors.symbols,
+            carried.iter().filter(|&&mask| mask > 0).count() as u64,
+        );
+        let mse = errors
+            .square
+            .over(errors.symbols)
+            .map(|sum| sum.max(0.0) / signal.data_tones() as f64);
+        let counts = [
+            Cell::whole(errors.bits.count),
+            Cell::whole(u128::from(errors.symbols) * u128::from(self.bits())),
+        ];
+        let row = [
+            &ratios.map(Cell::Estimate)[..],
+            &ber.map(Cell::Estimate),
+            &counts,
+            &ser.map(Cell::Estimate),
+            &mse.map(Cell::Estimate),
+            &[Cell::whole(errors.symbols)],
+        ]
+        .concat();
+
+        let by_tone =
+            signal
+                .data()
+                .zip(&carried)
+                .zip(&errors.by_tone)
+                .map(|((tone, mask), &wrong)| {
+                    (
+                        signal.tones[tone.position].number.into(),
+                        wrong as f64 / errors.symbols as f64 / f64::from(mask.count_ones()),
+                    )
+                });
+        let plotted = |name| Quantity::new(name, Some(Scale::Logarithmic));
+        Findings {
+            tables: vec![vec![row]],
+            panels: vec![Panel {
+                x: Axis::linear("Tone"),
+                y: Axis::logarithmic("Bit error rate"),
+                series: vec![Series::new("", Style::Marks(0), by_tone)],
+            }],
+            overlay: Vec::new(),
+            readings: vec![
+                (plotted("bit error rate"), ber.into()),
+                (plotted("MSE of a tone"), mse.into()),
+                (Quantity::new("tone error rate", None), ser.into()),
+            ],
+            par: None,
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Curves read back from a run's CSV files.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+use crate::input::names;
+use crate::report::{Sheet, SheetRow};
+use crate::stats::{FEWEST_EFFECTIVE_HITS, Metric};
+
+const MOST_CURVES: usize = 1000;
+
+/// One curve of a results file.
+pub struct Trace {
+    pub point: usize,
+    pub stage: String,
+    pub reference: String,
+    /// The point's case and swept values.
+    pub settings: Vec<String>,
+    pub label: String,
+    /// As x, y, low and high.
+    pub points: Vec<[f64; 4]>,
+}
+
+pub fn ccdf_traces(
+    folder: &Path,
+    metric: Metric,
+    is_wanted: impl Fn(usize, &str) -> bool,
+) -> Result<Vec<Trace>> {
+    let metric = metric.to_string();
+    let tilted = tilted_points(folder)?;
+    let (mut doubted, mut last) = (None, 0.0);
+    read_traces(&folder.join("ccdf.csv"), "stage", is_wanted, |row| {
+        if row.text("metric")? != metric {
+            return Ok(None);
+        }
+        let curve = (row.text("point")?.to_owned(), row.text("stage")?.to_owned());
+        if tilted.contains(&curve.0) && row.number("effective_hits")? < Some(FEWEST_EFFECTIVE_HITS)
+        {
+            doubted = Some(curve.clone());
+        }
+        let [x, y, low, high] = ["level_db", "probability", "ci_low", "ci_high"]
+            .map(|column| row.number(column).map(Option::unwrap_or_default));
+        let [x, y, low, high] = [x?, y?, low?, high?];
+        // A curve that is cut off, as by clipping, falls at least to the bound of the next level.
+        let is_cut_off = high < std::mem::replace(&mut last, y);
+        let point = if y > 0.0 {
+            Some([x, y, low, high])
+        } else {
+            is_cut_off.then_some([x, high, high, high])
+        };
+        Ok(point.filter(|_| doubted != Some(curve)))
+    })
+}
+
+pub(super) fn is_per_bit(folder: &Path) -> Result<bool> {
+    Ok(Sheet::open(&folder.join("error-rate.csv"))?
+        .columns()
+        .any(|column| names::same(column, "channel.ebn0_db")))
+}
+
+/// One for each combination of the swept keys other than the noise.
+pub(super) fn ber_traces(
+    folder: &Path,
+    is_per_bit: bool,
+    is_wanted: impl Fn(usize, &str) -> bool,
+) -> Result<Vec<Trace>> {
+    let points = read_traces(&folder.join("error-rate.csv"), "snr_db", is_wanted, |row| {
+        let columns = [
+            if is_per_bit { "ebn0_db" } else { "snr_db" },
+            "ber",
+            "ber_ci_low",
+            "ber_ci_high",
+        ];
+        let [x, y, low, high] =
+            columns.map(|column| row.number(column).map(Option::unwrap_or_default));
+        Ok(Some([x?, y?, low?, high?]))
+    })?;
+    let mut traces: Vec<Trace> = Vec::new();
+    for mut point in points {
+        point.settings.retain(|setting| {
+            !["snr_db =", "ebn0_db ="]
+                .iter()
+                .any(|key| setting.starts_with(key))
+        });
+        match traces
+            .iter_mut()
+            .find(|trace| trace.settings == point.settings)
+        {
+            Some(trace) => trace.points.extend(point.points),
+            None => traces.push(point),
+        }
+    }
+    Ok(traces)
+}
+
+/// The points that were run by importance sampling, whose curves end where the weights give out.
+fn tilted_points(folder: &Path) -> Result<BTreeSet<String>> {
+    let (mut points, costs) = (BTreeSet::new(), folder.join("costs.csv"));
+    if costs.exists() {
+        Sheet::open(&costs)?.for_each_row(|row| {
+            if row.number("mean_weight")?.is_some() {
+                points.insert(row.text("point")?.into());
+            }
+            Ok(())
+        })?;
+    }
+    Ok(points)
+}
+
+/// `first_column` is the first after those that name the point.
+pub(super) fn read_traces(
+    path: &Path,
+    first_column: &str,
+    is_wanted: impl Fn(usize, &str) -> bool,
+    mut read: impl FnMut(&SheetRow) -> Result<Option<[f64; 4]>>,
+) -> Result<Vec<Trace>> {
+    let sheet = Sheet::open(path)?;
+    let keys: Vec<_> = sheet
+        .columns()
+        .skip(1)
+        .take_while(|&column| column != first_column)
+        .map(String::from)
+        .collect();
+    let mut traces: Vec<Trace> = Vec::new();
+    sheet.for_each_row(|row| {
+        let point = row.number("point")?.unwrap_or(0.0) as usize;
+        let stage = row.text("stage").unwrap_or_default();
+        if !is_wanted(point, stage) {
+            return Ok(());
+        }
+        if traces
+            .last()
+            .is_none_or(|last| (last.point, last.stage.as_str()) != (point, stage))
+        {
+            if traces.len() == 2 * MOST_CURVES {
+                return Err(Error::bad_input(
+                    format!("has over {MOST_CURVES} curves"),
+                    "pick some with `--point`",
+                )
+                .in_file(path));
+            }
+            let part = |key: &String| {
+                Ok(key
+                    .split_once('.')
+                    .map_or(String::new(), |(_, short)| format!("{short} = "))
+                    + row.text(key)?)
+            };
+            let settings = keys.iter().map(part).collect::<Result<_>>()?;
+            let reference = row.text("reference").unwrap_or_default().into();
+            traces.push(Trace {
+                point,
+                stage: stage.into(),
+                reference,
+                settings,
+                label: String::new(),
+                points: Vec::new(),
+            });
+        }
+        let last = traces.len() - 1;
+        traces[last].points.extend(read(&row)?);
+        Ok(())
+    })?;
+    Ok(traces)
+}
