@@ -3,6 +3,7 @@
 //! The header is the first line that names every wanted column, and the separator is the one that
 //! makes it do so. Titles above it, a row of units, empty rows, `#` comments and further columns are passed over.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
@@ -25,6 +26,8 @@ pub struct TableFile {
     header: Header,
     /// The text below the header.
     body: String,
+    /// That of the first number which had one.
+    decimal_mark: OnceCell<char>,
 }
 
 struct Header {
@@ -61,6 +64,7 @@ impl TableFile {
             columns,
             header,
             body,
+            decimal_mark: OnceCell::new(),
         })
     }
 
@@ -76,8 +80,10 @@ impl TableFile {
             Error::bad_input(error.to_string(), "save it again as CSV").in_file(&self.path)
         };
         while reader.read_record(&mut cells).map_err(unreadable)? {
-            let is_comment = cells[0].starts_with('#');
-            if is_comment || cells.iter().all(str::is_empty) || cells == self.header.cells {
+            if is_comment(&cells[0])
+                || cells.iter().all(str::is_empty)
+                || cells == self.header.cells
+            {
                 continue;
             }
             let has_digits = cells
@@ -202,6 +208,14 @@ fn without_unit(name: &str) -> &str {
     }
 }
 
+/// A spreadsheet's errors start like comments, but stand for data that is missing.
+pub(super) fn is_comment(line: &str) -> bool {
+    const ERRORS: [&str; 7] = [
+        "#DIV/0", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!",
+    ];
+    line.starts_with(['#', '%']) && !ERRORS.iter().any(|error| line.starts_with(error))
+}
+
 /// The reader leaves quotes that follow a space, as in `1, "2"`.
 pub(super) fn unquoted(cell: &str) -> &str {
     cell.trim_matches(['"', '\''])
@@ -253,9 +267,23 @@ impl Row<'_> {
 
     /// A finite number, with a decimal point or a decimal comma.
     pub fn number(&self, column: usize) -> Result<f64> {
-        number::decimal(self.cell(column))
+        let cell = self.cell(column);
+        let number = number::decimal(cell)
             .filter(|number| number.is_finite())
-            .ok_or_else(|| self.refuse(column, "a finite number"))
+            .ok_or_else(|| self.refuse(column, "a finite number"))?;
+        // Where both occur, one of them parts thousands, and 1,104 is not 1.104.
+        match cell.chars().find(|c| matches!(c, '.' | ',')) {
+            Some(mark) if *self.table.decimal_mark.get_or_init(|| mark) != mark => {
+                Err(Error::bad_input(
+                    format!(
+                        "`{}` has another decimal mark than an earlier number",
+                        text::excerpt(cell)
+                    ),
+                    "use points or commas throughout, and no separators of thousands",
+                ))
+            }
+            _ => Ok(number),
+        }
     }
 
     /// A finite number, which may be complex as MATLAB and NumPy write them.

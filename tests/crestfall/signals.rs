@@ -293,4 +293,6 @@ fn a_mask_sets_each_reserved_tone_s_average_limit() {
             .contains("The mask is BROKEN")
     );
     workspace.refuse("run ofdm --set signal.mask=mask.csv", &["physical units"]);
+    workspace.write("mask.csv", "kHz\tdBm/Hz\n138\t-36.5\n1,104\t-36.5\n");
+    workspace.refuse("run test.toml", &["mask.csv:3", "thousands"]);
 }

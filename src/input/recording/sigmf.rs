@@ -6,11 +6,12 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use serde_json::Value;
 
 use super::{Hints, Recording, selected, whole_samples};
 use crate::error::{Error, Result};
 use crate::input::binary::{SampleType, Segment, Store, head, unreadable};
-use crate::input::text;
+use crate::input::{number, text};
 
 const META: &str = ".sigmf-meta";
 const DATA: &str = ".sigmf-data";
@@ -158,6 +159,20 @@ fn members(path: &Path) -> io::Result<Vec<(String, Range<u64>)>> {
     Ok(members)
 }
 
+/// MATLAB and others write a count as `1.0` or `1e+06`.
+fn make_whole(value: &mut Value) {
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(make_whole),
+        Value::Object(fields) => fields.values_mut().for_each(make_whole),
+        _ if value.is_f64() => value
+            .as_f64()
+            .and_then(number::whole)
+            .into_iter()
+            .for_each(|whole| *value = whole.into()),
+        _ => {}
+    }
+}
+
 fn missing(name: &str) -> Error {
     Error::bad_input(
         format!("its data file, {name}, is missing"),
@@ -167,12 +182,11 @@ fn missing(name: &str) -> Error {
 
 impl Meta {
     fn parse(json: &str) -> Result<Self> {
-        serde_json::from_str(json).map_err(|error| {
-            Error::bad_input(
-                format!("is not SigMF metadata: {error}"),
-                "correct it; `global` must have `core:datatype`",
-            )
-        })
+        let parsed = serde_json::from_str(json).and_then(|mut value| {
+            make_whole(&mut value);
+            serde_json::from_value(value)
+        });
+        parsed.map_err(|error| Error::bad_input(format!("is not SigMF metadata: {error}"), "correct it; it must be JSON, with `core:datatype` under `global` and whole numbers for counts"))
     }
 
     /// The data file's name, if it is not the usual one.

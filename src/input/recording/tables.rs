@@ -6,7 +6,7 @@ use rustfft::num_complex::Complex64;
 
 use super::arrays::{self, IMAGINARY_PARTS, REAL_PARTS};
 use super::{Hints, Recording, selected};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::input::binary::{Array, Store};
 use crate::input::table::LIMIT_MIB;
 use crate::input::{Column, Grid, TableFile, text};
@@ -86,8 +86,15 @@ pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording> {
         grid.column(AXES) == Some(place) || (place == 0 && arrays::is_axis(&column(0)))
     };
     let mut kept: Vec<_> = (0..grid.columns).filter(|&place| !is_axis(place)).collect();
-    if kept.is_empty() || (hints.is_iq == Some(true) && grid.columns == 2) {
+    if hints.is_iq == Some(true) && grid.columns == 2
+        || kept.is_empty() && grid.column(AXES).is_none()
+    {
         kept = (0..grid.columns).collect();
+    } else if kept.is_empty() {
+        return Err(Error::bad_input(
+            "has a column of times, and none of samples",
+            "check the file, or name the column with `--select`",
+        ));
     }
     let values: Vec<_> = grid
         .values
@@ -106,5 +113,6 @@ pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording> {
         store: Store::Memory(values),
     };
     // Columns with names of their own, such as an oscilloscope's, are channels.
-    arrays::recording(array, "CSV", hints)?.paired(hints, grid.names.is_empty())
+    arrays::recording(array, &format!("CSV from line {}", grid.first_line), hints)?
+        .paired(hints, grid.names.is_empty())
 }

@@ -22,7 +22,7 @@ fn raw() -> Vec<u8> {
         .collect()
 }
 
-const META: &str = r#"{"global": {"core:datatype": "cf32_le", "core:num_channels": 1, "core:trailing_bytes": 2, "core:offset": 10},
+const META: &str = r#"{"global": {"core:datatype": "cf32_le", "core:num_channels": 1.0, "core:trailing_bytes": 2, "core:offset": 10},
     "captures": [{"core:sample_start": 10, "core:header_bytes": 3}, {"core:sample_start": 11, "core:header_bytes": 5}]}"#;
 
 fn with_headers() -> Vec<u8> {
