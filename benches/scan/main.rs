@@ -101,6 +101,19 @@ fn main() -> Result<(), Box<dyn Error>> {
             cells.join(" | ")
         );
     }
+
+    let cores = std::thread::available_parallelism()?.get();
+    println!("\n| threads | ADSL, ns a symbol |\n|---|---|");
+    for threads in (1..=cores).filter(|threads| threads.is_power_of_two() || *threads == cores) {
+        let symbols = samples / 2048;
+        let usage = process::run(&format!(
+            "run adsl-unreduced --backend cpu --threads {threads} --set run.symbols={symbols}"
+        ))?;
+        println!(
+            "| {threads} | {:.0} |",
+            1e9 * usage.seconds / symbols as f64
+        );
+    }
     Ok(())
 }
 

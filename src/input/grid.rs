@@ -90,9 +90,7 @@ impl Form {
                     .next()
                     .is_some_and(|word| word.starts_with(|c: char| c.is_numeric() || c == '-'))
         };
-        cells(line, self.separator).is_some_and(|cells| {
-            cells.len() <= self.is_number.len() && self.numbers(cells).any(is_like_data)
-        })
+        cells(line, self.separator).is_some_and(|cells| self.numbers(cells).any(is_like_data))
     }
 }
 

@@ -3,7 +3,7 @@
 //! The header is the first line that names every wanted column, and the separator is the one that
 //! makes it do so. Titles above it, a row of units, empty rows, `#` comments and further columns are passed over.
 
-use std::cell::OnceCell;
+use std::cell::Cell;
 use std::path::{Path, PathBuf};
 
 use csv::StringRecord;
@@ -26,8 +26,8 @@ pub struct TableFile {
     header: Header,
     /// The text below the header.
     body: String,
-    /// That of the first number which had one.
-    decimal_mark: OnceCell<char>,
+    /// For the point and the comma: whether a number has had it, and whether as thousands might.
+    marks: Cell<[(bool, bool); 2]>,
 }
 
 struct Header {
@@ -64,7 +64,7 @@ impl TableFile {
             columns,
             header,
             body,
-            decimal_mark: OnceCell::new(),
+            marks: Cell::default(),
         })
     }
 
@@ -271,19 +271,22 @@ impl Row<'_> {
         let number = number::decimal(cell)
             .filter(|number| number.is_finite())
             .ok_or_else(|| self.refuse(column, "a finite number"))?;
-        // Where both occur, one of them parts thousands, and 1,104 is not 1.104.
-        match cell.chars().find(|c| matches!(c, '.' | ',')) {
-            Some(mark) if *self.table.decimal_mark.get_or_init(|| mark) != mark => {
-                Err(Error::bad_input(
-                    format!(
-                        "`{}` has another decimal mark than an earlier number",
-                        text::excerpt(cell)
-                    ),
-                    "use points or commas throughout, and no separators of thousands",
-                ))
+        let mut marks = self.table.marks.get();
+        for ((is_used, may_group), mark) in marks.iter_mut().zip(['.', ',']) {
+            if let Some((before, after)) = cell.trim_start_matches('-').split_once(mark) {
+                *is_used = true;
+                *may_group |= before.len() <= 3 && !before.starts_with('0') && after.len() == 3;
             }
-            _ => Ok(number),
         }
+        self.table.marks.set(marks);
+        // Beside 36.5, the cell 1,104 is not 1.104.
+        if let [(true, _), (_, true)] | [(_, true), (true, _)] = marks {
+            return Err(Error::bad_input(
+                "the numbers up to here have both points and commas, of which one may part thousands",
+                "use one decimal mark throughout, and no separators of thousands",
+            ));
+        }
+        Ok(number)
     }
 
     /// A finite number, which may be complex as MATLAB and NumPy write them.
