@@ -270,6 +270,7 @@ impl Curve {
             Metric::Sample if allowed < FEWEST_SYMBOLS => {
                 return Err(Withheld::TooFewSamples { needed });
             }
+            _ if self.points[0].probability <= probability => return Err(Withheld::BelowRange),
             _ => ranks.level(allowed as u64).ok_or(Withheld::BelowRange)?,
         };
         let end = |value, otherwise| {

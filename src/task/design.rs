@@ -56,6 +56,8 @@ pub struct Recipe {
     pub target: Decibels,
     /// The tone limit to give it.
     pub tone_limit: Decibels,
+    /// Under this level most symbols have several peaks, and the bounds are far from what can be reached.
+    pub one_peak_level: Decibels,
 }
 
 impl Recipe {
@@ -152,7 +154,8 @@ impl<'a> Design<'a> {
             .map(|&reserved| self.row(&bounds, reserved))
             .collect();
         let unreduced = bounds.unreduced.power().decibels();
-        let (recommended, target) = self.recommend(&rows, unreduced)?;
+        let one_peak_level = bounds.one_peak_level().power().decibels();
+        let (recommended, target) = self.recommend(&rows, unreduced, one_peak_level)?;
         let symbol_probability = bounds.symbol_probability(bounds.unreduced);
         let recipe = Recipe {
             unreduced,
@@ -161,6 +164,7 @@ impl<'a> Design<'a> {
             recommended,
             target,
             tone_limit: self.peak_limit,
+            one_peak_level,
         };
 
         if let Some(out) = &self.out {
@@ -222,7 +226,12 @@ impl<'a> Design<'a> {
         }
     }
 
-    fn recommend(&self, rows: &[DesignRow], unreduced: Decibels) -> Result<(DesignRow, Decibels)> {
+    fn recommend(
+        &self,
+        rows: &[DesignRow],
+        unreduced: Decibels,
+        one_peak_level: Decibels,
+    ) -> Result<(DesignRow, Decibels)> {
         // The paper's margin is 1 dB on a gain of 4; a smaller gain has fewer second peaks to fight.
         let aim = |row: &DesignRow| {
             ((row.par.0 + ((unreduced.0 - row.par.0) / 4.0).min(1.0)) * 20.0).ceil() / 20.0
@@ -246,6 +255,9 @@ impl<'a> Design<'a> {
         } else if last.par.0 > unreduced.0 - 0.1 {
             return Err(out_of_reach("lowers the peak by 0.1 dB".into()));
         }
+        let rows = &rows[..rows
+            .partition_point(|row| aim(row) >= one_peak_level.0)
+            .max(1)];
         let crossing = rows
             .iter()
             .position(|row| row.peak_bound <= row.average_bound)

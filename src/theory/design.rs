@@ -46,6 +46,13 @@ impl PsdBounds {
         -(-self.fft_size * crossings).exp_m1()
     }
 
+    /// The level that a symbol crosses once on average. Under it, bounds that see one peak mean little.
+    pub fn one_peak_level(&self) -> Amplitude {
+        Amplitude(boundary(1.0, self.unreduced.0, |crest| {
+            self.symbol_probability(Amplitude(crest)) <= -(-1f64).exp_m1()
+        }))
+    }
+
     /// Δ over A.
     fn leverage(&self, reserved: usize) -> f64 {
         let parts = if self.kind == Kind::Real { 2.0 } else { 1.0 };

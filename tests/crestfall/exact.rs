@@ -288,3 +288,17 @@ fn reproduce_tells_our_expectation_from_the_printed_claim() {
             && workspace.path("out/paper-4-figure-11.svg").exists()
     );
 }
+
+#[test]
+fn for_a_small_signal_design_recommends_no_level_that_most_symbols_cross_again_and_again() {
+    let scenario = crestfall::Scenario::load("802.11a", &[]).unwrap();
+    let recipe = crestfall::Design::new(&scenario).execute().unwrap();
+    // 64 √(π/3) γ exp(−γ²) = 1 at γ² = 4.985.
+    assert!(
+        (recipe.one_peak_level.0 - 6.977).abs() < 0.002,
+        "{recipe:?}"
+    );
+    assert!(recipe.target >= recipe.one_peak_level && recipe.recommended.reserved < 10);
+    let output = Workspace::new().succeed("design 802.11a --target-db 4");
+    assert!(output.stdout.contains("expect to miss"));
+}

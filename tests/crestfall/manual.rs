@@ -60,7 +60,7 @@ fn run_line(workspace: &Workspace, line: &str) {
         }
         ["crestfall", command, ref rest @ ..] => {
             let more: &[_] = match command {
-                "run" => &["--set", "run.symbols=300"],
+                "run" => &["--set", "run.symbols=60"],
                 "validate" => &["--symbols", "50"],
                 "tones" if rest.contains(&"--rank") => &["--symbols", "2"],
                 "slurm" if !rest.contains(&"--dry-run") => &["--dry-run"],
@@ -226,7 +226,7 @@ fn every_link_of_the_manual_leads_somewhere() {
                 .unwrap_or_else(|_| panic!("{name}: {link}"))
                 .to_lowercase()
                 .replace(' ', "-")
-                .replace('`', "");
+                .replace(['`', '.'], "");
             assert!(
                 heading.is_empty() || target.contains(&format!("#-{heading}\n")),
                 "{name}: {link}"

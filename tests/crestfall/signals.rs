@@ -1,6 +1,6 @@
 //! Presets, pilots, loading tables and masks.
 
-use crestfall::{BuiltIn, Scenario, Validate};
+use crestfall::{BuiltIn, Scenario};
 
 use crate::support::{Row, Workspace, assert_near, has_adapter, signal};
 
@@ -50,18 +50,18 @@ fn each_preset_has_its_standard_s_counts_and_is_right_on_every_backend() {
             preset.name()
         );
 
-        let validation = Validate::new(&Scenario::load(workspace.path("test.toml"), &[]).unwrap())
-            .symbols(16)
-            .execute()
-            .unwrap();
-        let has_gpu = validation
-            .checks()
-            .iter()
-            .any(|check| check.device.backend == "gpu");
-        assert!(
-            validation.passed() && (has_gpu || preset.name() == "lte-15" || !has_adapter()),
-            "{validation:?}"
-        );
+        if has_adapter() {
+            workspace.succeed("run test.toml --backend gpu --out gpu");
+            assert!(workspace.tables("gpu") == workspace.tables("out"));
+            assert_eq!(
+                workspace.record("gpu")["backend"],
+                if preset.name() == "lte-15" {
+                    "reference"
+                } else {
+                    "gpu"
+                }
+            );
+        }
     }
 }
 

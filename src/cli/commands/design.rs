@@ -43,6 +43,13 @@ pub fn design(arguments: DesignArguments) -> Result<String> {
         tone_limit,
         ..
     } = recipe;
+    let caution = match recipe.one_peak_level {
+        level if target < level => format!(
+            "Under {:.1} dB most symbols have several peaks, so expect to miss this target.\n",
+            level.0
+        ),
+        _ => String::new(),
+    };
     let spacing = recipe.rows.len().div_ceil(30);
     let shown = recipe
         .rows
@@ -78,7 +85,7 @@ pub fn design(arguments: DesignArguments) -> Result<String> {
         target.0,
         tone_limit.0,
         recommended.par.0,
-        in_volts(&recipe, &arguments),
+        caution + &in_volts(&recipe, &arguments),
         out.display(),
         out.join("design.toml").display(),
     ))

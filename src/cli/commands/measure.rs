@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crestfall::{AmplifierModel, Channel, Decibels, Measure, Metric, Result};
+use crestfall::{AmplifierModel, Channel, Decibels, Event, Measure, Metric, Result};
 use indicatif::HumanCount;
 
 use super::With;
@@ -11,6 +11,12 @@ use crate::progress::Progress;
 use crate::table::titled;
 
 pub fn measure(arguments: MeasureArguments) -> Result<String> {
+    let progress = Progress::of("samples", arguments.quiet);
+    if arguments.amplifier == Some(AmplifierModel::Clip) && arguments.smoothness.is_some() {
+        progress.show(Event::Note(
+            "`--smoothness` belongs to `--amplifier rapp`, and has no effect on a clipper",
+        ));
+    }
     let name = arguments
         .file
         .file_stem()
@@ -28,7 +34,6 @@ pub fn measure(arguments: MeasureArguments) -> Result<String> {
     let back_offs = arguments
         .backoff_db
         .unwrap_or_else(|| (2..=12).map(f64::from).collect());
-    let progress = Progress::of("samples", arguments.quiet);
     let mut task = Measure::new(&arguments.file);
     if let Some(length) = arguments.symbol_length {
         task = task.symbols(length, arguments.prefix.unwrap_or(0));

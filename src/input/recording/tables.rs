@@ -82,8 +82,10 @@ pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording> {
         );
     }
 
+    let is_numbered = grid.columns > 1 && grid.column(&["sample"]) == Some(0);
     let is_axis = |place: usize| {
-        grid.column(AXES) == Some(place) || (place == 0 && arrays::is_axis(&column(0)))
+        grid.column(AXES) == Some(place)
+            || (place == 0 && (is_numbered || arrays::is_axis(&column(0))))
     };
     let mut kept: Vec<_> = (0..grid.columns).filter(|&place| !is_axis(place)).collect();
     if hints.is_iq == Some(true) && grid.columns == 2

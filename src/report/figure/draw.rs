@@ -123,9 +123,17 @@ fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
             .filter(is_fitted)
             .flat_map(|series| &series.points)
     };
-    let across = panel
-        .x
-        .ticks(points().map(|point| point.0), width as usize / 36);
+    // Beside names, an interval runs across: (name, low, high).
+    let bars = panel
+        .series
+        .iter()
+        .filter(|_| !names(panel).is_empty())
+        .flat_map(|series| &series.band)
+        .flat_map(|&(_, low, high)| [low, high]);
+    let across = panel.x.ticks(
+        points().map(|point| point.0).chain(bars),
+        width as usize / 36,
+    );
     let up = panel
         .y
         .ticks(points().map(|point| point.1), height as usize / 32);
@@ -185,7 +193,6 @@ fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         Some((x - left, y - above))
     };
     for (number, series) in panel.series.iter().enumerate() {
-        // Beside names, an interval runs across: (name, low, high).
         for &(y, low, high) in series.band.iter().filter(|_| is_bar(series)) {
             let ends = [low, high].map(|x| (x.clamp(across.range.start, across.range.end), y));
             area.draw(&PathElement::new(
