@@ -127,7 +127,7 @@ fn coverage(runs: &[Option<ReadOut>], known: f64, name: &str) -> f64 {
 }
 
 #[test]
-#[ignore = "slow: a minute"]
+#[ignore = "slow: minutes"]
 fn unreduced_intervals_cover_as_they_should() {
     let cases = [
         ("real", "1:31", [(1e-7, 14.5292), (1e-12, 17.0624)]),
