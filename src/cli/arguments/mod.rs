@@ -288,7 +288,7 @@ pub struct ReproduceArguments {
     /// The folder for claims.csv, the figures and the runs
     #[arg(long, value_name = "DIR", default_value = "results/reproduce")]
     pub out: PathBuf,
-    /// Run the full sizes, which takes about half an hour on two cores
+    /// Run the full sizes, which takes many times as long
     #[arg(long)]
     pub full: bool,
     /// List the experiments and their authors
