@@ -175,8 +175,8 @@ fn after_a_method_the_intervals_are_approximate() {
         [1e-5, 1e-7].map(|probability| read(&results, "reduced", Symbol, probability).ok())
     };
     let (truth, runs): (_, Vec<_>) = (
-        deep(0, 1_000_000),
-        (1..=100).map(|seed| deep(seed, 25_000)).collect(),
+        deep(0, 2_000_000),
+        (1..=100).map(|seed| deep(seed, 50_000)).collect(),
     );
     for (place, name) in ["1e-5", "1e-7"].into_iter().enumerate() {
         let own: Vec<_> = runs.iter().map(|run| run[place]).collect();
