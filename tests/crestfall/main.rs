@@ -15,6 +15,7 @@ mod layers;
 mod link;
 mod manual;
 mod methods;
+mod numbers;
 mod recordings;
 mod reduce;
 mod signals;
