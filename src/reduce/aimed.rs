@@ -91,7 +91,7 @@ pub fn build(
     section: &mut Section,
     setting: Setting,
 ) -> Result<Arc<dyn Method>> {
-    if listing.name == super::dvb_t2::LISTING.name
+    if listing.name == super::methods::dvb_t2::LISTING.name
         && !section.has("aim_at")
         && !section.has("model")
     {

@@ -2,34 +2,18 @@
 //!
 //! To add one: write a file with a [`Method`], and list it in [`registry`].
 
-mod ace;
-mod active_set;
 mod aimed;
 mod bounds;
 mod chain;
-mod clipping;
-mod compand;
-mod dft_spread;
-mod dvb_t2;
-mod exact;
-mod external;
-mod golay;
-mod gradient;
-mod injection;
-mod peak_window;
+mod methods;
 mod pilots;
 mod plugin;
 mod polygon;
-mod pts;
 pub mod registry;
 mod reservation;
-mod scale;
-mod slm;
 mod solver;
 #[cfg(test)]
 mod tests;
-mod tracked;
-mod trellis;
 
 use std::sync::Arc;
 

@@ -4,10 +4,11 @@ use std::sync::{Arc, PoisonError, RwLock};
 
 use super::aimed::Setting;
 use super::chain::Chain;
-use super::{
-    Method, ace, active_set, aimed, clipping, compand, dft_spread, dvb_t2, exact, external, golay,
-    gradient, injection, peak_window, pts, scale, slm, tracked, trellis,
+use super::methods::{
+    ace, active_set, clipping, compand, dft_spread, dvb_t2, exact, external, golay, gradient,
+    injection, peak_window, pts, scale, slm, tracked, trellis,
 };
+use super::{Method, aimed};
 use crate::error::{Error, Result};
 use crate::input::{Section, names};
 use crate::signal::Source;

@@ -8,10 +8,10 @@ use std::sync::Arc;
 use sha2::{Digest, Sha256};
 
 use self::likeness::{Likeness, check_original};
-use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::error::{Error, Result};
 use crate::input::{Entry, Section};
+use crate::reduce::registry::Listing;
+use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::report::hex;
 use crate::signal::symbol_file::{Contents, SymbolFile, UserSymbol};
 use crate::signal::{Analyser, Complex64, Kind, Power, Source, Symbol, Synthesiser};

@@ -11,11 +11,12 @@
 
 use std::sync::Arc;
 
-use super::registry::Listing;
-use super::solver::GrowingCholesky;
-use super::{Method, Outcome, Profile, Reducer, Reservation, Status};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::aimed;
+use crate::reduce::registry::Listing;
+use crate::reduce::solver::GrowingCholesky;
+use crate::reduce::{Method, Outcome, Profile, Reducer, Reservation, Status, good_enough};
 use crate::signal::{Complex64, Kind, Power, Samples, Source, Symbol, Synthesiser};
 
 pub const LISTING: Listing = Listing {
@@ -30,7 +31,7 @@ pub const LISTING: Listing = Listing {
             "neighbours",
             "offsets",
         ],
-        super::aimed::KEYS,
+        aimed::KEYS,
     ],
     build,
 };
@@ -197,7 +198,7 @@ impl Reducer for Tracker<'_> {
             neighbours,
             offsets,
         } = self.method;
-        if symbol.samples.peak() <= super::good_enough(reservation.target, None) {
+        if symbol.samples.peak() <= good_enough(reservation.target, None) {
             return Outcome::UNTOUCHED;
         }
         let size = reservation.format.samples();

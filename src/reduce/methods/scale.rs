@@ -3,10 +3,10 @@
 
 use std::sync::Arc;
 
-use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::registry::Listing;
+use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::signal::{Decibels, Power, Source, Symbol, Synthesiser};
 
 pub const LISTING: Listing = Listing {

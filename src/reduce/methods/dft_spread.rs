@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use rustfft::{Fft, FftPlanner};
 
-use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::registry::Listing;
+use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::signal::{Complex64, DataTone, Power, Source, Symbol, Synthesiser};
 
 pub const LISTING: Listing = Listing {

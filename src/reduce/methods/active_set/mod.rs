@@ -23,19 +23,20 @@ use std::sync::Arc;
 
 use self::descent::Descent;
 use self::kernel::Kernel;
-use super::polygon::Polygon;
-use super::registry::Listing;
-use super::reservation::{Reservation, ReservedTone};
-use super::{Method, Profile, Reducer};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::aimed;
+use crate::reduce::polygon::Polygon;
+use crate::reduce::registry::Listing;
+use crate::reduce::reservation::{Reservation, ReservedTone};
+use crate::reduce::{Method, Profile, Reducer};
 use crate::signal::Source;
 
 pub const LISTING: Listing = Listing {
     name: "active-set",
     keys: &[
         Reservation::KEYS,
-        super::aimed::KEYS,
+        aimed::KEYS,
         &["iterations", "polygon", "at_limit", "kernel"],
     ],
     build,

@@ -8,11 +8,11 @@
 
 use std::sync::Arc;
 
-use super::pilots::Pilots;
-use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::pilots::Pilots;
+use crate::reduce::registry::Listing;
+use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::signal::{Analyser, Decibels, Kind, Power, Source, Symbol};
 
 pub const LISTING: Listing = Listing {

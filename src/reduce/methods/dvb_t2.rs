@@ -6,10 +6,11 @@
 
 use std::sync::Arc;
 
-use super::registry::Listing;
-use super::{Method, Outcome, Profile, Reducer, Reservation, Status};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::aimed;
+use crate::reduce::registry::Listing;
+use crate::reduce::{Method, Outcome, Profile, Reducer, Reservation, Status};
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser};
 
 pub const LISTING: Listing = Listing {
@@ -22,7 +23,7 @@ pub const LISTING: Listing = Listing {
             "iterations",
             "stop_margin",
         ],
-        super::aimed::KEYS,
+        aimed::KEYS,
     ],
     build,
 };

@@ -6,10 +6,10 @@
 
 use std::sync::Arc;
 
-use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::registry::Listing;
+use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::signal::{
     Analyser, Complex64, Decibels, Power, Samples, Source, Symbol, Synthesiser, Tone,
 };

@@ -5,10 +5,12 @@
 
 use std::sync::Arc;
 
-use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, require_target};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::registry::Listing;
+use crate::reduce::{
+    Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, require_target,
+};
 use crate::signal::{
     Analyser, Complex64, Constellation, DataTone, Power, Source, Symbol, Synthesiser,
 };

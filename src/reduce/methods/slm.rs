@@ -3,16 +3,17 @@
 
 use std::sync::Arc;
 
-use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, read_target};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::aimed;
+use crate::reduce::registry::Listing;
+use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, read_target};
 use crate::signal::random::{Generator, Purpose};
 use crate::signal::{Complex64, Power, Source, Symbol, Synthesiser, Tone};
 
 pub const LISTING: Listing = Listing {
     name: "slm",
-    keys: &[&["candidates", "target_db"], super::aimed::KEYS],
+    keys: &[&["candidates", "target_db"], aimed::KEYS],
     build,
 };
 

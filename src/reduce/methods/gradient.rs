@@ -12,21 +12,18 @@
 
 use std::sync::Arc;
 
-use super::registry::Listing;
-use super::reservation::Reservation;
-use super::{Method, Outcome, Profile, Reducer, Status};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::aimed;
+use crate::reduce::registry::Listing;
+use crate::reduce::reservation::Reservation;
+use crate::reduce::{Method, Outcome, Profile, Reducer, Status};
 use crate::signal::{Complex64, Kind, Power, Samples, Source, Symbol, Synthesiser};
 use crate::stats::levels;
 
 pub const GRADIENT: Listing = Listing {
     name: "gradient",
-    keys: &[
-        Reservation::KEYS,
-        super::aimed::KEYS,
-        &["iterations", "step"],
-    ],
+    keys: &[Reservation::KEYS, aimed::KEYS, &["iterations", "step"]],
     build: |section, source| {
         let is_allowed = |step| step > 0.0 && step <= 2.0;
         let step = section
@@ -38,7 +35,7 @@ pub const GRADIENT: Listing = Listing {
 
 pub const POCS: Listing = Listing {
     name: "pocs",
-    keys: &[Reservation::KEYS, super::aimed::KEYS, &["iterations"]],
+    keys: &[Reservation::KEYS, aimed::KEYS, &["iterations"]],
     build: |section, source| build(section, source, Rule::Projection, 100),
 };
 

@@ -3,19 +3,17 @@
 
 use std::sync::Arc;
 
-use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, read_target};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::aimed;
+use crate::reduce::registry::Listing;
+use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, read_target};
 use crate::signal::random::Generator;
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, phasor};
 
 pub const LISTING: Listing = Listing {
     name: "pts",
-    keys: &[
-        &["blocks", "phases", "partition", "target_db"],
-        super::aimed::KEYS,
-    ],
+    keys: &[&["blocks", "phases", "partition", "target_db"], aimed::KEYS],
     build,
 };
 

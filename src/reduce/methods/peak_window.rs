@@ -6,11 +6,11 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use super::pilots::Pilots;
-use super::registry::Listing;
-use super::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::pilots::Pilots;
+use crate::reduce::registry::Listing;
+use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::signal::{Analyser, Power, Source, Symbol};
 
 pub const LISTING: Listing = Listing {

@@ -9,10 +9,11 @@ mod search;
 use std::sync::Arc;
 
 use self::search::Search;
-use super::registry::Listing;
-use super::{Bounds, Effect, Method, Profile, Reducer, read_target};
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::aimed;
+use crate::reduce::registry::Listing;
+use crate::reduce::{Bounds, Effect, Method, Profile, Reducer, read_target};
 use crate::signal::{Complex64, DataTone, Power, Responses, Samples, Source};
 
 pub const LISTING: Listing = Listing {
@@ -27,7 +28,7 @@ pub const LISTING: Listing = Listing {
             "outward",
             "bounds",
         ],
-        super::aimed::KEYS,
+        aimed::KEYS,
     ],
     build,
 };
