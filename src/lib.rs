@@ -34,6 +34,7 @@ mod backend;
 mod error;
 mod input;
 mod link;
+mod recording;
 mod reduce;
 mod report;
 mod run;
@@ -51,6 +52,7 @@ pub use error::{Error, ErrorKind, Result};
 // For the command line and the benchmarks, and no part of the API.
 #[doc(hidden)]
 pub use input::number::{parse_count, parse_duration, parse_numbers};
+pub use recording::{BackOff, Channel};
 pub use reduce::{Draft, Plugin, Setup, register};
 pub use run::Shard;
 pub use scenario::{BuiltIn, Scenario};
@@ -58,5 +60,4 @@ pub use signal::{Complex64, Decibels};
 pub use stats::{Curve, CurvePoint, Metric, ReadOut, Withheld};
 pub use study::Reading;
 pub use study::par::{Costs, Reference};
-pub use study::recorded::{BackOff, Channel};
 pub use task::*;

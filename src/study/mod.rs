@@ -6,7 +6,7 @@ pub mod error_rate;
 mod findings;
 pub mod interference;
 pub mod par;
-pub mod recorded;
+
 pub mod timing;
 
 use std::ops::Range;

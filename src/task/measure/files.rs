@@ -2,10 +2,10 @@
 
 use super::Measurement;
 use crate::error::Result;
+use crate::recording::{BackOff, Channel, Settings};
 use crate::report::{Axis, Cell, Figure, Folder, Panel, Series, Style, Table};
 use crate::signal::{Decibels, Format, Kind};
 use crate::stats::{Curve, Metric};
-use crate::study::recorded::{BackOff, Channel, Settings};
 use crate::theory::GaussianModel;
 
 const NAMES: [&str; 7] = [

@@ -10,9 +10,9 @@ use std::str::FromStr;
 use super::{Event, Observer, with_threads};
 use crate::error::{Error, Result};
 use crate::input::{Hints, Recording, names};
+use crate::recording::{self, Channel, Settings, Symbols, Trial};
 use crate::report::Folder;
 use crate::signal::Decibels;
-use crate::study::recorded::{self, Channel, Settings, Symbols, Trial};
 
 /// The amplifier that [`Measure::amplifier`] tries.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -298,7 +298,7 @@ impl<'a> Measure<'a> {
                     error
                 }
             };
-            let channel = recorded::measure(recording, number, &self.settings, &mut progress)
+            let channel = recording::measure(recording, number, &self.settings, &mut progress)
                 .map_err(named)?;
             let own = channel.as_ref().map_or(
                 vec!["every sample is zero, so it is left out".into()],

@@ -1,8 +1,8 @@
 //! What a measurement says of itself: how it was made, and what may mislead.
 
 use crate::input::Recording;
+use crate::recording::{Channel, LONGEST_PERIOD, Settings};
 use crate::signal::Decibels;
-use crate::study::recorded::{Channel, LONGEST_PERIOD, Settings};
 
 /// Silence that moves the PAR by less earns no warning.
 const SHIFT_WORTH_A_NOTE: Decibels = Decibels(0.05);
