@@ -46,6 +46,7 @@ mod task;
 #[cfg(test)]
 mod testing;
 mod theory;
+mod transmit;
 
 pub use backend::{BackendChoice, Device};
 pub use error::{Error, ErrorKind, Result};

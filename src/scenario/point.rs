@@ -20,8 +20,9 @@ use crate::study::bit_rate::BitRate;
 use crate::study::distortion::Distortion;
 use crate::study::error_rate::ErrorRate;
 use crate::study::interference::Interference;
-use crate::study::par::{ParStudy, System};
+use crate::study::par::ParStudy;
 use crate::study::timing::Timing;
+use crate::transmit::System;
 
 #[derive(Clone)]
 pub struct Point {

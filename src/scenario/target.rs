@@ -8,8 +8,9 @@ use crate::error::Result;
 use crate::reduce::Reservation;
 use crate::run::rounds;
 use crate::stats::{Merge, levels};
-use crate::study::par::{ParSettings, ParStudy, ParTally, System};
+use crate::study::par::{ParSettings, ParStudy, ParTally};
 use crate::study::{Conditions, Study};
+use crate::transmit::System;
 
 /// No symbol that can be simulated has a peak this high, in dB.
 const HIGHEST: usize = 24;

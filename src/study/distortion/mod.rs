@@ -7,13 +7,13 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::par::System;
 use super::{Conditions, Findings, Layout, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::{Breakpoints, GAINS, Section};
 use crate::link::{Amplifier, TransmitChain};
 use crate::signal::{Complex64, Decibels, Dft, Power, Signal, bin};
 use crate::stats::{Events, FixedSum, Mean, merge_by_field};
+use crate::transmit::System;
 
 /// `sdr.csv` gives the share of symbols under each of these ratios, in dB.
 const RATIOS_DB: [f64; 5] = [20.0, 30.0, 40.0, 50.0, 60.0];

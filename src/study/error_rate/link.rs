@@ -8,7 +8,7 @@ use crate::link::channel::Tail;
 use crate::link::{Receiver, ReceiverKind};
 use crate::signal::random::Purpose;
 use crate::signal::{Complex64, Dft, Kind, bin};
-use crate::study::par::Sender;
+use crate::transmit::Sender;
 
 pub(super) struct Link<'a> {
     study: &'a ErrorRate,

@@ -8,7 +8,6 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use self::link::Link;
-use super::par::{Sender, System};
 use super::{Conditions, Findings, Layout, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::Section;
@@ -16,6 +15,7 @@ use crate::link::channel::{self};
 use crate::link::{Amplifier, ReceiverKind};
 use crate::signal::{Complex64, Decibels, Dft, Kind, Signal, bin};
 use crate::stats::{Events, Mean, merge_by_field};
+use crate::transmit::{Sender, System};
 
 /// The power sent, which Eb/N0 counts, is found from this many samples.
 const SAMPLES_FOR_POWER: usize = 1 << 21;

@@ -5,11 +5,12 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::ParTally;
 use super::target::Moment;
-use super::{ParTally, System};
 use crate::reduce::{Effect, Outcome};
 use crate::signal::{Complex64, Decibels, Power, Signal, Symbol};
 use crate::stats::{FixedSum, Merge};
+use crate::transmit::System;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct CostSums {

@@ -5,11 +5,12 @@ use std::ops::Range;
 
 use super::ParOutcome;
 use super::costs::TonePower;
-use super::outcome::{REDUCED, Stage, UNREDUCED};
+use super::outcome::Stage;
 use crate::report::{Axis, Panel, Series, Style};
 use crate::signal::{Decibels, Signal};
 use crate::stats::{Curve, Metric};
 use crate::theory::GaussianModel;
+use crate::transmit::{REDUCED, UNREDUCED};
 
 /// More would only hide each other.
 const MOST_MINOR_STAGES: usize = 5;

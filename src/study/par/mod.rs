@@ -10,7 +10,7 @@ mod readings;
 mod reference;
 mod refiner;
 mod settings;
-mod system;
+
 mod tables;
 mod target;
 #[cfg(test)]
@@ -27,7 +27,6 @@ pub use self::outcome::ParOutcome;
 pub use self::reference::Reference;
 use self::refiner::{Refiner, Rules, Tools};
 pub use self::settings::ParSettings;
-pub use self::system::{Sender, System};
 use self::target::TargetSums;
 use super::{Conditions, Findings, Layout, Study, Tallier};
 use crate::backend::Screen;
@@ -35,6 +34,7 @@ use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Power, Tilts};
 use crate::stats::{Counts, Curve, Merge, Metric, WeightedCounts, Withheld, levels};
+use crate::transmit::System;
 
 /// Under importance sampling, `weighted` has all symbols, and the other sums those with no tilt.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -5,12 +5,10 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::costs::{Costs, TonePower};
-use super::{ParSettings, ParTally, Reference, System};
+use super::{ParSettings, ParTally, Reference};
 use crate::signal::Source;
 use crate::stats::{Curve, Metric};
-
-pub const UNREDUCED: &str = "unreduced";
-pub const REDUCED: &str = "reduced";
+use crate::transmit::{REDUCED, System};
 
 pub struct ParOutcome {
     pub symbols: u64,

@@ -2,9 +2,9 @@
 
 use std::fmt;
 
-use super::System;
 use crate::reduce::Status;
 use crate::signal::{Power, Samples, Symbol, Synthesiser};
+use crate::transmit::System;
 
 /// The mean power sent is found from this many touched symbols, among so many samples at most.
 const TOUCHED: u64 = 4096;

@@ -2,16 +2,17 @@
 
 use std::ops::Range;
 
+use super::ParTally;
 use super::costs::CostMeter;
 use super::reference::{Reference, StagePowers};
 use super::target::{ClipMeter, Moment};
-use super::{ParTally, System};
 use crate::backend::{self, Device, Peak};
 use crate::error::Result;
 use crate::link::Stream;
 use crate::reduce::{Bounds, Outcome, Reducer, Status};
 use crate::signal::{Power, Samples, Source, Symbol, Synthesiser, Tilts};
 use crate::stats::{Exceedances, Weight};
+use crate::transmit::System;
 
 /// What holds throughout one round.
 pub struct Rules {

@@ -1,11 +1,12 @@
 //! The CSV files of the PAR study.
 
 use super::ParOutcome;
-use super::outcome::{Stage, UNREDUCED};
+use super::outcome::Stage;
 use crate::report::Cell;
 use crate::signal::{Decibels, Load, Power, Signal};
 use crate::stats::{Curve, Metric};
 use crate::study::Layout;
+use crate::transmit::UNREDUCED;
 
 type Rows = Vec<Vec<Cell>>;
 

@@ -7,7 +7,6 @@ use std::ops::Range;
 
 pub use self::estimators::Estimators;
 use self::estimators::NAMES;
-use super::par::System;
 use super::{Conditions, Findings, Layout, Quantity, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::Section;
@@ -16,6 +15,7 @@ use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::random::Purpose;
 use crate::signal::{Complex64, Decibels, Kind};
 use crate::stats::{Events, Mean};
+use crate::transmit::System;
 
 /// A trial spans at most this many symbols, the channel's memory included.
 const SYMBOLS_PER_TRIAL: u64 = 8;

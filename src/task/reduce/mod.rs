@@ -16,7 +16,8 @@ use crate::report::{Cell, Folder};
 use crate::scenario::Scenario;
 use crate::signal::symbol_file::{self, UserSymbol};
 use crate::signal::{Amplitude, Power, Symbol, Synthesiser};
-use crate::study::par::{Reference, System};
+use crate::study::par::Reference;
+use crate::transmit::System;
 
 const FILES: [&str; 3] = ["par.csv", "transmitted.csv", "samples.csv"];
 /// Those of a method that works on samples are kept: 2 GiB of memory.

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::par::{ParSettings, ParStudy, ParTally, System};
+use super::par::{ParSettings, ParStudy, ParTally};
 use super::{Conditions, Findings, Layout, Quantity, Study, Tallier};
 use crate::error::Result;
 use crate::input::Section;
@@ -17,6 +17,7 @@ use crate::link::Line;
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::{Decibels, Kind, Power, Source};
 use crate::stats::{Metric, merge_by_field};
+use crate::transmit::System;
 
 pub struct BitRate {
     reduced: ParStudy,

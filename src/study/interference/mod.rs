@@ -8,7 +8,6 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::par::System;
 use super::{Conditions, Findings, Layout, Quantity, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::Section;
@@ -17,6 +16,7 @@ use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::random::Purpose;
 use crate::signal::{Complex64, Dft, Kind, Power, Signal, bin, phasor};
 use crate::stats::{Mean, merge_by_field};
+use crate::transmit::System;
 
 pub struct Interference {
     system: System,

@@ -2,10 +2,12 @@
 
 use std::sync::Arc;
 
-use super::outcome::{REDUCED, UNREDUCED};
 use crate::link::Stream;
 use crate::reduce::{Effect, Method, Profile, Reducer, Reservation};
 use crate::signal::{Complex64, Source, Symbol, Synthesiser};
+
+pub const UNREDUCED: &str = "unreduced";
+pub const REDUCED: &str = "reduced";
 
 #[derive(Clone)]
 pub struct System {
@@ -31,7 +33,7 @@ impl System {
     }
 
     /// Those that count for one symbol.
-    pub(super) fn samples(&self) -> usize {
+    pub fn samples(&self) -> usize {
         self.stream
             .as_ref()
             .map_or(self.source.view.format, |stream| stream.0.format)
@@ -56,13 +58,13 @@ impl System {
     }
 
     /// The names of the stages, in the order in which they are numbered.
-    pub(super) fn stages(&self) -> Vec<String> {
+    pub fn stages(&self) -> Vec<String> {
         let bounds = self.profile().bounds.iter().map(|&name| name.into());
         self.stages_sent().into_iter().chain(bounds).collect()
     }
 
     /// The stages that are signals, and not bounds.
-    pub(super) fn stages_sent(&self) -> Vec<String> {
+    pub fn stages_sent(&self) -> Vec<String> {
         let mut stages = vec![UNREDUCED.to_owned()];
         if let Some(method) = &self.method {
             stages.extend(
