@@ -4,16 +4,14 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
-use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
+use super::atomic::{DRAFT_PREFIX, ELSEWHERE, clear_drafts, sync_folder, temporary_in, unwritable};
 use super::ledger::Ledger;
 use super::{Figure, Table};
 use crate::error::{Error, Result};
 
 const LOCK: &str = ".crestfall.lock";
-const DRAFT_PREFIX: &str = ".crestfall-draft-";
-const ELSEWHERE: &str = "choose another place with `--out`";
 
 pub struct Folder {
     path: PathBuf,
@@ -48,7 +46,7 @@ impl Folder {
             .open(path.join(LOCK));
         let lock = lock.map_err(|error| unwritable(path, &error))?;
         match lock.try_lock() {
-            Ok(()) => Self::clear_drafts(path),
+            Ok(()) => clear_drafts(path),
             Err(TryLockError::WouldBlock) => {
                 let help = format!("wait for it to end, or {ELSEWHERE}");
                 return Err(
@@ -92,20 +90,6 @@ impl Folder {
             _lock: None,
             finished: Vec::new(),
         })
-    }
-
-    /// Removes the half-written files of a process that was killed.
-    pub fn clear_drafts(path: &Path) {
-        for entry in fs::read_dir(path).into_iter().flatten().flatten() {
-            if entry
-                .file_name()
-                .to_string_lossy()
-                .starts_with(DRAFT_PREFIX)
-            {
-                // One that cannot be removed does no harm.
-                let _ = fs::remove_file(entry.path());
-            }
-        }
     }
 
     pub fn begin(&self, name: &str) -> Result<Draft> {
@@ -191,43 +175,6 @@ impl Folder {
                 .in_file(&self.path),
         )
     }
-}
-
-/// Writes a file whole or not at all, and so that it outlasts a loss of power.
-pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {
-    let folder = path.parent().unwrap_or(path);
-    let mut file = temporary_in(folder)?;
-    file.as_file_mut().write_all(contents)?;
-    file.as_file().sync_all()?;
-    file.persist(path)?;
-    sync_folder(folder);
-    Ok(())
-}
-
-/// Makes a renaming last. Not every system lets a folder be opened, and there it needs none of this.
-fn sync_folder(path: &Path) {
-    let _ = File::open(path).and_then(|folder| folder.sync_all());
-}
-
-fn temporary_in(folder: &Path) -> io::Result<NamedTempFile> {
-    // Opened by us, so that it has a result's permissions and not a temporary file's.
-    tempfile::Builder::new()
-        .prefix(DRAFT_PREFIX)
-        .make_in(folder, |path| File::create_new(path))
-}
-
-pub fn hex(bytes: &[u8]) -> String {
-    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
-}
-
-/// SHA-256.
-pub fn hex_digest(bytes: impl AsRef<[u8]>) -> String {
-    hex(&Sha256::digest(bytes))
-}
-
-pub fn unwritable(path: &Path, error: &io::Error) -> Error {
-    let help = format!("check the permissions and the free space, or {ELSEWHERE}");
-    Error::failed(format!("cannot be written: {error}"), help).in_file(path)
 }
 
 #[cfg(test)]

@@ -2,13 +2,11 @@
 //!
 //! A file that is not in it, or that has been changed since, belongs to the user.
 
-use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
+use std::{fs, io};
 
-use sha2::{Digest, Sha256};
-
-use super::folder::{hex, write_atomically};
+use super::atomic::write_atomically;
+use super::sha256::hex_digest_of_file;
 
 pub struct Ledger {
     folder: PathBuf,
@@ -56,12 +54,5 @@ impl Ledger {
 }
 
 fn line(path: &Path, name: &str) -> io::Result<String> {
-    let mut file = BufReader::new(File::open(path)?);
-    let mut hasher = Sha256::new();
-    while let bytes @ [_, ..] = file.fill_buf()? {
-        hasher.update(bytes);
-        let length = bytes.len();
-        file.consume(length);
-    }
-    Ok(format!("{}  {name}", hex(&hasher.finalize())))
+    Ok(format!("{}  {name}", hex_digest_of_file(path)?))
 }

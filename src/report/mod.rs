@@ -1,15 +1,19 @@
 //! Tables, figures and pages to files. Nothing here knows what they are about.
 
+mod atomic;
 mod figure;
 mod folder;
 mod ledger;
 pub mod matrix;
 mod page;
+mod sha256;
 mod sheet;
 mod table;
 
+pub use atomic::{clear_drafts, unwritable, write_atomically};
 pub use figure::{Axis, Figure, Panel, Scale, Series, Size, Style};
-pub use folder::{Folder, hex, hex_digest, unwritable, write_atomically};
+pub use folder::Folder;
 pub use page::Page;
+pub use sha256::{hex, hex_digest};
 pub use sheet::{Sheet, SheetRow};
 pub use table::{Cell, Table, TableWriter};

@@ -6,7 +6,7 @@ use std::{fs, io};
 
 use super::checkpoint::{Checkpoint, Unusable};
 use crate::error::{Error, Result};
-use crate::report::{Folder, unwritable, write_atomically};
+use crate::report::{clear_drafts, unwritable, write_atomically};
 
 const EXTENSION: &str = ".checkpoint";
 
@@ -56,7 +56,7 @@ impl Store {
         let Some(folder) = &self.folder else {
             return Ok(());
         };
-        Folder::clear_drafts(folder);
+        clear_drafts(folder);
         let trial = fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder));
         trial.map(drop).map_err(|error| unwritable(folder, &error))
     }
