@@ -5,6 +5,7 @@
 mod choice;
 pub mod cpu;
 pub mod gpu;
+mod log;
 pub mod polyphase;
 mod recipe;
 mod recorded;

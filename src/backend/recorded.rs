@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::scanners::best_cpu;
+use super::cpu::best_cpu;
 use super::{Backend, Batch, Device, Peak};
 use crate::error::Result;
 use crate::signal::{Power, Source};

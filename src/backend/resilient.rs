@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::scanners::{Log, best_cpu};
+use super::cpu::best_cpu;
+use super::log::Log;
 use super::{Backend, Batch, Device, Peak};
 use crate::error::{Error, Result};
 use crate::signal::Source;

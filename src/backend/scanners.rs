@@ -1,11 +1,12 @@
 //! The devices of a run, from which each of its points gets a backend.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::choice::{self, Target};
-use super::cpu::{Cpu, InstructionSet};
+use super::cpu::{Cpu, InstructionSet, best_cpu};
 use super::gpu::{Adapter, Gpu};
+use super::log::Log;
 use super::recorded::Recorded;
 use super::reference::Reference;
 use super::resilient::Resilient;
@@ -24,45 +25,6 @@ pub struct Scanners {
     /// A GPU has been opened, so one that now fails to open was lost on the way.
     has_had_gpu: AtomicBool,
     log: Log,
-}
-
-/// What the user should be told, and the devices that were used.
-#[derive(Clone, Default)]
-pub struct Log(Arc<Mutex<Entries>>);
-
-#[derive(Default)]
-struct Entries {
-    notes: Vec<String>,
-    told: usize,
-    devices: Vec<Device>,
-}
-
-impl Log {
-    fn entries(&self) -> MutexGuard<'_, Entries> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// The same note is given once.
-    pub fn note(&self, note: String) {
-        let notes = &mut self.entries().notes;
-        if !notes.contains(&note) {
-            notes.push(note);
-        }
-    }
-
-    pub fn using(&self, backend: Box<dyn Backend>) -> Box<dyn Backend> {
-        let devices = &mut self.entries().devices;
-        if !devices.contains(&backend.device()) {
-            devices.push(backend.device());
-        }
-        backend
-    }
-
-    pub fn new_notes(&self) -> Vec<String> {
-        let entries = &mut *self.entries();
-        let told = std::mem::replace(&mut entries.told, entries.notes.len());
-        entries.notes[told..].to_vec()
-    }
 }
 
 impl Scanners {
@@ -105,7 +67,7 @@ impl Scanners {
 
     /// In the order in which they were first used.
     pub fn devices_used(&self) -> Vec<Device> {
-        self.log.entries().devices.clone()
+        self.log.devices()
     }
 
     /// A backend for about so many `symbols` of `source`.
@@ -195,8 +157,4 @@ impl Scanners {
             Err(error) => Err(error),
         }
     }
-}
-
-pub(super) fn best_cpu(source: &Source) -> Box<dyn Backend> {
-    Box::new(Cpu::new(source, InstructionSet::best()))
 }

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::signal::settings::LARGEST_SEED;
+use crate::signal::LARGEST_SEED;
 
 #[derive(Clone, Copy, Debug)]
 pub struct RunSettings {

@@ -33,6 +33,10 @@ pub use tilt::Tilts;
 pub use units::{Amplitude, Decibels, Power};
 pub use view::{Line, View, phasor};
 
+const LARGEST_FFT: u64 = 32768;
+/// TOML has no larger integer.
+pub const LARGEST_SEED: u64 = i64::MAX as u64;
+
 /// Whether the samples are real (DMT) or complex (OFDM).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {

@@ -1,8 +1,7 @@
 //! The `[reserved]` table of a scenario.
 
 use super::placement::Placement;
-use super::settings::{LARGEST_FFT, LARGEST_SEED};
-use super::{Signal, dvb_t2, tone_set};
+use super::{LARGEST_FFT, LARGEST_SEED, Signal, dvb_t2, tone_set};
 use crate::error::Result;
 use crate::input::{Entry, Section};
 

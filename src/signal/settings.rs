@@ -3,7 +3,8 @@
 use super::loading::{Context, Loading};
 use super::random::{Generator, Purpose};
 use super::{
-    Complex64, Constellation, Decibels, Format, Kind, Load, Signal, Units, reserved, tone_set,
+    Complex64, Constellation, Decibels, Format, Kind, LARGEST_FFT, Load, Signal, Units, reserved,
+    tone_set,
 };
 use crate::error::Result;
 use crate::input::{DENSITIES, Entry, Section, names};
@@ -24,9 +25,6 @@ pub const SIGNAL_KEYS: &[&str] = &[
     "psd_dbm_hz",
     "mask",
 ];
-
-pub(super) const LARGEST_FFT: u64 = 32768;
-pub const LARGEST_SEED: u64 = i64::MAX as u64;
 
 /// Reads the signal from the top of a scenario: before its tones are reserved, and after.
 pub fn read(scenario: &mut Section) -> Result<(Signal, Signal)> {

@@ -35,6 +35,11 @@ pub struct Cpu {
     samples_per_symbol: u64,
 }
 
+/// On the widest instruction set that this machine has.
+pub fn best_cpu(source: &Source) -> Box<dyn Backend> {
+    Box::new(Cpu::new(source, InstructionSet::best()))
+}
+
 impl Cpu {
     pub fn new(source: &Source, instruction_set: InstructionSet) -> Self {
         let samples_per_symbol = source.view.format.samples() as u64;
