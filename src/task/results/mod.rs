@@ -1,6 +1,7 @@
 //! From checkpoints to what the user gets: files, and [`Results`].
 
 mod archive;
+mod figures;
 mod overview;
 mod record;
 mod report;
@@ -11,6 +12,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use self::archive::{Archive, key_of};
+use self::figures::Figures;
 use self::overview::Overview;
 pub use self::overview::PointSummary;
 pub use self::record::Record;
@@ -66,6 +68,7 @@ pub struct Results {
     circumstances: Circumstances,
     elapsed: Duration,
     overview: Overview,
+    figures: Figures,
     first: PointResults,
     refined: u64,
 }
@@ -116,6 +119,7 @@ impl Results {
         }
 
         let mut overview = Overview::new(scenario);
+        let mut figures = Figures::new(scenario);
         let mut first = None;
         let mut refined = 0;
         let numbers: Vec<_> = (0..scenario.points()).collect();
@@ -136,7 +140,8 @@ impl Results {
                 }
                 refined += entry.refined;
                 first.get_or_insert(PointResults(entry.findings.par.take()));
-                overview.add(number, entry.symbols, entry.findings);
+                overview.add(number, entry.symbols, entry.findings.readings);
+                figures.add(number, entry.findings.panels, entry.findings.overlay);
             }
         }
         overview.finish();
@@ -168,11 +173,12 @@ impl Results {
             circumstances,
             elapsed,
             overview,
+            figures,
             first,
             refined,
         };
         if let Some(mut folder) = folder {
-            folder.write_figure(layout.figure, &results.overview.figure())?;
+            folder.write_figure(layout.figure, &results.figures.main(&results.overview))?;
             if let Some(figure) = results.against_mask() {
                 folder.write_figure(SPECTRUM, &figure)?;
             }

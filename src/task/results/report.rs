@@ -10,7 +10,7 @@ pub const FILE: &str = "report.html";
 const MOST_ROWS: usize = 2000;
 
 pub fn page(results: &Results) -> io::Result<String> {
-    let (scenario, overview) = (results.scenario(), &results.overview);
+    let (scenario, overview, figures) = (results.scenario(), &results.overview, &results.figures);
     let mut page = Page::new(&scenario.to_string());
     page.paragraph(&state(results));
     scenario
@@ -21,11 +21,11 @@ pub fn page(results: &Results) -> io::Result<String> {
         page.paragraph(&format!("Best: point {}, {}.", best.number, best.label));
     }
 
-    if overview.has_curves() {
+    if figures.has_curves() {
         page.heading("Curves");
         page.figure(&Figure {
             title: String::new(),
-            ..overview.figure()
+            ..figures.main(overview)
         })?;
         page.paragraph(if scenario.points() > Style::MOST_NAMED {
             "The colour runs from blue at the first point to orange at the last."
@@ -37,7 +37,7 @@ pub fn page(results: &Results) -> io::Result<String> {
         page.heading("Spectrum");
         page.figure(&figure)?;
     }
-    let against = overview.against_each_dimension();
+    let against = figures.against_each_dimension(overview);
     if !against.is_empty() {
         page.heading("Against each swept key");
         against.iter().try_for_each(|figure| page.figure(figure))?;
