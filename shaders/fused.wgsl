@@ -16,9 +16,9 @@ fn generate_into_tile(lane: u32, first_symbol: u32) {
         let member = task / BLOCKS;
         let block = blocks[task % BLOCKS];
         let words = random_words(first_symbol + member, block.number, block.purpose);
-        for (var i = block.first_recipe; i < block.end_recipe; i++) {
-            let recipe = recipes[i];
-            tile[slot(member * POINTS + recipe.bin)] = tone_value(recipe, words);
+        for (var i = block.first_rule; i < block.end_rule; i++) {
+            let rule = rules[i];
+            tile[slot(member * POINTS + rule.bin)] = tone_value(rule, words);
         }
     }
 }

@@ -19,8 +19,8 @@ fn main(
     }
     let block = blocks[task % BLOCKS];
     let words = random_words(symbol, block.number, block.purpose);
-    for (var i = block.first_recipe; i < block.end_recipe; i++) {
-        let recipe = recipes[i];
-        tones[symbol * POINTS + recipe.bin] = tone_value(recipe, words);
+    for (var i = block.first_rule; i < block.end_rule; i++) {
+        let rule = rules[i];
+        tones[symbol * POINTS + rule.bin] = tone_value(rule, words);
     }
 }

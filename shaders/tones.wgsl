@@ -4,8 +4,8 @@
 //
 // The built-in sin, cos and log may be far less exact than f32, so series stand in for them.
 
-// Mirrors `recipe::Recipe`, where the shapes are explained.
-struct Recipe {
+// Mirrors `tone_rule::ToneRule`, where the shapes are explained.
+struct ToneRule {
     mask: vec2u,
     step: vec2f,
     first: vec2f,
@@ -17,37 +17,37 @@ struct Recipe {
     padding: u32,
 }
 
-// Mirrors `recipe::Block`.
+// Mirrors `tone_rule::Block`.
 struct Block {
     number: u32,
     purpose: u32,
-    first_recipe: u32,
-    end_recipe: u32,
+    first_rule: u32,
+    end_rule: u32,
 }
 
 @group(0) @binding(1) var<storage, read> blocks: array<Block>;
-@group(0) @binding(2) var<storage, read> recipes: array<Recipe>;
+@group(0) @binding(2) var<storage, read> rules: array<ToneRule>;
 
 const CROSS = 1u;
 const PINWHEEL = 2u;
 const CIRCLE = 3u;
 const GAUSSIAN = 4u;
 
-fn tone_value(recipe: Recipe, words: vec4u) -> vec2f {
-    let pair = select(words.xy, words.zw, (recipe.word & 2u) != 0u);
-    let word = select(pair.x, pair.y, (recipe.word & 1u) != 0u);
-    let p = vec2f(vec2u(word) & recipe.mask) * recipe.step + recipe.first;
+fn tone_value(rule: ToneRule, words: vec4u) -> vec2f {
+    let pair = select(words.xy, words.zw, (rule.word & 2u) != 0u);
+    let word = select(pair.x, pair.y, (rule.word & 1u) != 0u);
+    let p = vec2f(vec2u(word) & rule.mask) * rule.step + rule.first;
 
-    if recipe.shape == CROSS && abs(p.x) > recipe.fold_above {
-        return vec2f(p.y, p.x - sign(p.x) * recipe.fold_by);
+    if rule.shape == CROSS && abs(p.x) > rule.fold_above {
+        return vec2f(p.y, p.x - sign(p.x) * rule.fold_by);
     }
-    if recipe.shape == PINWHEEL && p.x * p.y > recipe.fold_above {
+    if rule.shape == PINWHEEL && p.x * p.y > rule.fold_above {
         return p.yx;
     }
-    if recipe.shape == CIRCLE {
+    if rule.shape == CIRCLE {
         return p.y * on_circle(p.x);
     }
-    if recipe.shape == GAUSSIAN {
+    if rule.shape == GAUSSIAN {
         let uniforms = (vec2f(pair >> vec2u(9u)) + vec2f(0.5, 0.0)) * 0x1p-23f;
         return p.y * sqrt(-logarithm(uniforms.x)) * on_circle(uniforms.y);
     }

@@ -130,7 +130,7 @@ pub fn plainly<T>(source: &Source, read: impl FnOnce(Setting) -> T) -> T {
     read(Setting {
         source,
         chain: &Default::default(),
-        point: 0,
+        node: 0,
         oversampling: source.view.format.oversampling,
     })
 }

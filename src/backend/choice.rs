@@ -4,7 +4,7 @@ use std::str::FromStr;
 
 use super::cpu::InstructionSet;
 use super::gpu::Adapter;
-use super::reference::Reference;
+use super::reference::ReferenceBackend;
 use crate::error::{Error, Result};
 use crate::input::names;
 
@@ -42,7 +42,7 @@ pub enum Target {
     Gpu(Adapter),
     Cpu(InstructionSet),
     Reference,
-    Recorded(super::recorded::Recorded),
+    Replay(super::replay::Replay),
     #[cfg(test)]
     Faulty(crate::testing::Fault),
 }
@@ -55,7 +55,7 @@ pub fn targets(choice: BackendChoice, names: &[String]) -> Result<Vec<Target>> {
     let may_be = |backend| choice == backend || choice == BackendChoice::Auto;
     let mut known = Vec::new();
     if may_be(BackendChoice::Reference) {
-        known.push((Reference::device().name, Target::Reference));
+        known.push((ReferenceBackend::device().name, Target::Reference));
     }
     if may_be(BackendChoice::Cpu) {
         known.extend(

@@ -7,15 +7,15 @@ pub mod cpu;
 pub mod gpu;
 mod log;
 pub mod polyphase;
-mod recipe;
-mod recorded;
 pub mod reference;
+mod replay;
 mod resilient;
 mod scanners;
 mod screen;
 mod team;
 #[cfg(test)]
 mod tests;
+mod tone_rule;
 pub mod trial;
 
 use std::fmt;

@@ -13,12 +13,12 @@ use super::{Backend, Batch, Device, Peak};
 use crate::error::Result;
 use crate::signal::{Complex64, Kind, Power, Source};
 
-pub struct Reference {
+pub struct ReferenceBackend {
     source: Arc<Source>,
     inverse_fft: Arc<dyn Fft<f64>>,
 }
 
-impl Reference {
+impl ReferenceBackend {
     pub fn new(source: Arc<Source>) -> Self {
         let inverse_fft = FftPlanner::new().plan_fft_inverse(source.view.format.samples());
         Self {
@@ -61,7 +61,7 @@ impl Reference {
     }
 }
 
-impl Backend for Reference {
+impl Backend for ReferenceBackend {
     fn device(&self) -> Device {
         Self::device()
     }

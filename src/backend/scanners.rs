@@ -7,8 +7,8 @@ use super::choice::{self, Target};
 use super::cpu::{Cpu, InstructionSet, best_cpu};
 use super::gpu::{Adapter, Gpu};
 use super::log::Log;
-use super::recorded::Recorded;
-use super::reference::Reference;
+use super::reference::ReferenceBackend;
+use super::replay::Replay;
 use super::resilient::Resilient;
 use super::team::Team;
 use super::{Backend, BackendChoice, Device, polyphase};
@@ -41,8 +41,8 @@ impl Scanners {
     }
 
     /// For one point, whose first `symbols` are scanned here and now.
-    pub fn recorded(source: &Source, symbols: u64) -> Result<Self> {
-        Ok(Self::of(vec![Target::Recorded(Recorded::scan(
+    pub fn replay(source: &Source, symbols: u64) -> Result<Self> {
+        Ok(Self::of(vec![Target::Replay(Replay::scan(
             source, symbols,
         )?)]))
     }
@@ -93,14 +93,14 @@ impl Scanners {
         let format = source.view.format;
         let is_brief = symbols.saturating_mul(format.samples() as u64) < WORTH_A_GPU;
         let backend: Box<dyn Backend> = match target {
-            Target::Reference => Box::new(Reference::new(source.clone())),
-            Target::Recorded(recorded) => Box::new(recorded.clone()),
+            Target::Reference => Box::new(ReferenceBackend::new(source.clone())),
+            Target::Replay(replay) => Box::new(replay.clone()),
             _ if !polyphase::covers(format) => {
                 let size = format.fft_size;
                 self.log.note(format!(
                     "FFT size {size} is not a power of two: using rustfft on the CPU"
                 ));
-                Box::new(Reference::new(source.clone()))
+                Box::new(ReferenceBackend::new(source.clone()))
             }
             Target::Cpu(set) => {
                 if self.is_automatic {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::cpu::{Cpu, InstructionSet};
 use super::gpu::Gpu;
-use super::reference::Reference;
+use super::reference::ReferenceBackend;
 use super::*;
 use crate::signal::{Constellation, Decibels, Kind, Signal, Source};
 use crate::testing::{adapter, filtered, format, full_band, motley};
@@ -13,7 +13,7 @@ use crate::testing::{adapter, filtered, format, full_band, motley};
 const ROUNDING: Decibels = Decibels(1e-5);
 
 fn assert_agrees(backend: &mut dyn Backend, source: &Source, batch: &Batch) {
-    let exact = Reference::new(Arc::new(source.clone()))
+    let exact = ReferenceBackend::new(Arc::new(source.clone()))
         .scan(batch)
         .unwrap();
     let found = backend.scan(batch).unwrap();
@@ -122,7 +122,7 @@ fn the_gpu_takes_more_workgroups_than_one_dimension_holds() {
 #[test]
 fn a_screen_passes_on_every_symbol_above_a_rising_floor_once() {
     let source = Arc::new(Source::new(full_band(Kind::Complex, 16, 2), 1));
-    let reference = Reference::new(source.clone());
+    let reference = ReferenceBackend::new(source.clone());
     let mut screen = Screen::new(
         Box::new(Cpu::new(&source, InstructionSet::best())),
         100..9000,

@@ -1,4 +1,4 @@
-//! A transmit chain with named points (Andgart 2005, Papers VI and VII).
+//! A transmit chain with named nodes (Andgart 2005, Papers VI and VII).
 //!
 //! Its *cyclic* form is what it does to a symbol that is repeated for ever: inserting zeros gives
 //! each tone images, a filter gives each a gain, and dropping samples folds them.
@@ -11,7 +11,7 @@ use crate::signal::{Complex64, Dft, Format, Line, Samples, Signal, View, bin};
 #[derive(Clone, Default)]
 pub struct TransmitChain {
     pub filters: Vec<Filter>,
-    /// The point at which the reserved tones join as pure tones. At 0 they pass the whole chain.
+    /// The node at which the reserved tones join as pure tones. At 0 they pass the whole chain.
     pub added_at: usize,
 }
 
@@ -39,7 +39,7 @@ impl TransmitChain {
                     "keep it a whole number up to 16 after each filter, and up to 64 within one",
                 ));
             } else if chain
-                .points()
+                .nodes()
                 .iter()
                 .any(|(name, _)| crate::input::names::same(name, &filter.name))
                 || filter.name == "ideal"
@@ -55,8 +55,8 @@ impl TransmitChain {
         Ok(chain)
     }
 
-    /// A point is the number of filters before it.
-    pub fn points(&self) -> Vec<(&str, usize)> {
+    /// A node, which users know as a point of the chain, is numbered by the filters before it.
+    pub fn nodes(&self) -> Vec<(&str, usize)> {
         ["ifft"]
             .into_iter()
             .chain(self.filters.iter().map(|filter| filter.name.as_str()))
@@ -64,18 +64,18 @@ impl TransmitChain {
             .collect()
     }
 
-    pub fn point(&self, mut entry: Entry) -> Result<usize> {
-        entry.choice("a point of the chain", &self.points())
+    pub fn node(&self, mut entry: Entry) -> Result<usize> {
+        entry.choice("a point of the chain", &self.nodes())
     }
 
-    /// Against the FFT's own.
-    pub fn rate(&self, point: usize) -> usize {
-        self.filters[..point]
+    /// The sample rate at `node`, as a multiple of the FFT's own.
+    pub fn rate(&self, node: usize) -> usize {
+        self.filters[..node]
             .iter()
             .fold(1, |rate, filter| rate * filter.up / filter.down)
     }
 
-    /// What a line of unit amplitude at point `from` becomes at `to`, as frequencies in tones and
+    /// What a line of unit amplitude at node `from` becomes at `to`, as frequencies in tones and
     /// gains. The first is at its own frequency.
     pub fn images(
         &self,
@@ -133,17 +133,17 @@ impl TransmitChain {
         }
     }
 
-    /// The cyclic form at `point`; with `has_images` false, as if each tone had none.
-    pub fn view(&self, signal: &Signal, point: usize, has_images: bool) -> View {
+    /// The cyclic form at `node`; with `has_images` false, as if each tone had none.
+    pub fn view(&self, signal: &Signal, node: usize, has_images: bool) -> View {
         let (joining, mut lines) = (self.joining_gain(signal), Vec::new());
         for (position, tone) in signal.tones.iter().enumerate() {
             let (from, gain) = if signal.reserved.contains(&position) {
-                (self.added_at.min(point), joining)
+                (self.added_at.min(node), joining)
             } else {
                 (0, 1.0)
             };
             let images = self
-                .images(tone.number.into(), signal.format.fft_size, from, point)
+                .images(tone.number.into(), signal.format.fft_size, from, node)
                 .into_iter();
             lines.extend(images.take(if has_images { usize::MAX } else { 1 }).map(
                 |(frequency, own)| Line {
@@ -156,7 +156,7 @@ impl TransmitChain {
         View::normalised(
             signal,
             Format {
-                oversampling: self.rate(point),
+                oversampling: self.rate(node),
                 ..signal.format
             },
             lines,
@@ -164,7 +164,7 @@ impl TransmitChain {
     }
 }
 
-/// The cyclic form from one point to a later one, for samples that hold more than the tones.
+/// The cyclic form from one node to a later one, for samples that hold more than the tones.
 #[derive(Clone)]
 pub struct Onward {
     /// As the bin before, the bin after and the gain.

@@ -8,7 +8,7 @@ use crate::signal::Complex64;
 
 #[derive(Clone, Debug)]
 pub struct Filter {
-    /// That of the point after it.
+    /// The name of the node after it.
     pub name: String,
     pub up: usize,
     pub down: usize,

@@ -14,7 +14,7 @@ use crate::signal::Decibels;
 
 const FEET_PER_KM: f64 = 3280.84;
 
-pub struct Line {
+pub struct SubscriberLine {
     cable: Option<Cable>,
     response: Breakpoints,
     length_km: f64,
@@ -28,7 +28,7 @@ pub struct Line {
     pub symbol_rate: f64,
 }
 
-impl Line {
+impl SubscriberLine {
     pub const CHANNEL_KEYS: &[&str] = &[
         "cable",
         "length_km",

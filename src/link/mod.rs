@@ -12,6 +12,6 @@ mod stream;
 pub use amplifier::Amplifier;
 pub use chain::{Onward, TransmitChain};
 pub use filter::Filter;
-pub use line::Line;
+pub use line::SubscriberLine;
 pub use receiver::{Receiver, ReceiverKind};
 pub use stream::Stream;

@@ -11,20 +11,20 @@ const LONGEST_MEMORY: u64 = 64;
 #[derive(Clone)]
 pub struct Stream {
     chain: TransmitChain,
-    point: usize,
+    node: usize,
     prefix: usize,
     /// The tones that start at the IFFT, and those that join later.
     sources: Vec<(usize, Synthesiser, Samples)>,
     /// For the real and the imaginary part, each filter's state.
     memories: Vec<Vec<[Vec<f64>; 2]>>,
     part: Vec<f64>,
-    /// A symbol at the point, prefix included.
+    /// A symbol at the node, prefix included.
     pub format: Format,
 }
 
 impl Stream {
-    /// `source` is seen at `point`.
-    pub fn new(chain: &TransmitChain, point: usize, source: &Source) -> Self {
+    /// `source` is seen at `node`.
+    pub fn new(chain: &TransmitChain, node: usize, source: &Source) -> Self {
         let Source { signal, view, .. } = source;
         let starting = |from: usize, gain: f64, is_among: &dyn Fn(usize) -> bool| {
             let format = Format {
@@ -60,10 +60,10 @@ impl Stream {
         };
         Self {
             chain: chain.clone(),
-            point,
+            node,
             prefix: signal.prefix,
             sources,
-            memories: vec![vec![Default::default(); point]; parts],
+            memories: vec![vec![Default::default(); node]; parts],
             part: Vec::new(),
             format: Format {
                 fft_size: signal.format.fft_size + signal.prefix,
@@ -80,7 +80,7 @@ impl Stream {
             .for_each(Vec::clear);
     }
 
-    /// Sends one more symbol, and writes what arrives at the point meanwhile.
+    /// Sends one more symbol, and writes what arrives at the node meanwhile.
     pub fn send(&mut self, tones: &[Complex64], arrived: &mut Samples) {
         self.sources
             .iter_mut()
@@ -92,14 +92,14 @@ impl Stream {
         {
             self.part.clear();
             self.part.resize(self.format.fft_size, 0.0);
-            for point in 0..=self.point {
-                for (.., samples) in self.sources.iter().filter(|(from, ..)| *from == point) {
+            for node in 0..=self.node {
+                for (.., samples) in self.sources.iter().filter(|(from, ..)| *from == node) {
                     let own = if is_imaginary {
                         samples.parts().1
                     } else {
                         samples.parts().0
                     };
-                    let prefixed = own[own.len() - self.prefix * self.chain.rate(point)..]
+                    let prefixed = own[own.len() - self.prefix * self.chain.rate(node)..]
                         .iter()
                         .chain(own);
                     self.part
@@ -107,8 +107,8 @@ impl Stream {
                         .zip(prefixed)
                         .for_each(|(sum, sample)| *sum += sample);
                 }
-                if let Some(memory) = memories.get_mut(point) {
-                    self.chain.filters[point].run(&mut self.part, memory);
+                if let Some(memory) = memories.get_mut(node) {
+                    self.chain.filters[node].run(&mut self.part, memory);
                 }
             }
             arrived.copy_from_slice(&self.part);
@@ -117,7 +117,7 @@ impl Stream {
 
     /// For how many symbols after it a symbol is felt, unless that is too many.
     pub fn memory(&self) -> Option<u64> {
-        let mut memories = vec![Default::default(); self.point];
+        let mut memories = vec![Default::default(); self.node];
         let mut highest = 0.0_f64;
         let mut last_felt = 0;
         for symbol in 0..=LONGEST_MEMORY {

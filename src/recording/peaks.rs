@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Symbols;
 use crate::signal::{Complex64, larger};
-use crate::stats::{Merge, Recorded};
+use crate::stats::{Merge, RecordingCounts};
 
 /// How a block is cut up, in samples before interpolation.
 #[derive(Clone, Copy)]
@@ -17,8 +17,8 @@ pub struct Framing {
 
 #[derive(Default)]
 pub struct Peaks {
-    pub samples: Recorded,
-    pub symbols: Recorded,
+    pub samples: RecordingCounts,
+    pub symbols: RecordingCounts,
     /// Against the mean power.
     pub highest: f64,
     powers: Vec<f64>,

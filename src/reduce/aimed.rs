@@ -17,12 +17,12 @@ pub const KEYS: &[&str] = &["oversampling", "aim_at", "model", "images"];
 pub struct Setting<'a> {
     pub source: &'a Source,
     pub chain: &'a TransmitChain,
-    pub point: usize,
+    pub node: usize,
     /// L for ideal interpolation.
     pub oversampling: usize,
 }
 
-/// The view that a table asks for, and its point if that is one of the true chain's.
+/// The view that a table asks for, and its node if that is one of the true chain's.
 fn read_view(section: &mut Section, setting: Setting) -> Result<(View, Option<usize>)> {
     let signal = &setting.source.signal;
     let ideal = |oversampling| {
@@ -58,19 +58,19 @@ fn read_view(section: &mut Section, setting: Setting) -> Result<(View, Option<us
     } else {
         setting.chain.clone()
     };
-    let point = section
+    let node = section
         .optional("aim_at")
-        .map(|entry| model.point(entry))
+        .map(|entry| model.node(entry))
         .transpose()?;
-    let point = point.unwrap_or(if has_model {
+    let node = node.unwrap_or(if has_model {
         model.filters.len()
     } else {
-        setting.point
+        setting.node
     });
     let has_images = section
         .optional("images")
         .map_or(Ok(true), |entry| entry.flag())?;
-    let view = model.view(signal, point, has_images);
+    let view = model.view(signal, node, has_images);
     if !view
         .tone_weights()
         .iter()
@@ -82,7 +82,7 @@ fn read_view(section: &mut Section, setting: Setting) -> Result<(View, Option<us
             "remove that tone, or aim at another point",
         ));
     }
-    Ok((view, Some(point).filter(|_| !has_model && has_images)))
+    Ok((view, Some(node).filter(|_| !has_model && has_images)))
 }
 
 /// Builds a method on the view that its table asks for.
@@ -97,19 +97,15 @@ pub fn build(
     {
         section.or("oversampling", 1);
     }
-    let (measured, (view, point)) = (&setting.source.view, read_view(section, setting)?);
+    let (measured, (view, node)) = (&setting.source.view, read_view(section, setting)?);
     if view == *measured {
         return (listing.build)(section, setting.source);
     }
     let seen = setting.source.clone().through(view);
     let method = (listing.build)(section, &seen)?;
-    let onward = point.filter(|&point| point < setting.point).map(|point| {
-        Onward::new(
-            setting.chain,
-            [point, setting.point],
-            [&seen.view, measured],
-        )
-    });
+    let onward = node
+        .filter(|&node| node < setting.node)
+        .map(|node| Onward::new(setting.chain, [node, setting.node], [&seen.view, measured]));
     if !method.profile().bounds.is_empty() {
         return Err(section.refuse(
             "bounds",

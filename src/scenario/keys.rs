@@ -4,7 +4,7 @@ use toml::Table;
 
 use crate::error::Result;
 use crate::input::{Section, names};
-use crate::link::{Amplifier, Filter, Line, channel};
+use crate::link::{Amplifier, Filter, SubscriberLine, channel};
 use crate::reduce::registry;
 use crate::run::RunSettings;
 use crate::signal;
@@ -63,11 +63,13 @@ fn keys_for(study: &str, table: &str) -> Vec<&'static str> {
         ("error-rate", "amplifier") => Amplifier::KEYS.into(),
         ("distortion", "echo") => Distortion::ECHO_KEYS.into(),
         ("error-rate", "channel") => [channel::KEYS, ErrorRate::CHANNEL_KEYS].concat(),
-        ("bit-rate", "channel") => Line::CHANNEL_KEYS.into(),
+        ("bit-rate", "channel") => SubscriberLine::CHANNEL_KEYS.into(),
         ("timing", "channel") => vec!["taps", "snr_db"],
         ("interference", "channel") => channel::KEYS.into(),
         ("error-rate", "receiver") => vec!["method"],
-        ("bit-rate", "receiver") => [Line::RECEIVER_KEYS, BitRate::RECEIVER_KEYS].concat(),
+        ("bit-rate", "receiver") => {
+            [SubscriberLine::RECEIVER_KEYS, BitRate::RECEIVER_KEYS].concat()
+        }
         ("timing", "receiver") => Timing::RECEIVER_KEYS.into(),
         _ => Vec::new(),
     }

@@ -49,9 +49,9 @@ impl Point {
         let mut run = RunSettings::read(&mut top.section("run")?)?;
 
         let oversampling = signal.format.oversampling;
-        let (chain, point, is_stream) = read_transmitter(&mut top)?;
+        let (chain, node, is_stream) = read_transmitter(&mut top)?;
         let seen = |signal: Signal| {
-            let view = (!chain.filters.is_empty()).then(|| chain.view(&signal, point, true));
+            let view = (!chain.filters.is_empty()).then(|| chain.view(&signal, node, true));
             view.into_iter()
                 .fold(Source::new(signal, run.seed), Source::through)
         };
@@ -71,7 +71,7 @@ impl Point {
         let setting = Setting {
             source: &source,
             chain: &chain,
-            point,
+            node,
             oversampling,
         };
         let (method_name, method) = if is_idle {
@@ -93,7 +93,7 @@ impl Point {
                 length_within(&mut top, study, has_length.then_some(run.symbols), stored)?;
         }
         let job: Arc<dyn Job> = match study {
-            "distortion" => Arc::new(Distortion::read(&mut top, system.clone(), chain, point)?),
+            "distortion" => Arc::new(Distortion::read(&mut top, system.clone(), chain, node)?),
             "error-rate" => Arc::new(ErrorRate::read(&mut top, system.clone())?),
             "timing" => Arc::new(Timing::read(&mut top, system.clone())?),
             "interference" => Arc::new(Interference::read(&mut top, system.clone())?),
@@ -170,18 +170,18 @@ fn length_within(top: &mut Section, study: &str, asked: Option<u64>, stored: u64
     Ok(symbols)
 }
 
-/// The chain, the point that is measured, and whether that is in the stream form.
+/// The chain, the node that is measured, and whether that is in the stream form.
 fn read_transmitter(top: &mut Section) -> Result<(TransmitChain, usize, bool)> {
     let mut chain = TransmitChain::read(top, "filter")?;
     let mut section = top.section("transmitter")?;
-    let mut point = |key| {
+    let mut node = |key| {
         section
             .optional(key)
-            .map(|entry| chain.point(entry))
+            .map(|entry| chain.node(entry))
             .transpose()
     };
-    let measured = point("measure_at")?.unwrap_or(chain.filters.len());
-    let added = point("add_at")?.unwrap_or(0);
+    let measured = node("measure_at")?.unwrap_or(chain.filters.len());
+    let added = node("add_at")?.unwrap_or(0);
     if added > measured {
         return Err(section.refuse(
             "add_at",
@@ -205,7 +205,7 @@ fn read_transmitter(top: &mut Section) -> Result<(TransmitChain, usize, bool)> {
 }
 
 fn stream_of(top: &mut Section, setting: Setting) -> Result<Arc<(Stream, u64)>> {
-    let stream = Stream::new(setting.chain, setting.point, setting.source);
+    let stream = Stream::new(setting.chain, setting.node, setting.source);
     let memory = stream.memory().ok_or_else(|| {
         top.refuse(
             "filter",

@@ -11,7 +11,7 @@ use super::{Complex64, Kind, Samples, Symbol, View};
 #[derive(Clone)]
 pub struct Synthesiser {
     transform: Transform,
-    entries: Arc<[Entry]>,
+    slots: Arc<[Slot]>,
     spectrum: Vec<Complex64>,
     scratch: Vec<Complex64>,
 }
@@ -23,7 +23,7 @@ enum Transform {
 }
 
 /// Where one line of the view goes in the spectrum.
-struct Entry {
+struct Slot {
     position: usize,
     bin: usize,
     gain: Complex64,
@@ -46,10 +46,10 @@ impl Synthesiser {
                 (Transform::Complex(plan), size, scratch, 1.0)
             }
         };
-        let entries = view.lines.iter().map(|line| {
+        let slots = view.lines.iter().map(|line| {
             let bin = line.frequency.rem_euclid(size as i64) as usize;
             let is_mirrored = bin >= bins;
-            Entry {
+            Slot {
                 position: line.position,
                 bin: if is_mirrored { size - bin } else { bin },
                 gain: line.gain * share,
@@ -58,7 +58,7 @@ impl Synthesiser {
         });
         Self {
             transform,
-            entries: entries.collect(),
+            slots: slots.collect(),
             spectrum: vec![Complex64::ZERO; bins],
             scratch: vec![Complex64::ZERO; scratch],
         }
@@ -71,9 +71,9 @@ impl Synthesiser {
 
     pub fn synthesise(&mut self, tones: &[Complex64], samples: &mut Samples) {
         self.spectrum.fill(Complex64::ZERO);
-        for entry in &*self.entries {
-            let value = entry.gain * tones[entry.position];
-            self.spectrum[entry.bin] += if entry.is_mirrored {
+        for slot in &*self.slots {
+            let value = slot.gain * tones[slot.position];
+            self.spectrum[slot.bin] += if slot.is_mirrored {
                 value.conj()
             } else {
                 value

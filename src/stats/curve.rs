@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::interval::Sums;
 use super::levels;
-use super::recorded::Ranks;
+use super::recording::Ranks;
 use crate::signal::Decibels;
 
 /// A read-out needs this many symbols above the last level before it.

@@ -7,7 +7,7 @@ mod interval;
 pub mod levels;
 mod mean;
 mod quantile;
-mod recorded;
+mod recording;
 mod sum;
 mod weighted;
 
@@ -15,7 +15,7 @@ pub use counts::{Counts, Exceedances};
 pub use curve::{Curve, CurvePoint, Metric, ReadOut, Withheld};
 pub use interval::{Moments, Sums};
 pub use mean::{Events, Mean};
-pub use recorded::Recorded;
+pub use recording::RecordingCounts;
 pub(crate) use sum::merge_by_field;
 pub use sum::{FixedSum, Merge};
 pub use weighted::{FEWEST_EFFECTIVE_HITS, Weight, WeightedCounts};

@@ -3,7 +3,7 @@
 use crate::backend::Device;
 use crate::backend::cpu::InstructionSet;
 use crate::backend::gpu::Adapter;
-use crate::backend::reference::Reference;
+use crate::backend::reference::ReferenceBackend;
 
 /// The graphics adapters, the instruction sets and the reference; of each kind, the best first.
 pub fn devices() -> Vec<Device> {
@@ -11,5 +11,8 @@ pub fn devices() -> Vec<Device> {
     let sets = InstructionSet::all()
         .into_iter()
         .map(InstructionSet::device);
-    adapters.chain(sets).chain([Reference::device()]).collect()
+    adapters
+        .chain(sets)
+        .chain([ReferenceBackend::device()])
+        .collect()
 }

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::{Event, Observer, with_threads};
 use crate::backend::cpu::{Cpu, InstructionSet};
 use crate::backend::gpu::{Adapter, Gpu};
-use crate::backend::reference::Reference;
+use crate::backend::reference::ReferenceBackend;
 use crate::backend::{self, Backend, Batch, Device, Peak, polyphase, trial};
 use crate::error::{Error, Result};
 use crate::report::{Cell, Folder, Table};
@@ -128,7 +128,7 @@ impl<'a> Validate<'a> {
         let total = self
             .symbols
             .unwrap_or(self.time_limit.map_or(usual, |_| RunSettings::MOST_SYMBOLS));
-        let mut reference = Reference::new(source.clone());
+        let mut reference = ReferenceBackend::new(source.clone());
 
         let (start, mut done) = (Instant::now(), 0);
         while done < total
@@ -234,7 +234,7 @@ impl Check {
     /// `pass` or `fail`; or `reference` for the backend that the others are held against.
     pub fn verdict(&self) -> &'static str {
         match self.passed() {
-            true if self.device == Reference::device() => "reference",
+            true if self.device == ReferenceBackend::device() => "reference",
             true => "pass",
             false => "fail",
         }

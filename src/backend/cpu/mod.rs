@@ -78,7 +78,7 @@ impl Backend for Cpu {
 
 #[inline(always)]
 fn scan<S: Simd>(simd: S, plan: &Plan, indices: Range<u64>, batch: &Batch) -> Vec<Peak> {
-    let mut words = vec![[S::u32s::splat(simd, 0); 4]; plan.recipes.blocks.len()];
+    let mut words = vec![[S::u32s::splat(simd, 0); 4]; plan.rules.blocks.len()];
     let mut tones = vec![[Lanes::zero(simd); 4]; plan.quarter + 1];
     let mut work = vec![Lanes::zero(simd); 4 * plan.padded(plan.quarter)];
     let mut peaks = Vec::new();

@@ -4,7 +4,7 @@
 //! phase, leaves four quarters. Each is split depth first, so that the work soon fits in the cache.
 
 use crate::backend::polyphase::{self, Factor, Gain, factor};
-use crate::backend::recipe::Recipes;
+use crate::backend::tone_rule::ToneRules;
 use crate::signal::random::Generator;
 use crate::signal::{Kind, Source, phasor};
 
@@ -16,7 +16,7 @@ pub struct Plan {
     pub generator: Generator,
     /// Each `bin` is a place in the tones as the first pass reads them: in groups of the four bins
     /// k, k + M/4, k + M/2 and k + 3M/4.
-    pub recipes: Recipes,
+    pub rules: ToneRules,
     /// M/4.
     pub quarter: usize,
     /// For each phase, the gains of each group of bins.
@@ -39,9 +39,9 @@ impl Plan {
     pub fn new(source: &Source) -> Self {
         let points = polyphase::points(source.view.format);
         let quarter = points / 4;
-        let mut recipes = Recipes::new(source);
-        for recipe in &mut recipes.tones {
-            recipe.bin = recipe.bin % quarter as u32 * 4 + recipe.bin / quarter as u32;
+        let mut rules = ToneRules::new(source);
+        for rule in &mut rules.tones {
+            rule.bin = rule.bin % quarter as u32 * 4 + rule.bin / quarter as u32;
         }
         let gains = polyphase::gains(source);
         let gains = gains.chunks(points).flat_map(|phase| {
@@ -61,7 +61,7 @@ impl Plan {
         Self {
             kind: source.view.format.kind,
             generator: source.generator,
-            recipes,
+            rules,
             quarter,
             gains: gains.collect(),
             first_twiddles: twiddles(points, usize::MAX),

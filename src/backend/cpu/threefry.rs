@@ -14,7 +14,7 @@ pub fn draw<S: Simd>(simd: S, plan: &Plan, first: u64, words: &mut [[S::u32s; 4]
             let low = S::u32s::from_fn(simd, |lane| (first + lane as u64) as u32);
             let high = S::u32s::from_fn(simd, |lane| ((first + lane as u64) >> 32) as u32);
             let key = plan.generator.schedule;
-            for (words, block) in words.iter_mut().zip(&plan.recipes.blocks) {
+            for (words, block) in words.iter_mut().zip(&plan.rules.blocks) {
                 let mut x = [
                     low,
                     high,

@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 
 use super::lanes::Lanes;
 use super::plan::Plan;
-use crate::backend::recipe::{Recipe, shape};
+use crate::backend::tone_rule::{ToneRule, shape};
 
 /// Writes every sounding tone. The group after the last serves as the mirror of the first.
 #[inline(always)]
@@ -15,8 +15,8 @@ pub fn generate<S: Simd>(simd: S, plan: &Plan, words: &[S::u32s], tones: &mut [[
         #[inline(always)]
         || {
             let places = tones.as_flattened_mut();
-            for recipe in &plan.recipes.tones {
-                places[recipe.bin as usize] = point(recipe, words);
+            for rule in &plan.rules.tones {
+                places[rule.bin as usize] = point(rule, words);
             }
             let [_, b, c, d] = tones[0];
             tones[plan.quarter] = [b, c, d, Lanes::zero(simd)];
@@ -25,24 +25,24 @@ pub fn generate<S: Simd>(simd: S, plan: &Plan, words: &[S::u32s], tones: &mut [[
 }
 
 #[inline(always)]
-fn point<S: Simd>(recipe: &Recipe, words: &[S::u32s]) -> Lanes<S> {
-    let word = words[recipe.word as usize];
-    let x = float::<S>(word & recipe.mask[0]).mul_add(recipe.step[0], recipe.first[0]);
-    let y = float::<S>(word & recipe.mask[1]).mul_add(recipe.step[1], recipe.first[1]);
-    if recipe.shape == shape::GRID {
+fn point<S: Simd>(rule: &ToneRule, words: &[S::u32s]) -> Lanes<S> {
+    let word = words[rule.word as usize];
+    let x = float::<S>(word & rule.mask[0]).mul_add(rule.step[0], rule.first[0]);
+    let y = float::<S>(word & rule.mask[1]).mul_add(rule.step[1], rule.first[1]);
+    if rule.shape == shape::GRID {
         return Lanes { re: x, im: y };
     }
-    match recipe.shape {
+    match rule.shape {
         shape::CROSS => {
-            let is_moved = x.abs().simd_gt(recipe.fold_above);
-            let moved_in = (x.abs() - recipe.fold_by).copysign(x);
+            let is_moved = x.abs().simd_gt(rule.fold_above);
+            let moved_in = (x.abs() - rule.fold_by).copysign(x);
             Lanes {
                 re: is_moved.select(y, x),
                 im: is_moved.select(moved_in, y),
             }
         }
         shape::PINWHEEL => {
-            let is_moved = (x * y).simd_gt(recipe.fold_above);
+            let is_moved = (x * y).simd_gt(rule.fold_above);
             Lanes {
                 re: is_moved.select(y, x),
                 im: is_moved.select(x, y),
@@ -50,10 +50,10 @@ fn point<S: Simd>(recipe: &Recipe, words: &[S::u32s]) -> Lanes<S> {
         }
         shape::CIRCLE => polar(y, x),
         _ => {
-            debug_assert_eq!(recipe.shape, shape::GAUSSIAN);
+            debug_assert_eq!(rule.shape, shape::GAUSSIAN);
             const STEP: f32 = 1.0 / (1 << 23) as f32;
             let uniform = (float::<S>(word >> 9) + 0.5) * STEP;
-            let turns = float::<S>(words[recipe.word as usize + 1] >> 9) * STEP;
+            let turns = float::<S>(words[rule.word as usize + 1] >> 9) * STEP;
             polar(y * (-ln::<S>(uniform)).sqrt(), turns)
         }
     }

@@ -63,14 +63,14 @@ pub fn kernels(format: Format, blocks: usize) -> Vec<Kernel> {
     let mut kernels = Vec::new();
     if is_fused(format) {
         let body = wgsl!("threefry", "tones", "butterfly", "phase", "tile", "fused");
-        let bindings = &[Params, Blocks, Recipes, Roots, Gains, Records][..];
+        let bindings = &[Params, Blocks, ToneRules, Roots, Gains, Records][..];
         kernels.push(kernel("fused", body, bindings, points, points / 4));
     } else {
         let body = wgsl!("threefry", "tones", "generate");
         kernels.push(kernel(
             "generate",
             body,
-            &[Params, Blocks, Recipes, Tones],
+            &[Params, Blocks, ToneRules, Tones],
             points,
             blocks,
         ));
@@ -124,7 +124,7 @@ mod tests {
 
     use super::*;
     use crate::backend::gpu::layout;
-    use crate::backend::{polyphase, recipe};
+    use crate::backend::{polyphase, tone_rule};
     use crate::testing::format;
 
     fn parse(kernel: &Kernel) -> naga::Module {
@@ -202,12 +202,12 @@ mod tests {
                 spot_spacing, key_low, key_high, key_parity)
         );
         assert_eq!(
-            in_shader("Recipe"),
-            on_host!(recipe::Recipe: mask, step, first, fold_above, fold_by, shape, word, bin, padding)
+            in_shader("ToneRule"),
+            on_host!(tone_rule::ToneRule: mask, step, first, fold_above, fold_by, shape, word, bin, padding)
         );
         assert_eq!(
             in_shader("Block"),
-            on_host!(recipe::Block: number, purpose, first_recipe, end_recipe)
+            on_host!(tone_rule::Block: number, purpose, first_rule, end_rule)
         );
         assert_eq!(in_shader("Gain"), on_host!(polyphase::Gain: own, mirror));
         assert_eq!(

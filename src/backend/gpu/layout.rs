@@ -10,7 +10,7 @@ use crate::signal::random::Generator;
 pub enum Binding {
     Params,
     Blocks,
-    Recipes,
+    ToneRules,
     Roots,
     Gains,
     Tones,

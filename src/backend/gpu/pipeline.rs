@@ -7,7 +7,7 @@ use wgpu::util::DeviceExt;
 use super::kernel::{self, Kernel};
 use super::layout::{self, Binding, POINT_BYTES, Params, RECORD_BYTES};
 use crate::backend::polyphase::{self, factor};
-use crate::backend::recipe::Recipes;
+use crate::backend::tone_rule::ToneRules;
 use crate::signal::{Source, phasor};
 
 /// One batch is read while the other is scanned.
@@ -57,7 +57,7 @@ impl Pipeline {
                 mapped_at_creation: false,
             })
         };
-        let recipes = Recipes::new(source);
+        let rules = ToneRules::new(source);
         let roots: Vec<_> = (0..points as i64)
             .map(|i| factor(phasor(i, points)))
             .collect();
@@ -65,8 +65,8 @@ impl Pipeline {
         let records = buffer(capacity * RECORD_BYTES, Usage::STORAGE | Usage::COPY_DST);
         let common = [
             params.clone(),
-            table(device, &recipes.blocks),
-            table(device, &recipes.tones),
+            table(device, &rules.blocks),
+            table(device, &rules.tones),
             table(device, &roots),
             table(device, &polyphase::gains(source)),
             buffer(symbols_in_memory * tone_bytes, Usage::STORAGE),
@@ -84,7 +84,7 @@ impl Pipeline {
             ),
         });
 
-        let stages = kernel::kernels(format, recipes.blocks.len())
+        let stages = kernel::kernels(format, rules.blocks.len())
             .into_iter()
             .map(|kernel| {
                 let compiled = compile(device, &kernel);

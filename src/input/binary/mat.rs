@@ -9,7 +9,7 @@ use std::path::Path;
 use flate2::read::ZlibDecoder;
 use rustfft::num_complex::Complex64;
 
-use super::{Array, MOST_VALUES, Part, SampleType, Store, head, too_many_values};
+use super::{Array, MOST_VALUES, Part, SampleType, Storage, head, too_many_values};
 use crate::error::{Error, Result};
 use crate::input::text;
 
@@ -226,7 +226,7 @@ impl Parser {
             shape,
             is_by_column: true,
             is_complex: parts.len() == 2,
-            store: Store::Memory(values),
+            storage: Storage::Memory(values),
         });
         Some(())
     }

@@ -3,7 +3,7 @@
 pub mod mat;
 pub mod npy;
 mod sample_type;
-mod store;
+mod storage;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -12,7 +12,7 @@ use std::path::Path;
 use rustfft::num_complex::Complex64;
 
 pub use self::sample_type::{Part, SampleType};
-pub use self::store::{Segment, Store};
+pub use self::storage::{Segment, Storage};
 use crate::error::{Error, Result};
 
 /// What may be held in memory at once: 2 GiB.
@@ -21,12 +21,12 @@ pub const MOST_VALUES: u64 = 1 << 27;
 /// A vector or a matrix.
 pub struct Array {
     pub name: String,
-    /// The lengths of the axes, of which the second runs faster in the store.
+    /// The lengths of the axes, of which the second runs faster in the storage.
     pub shape: [u64; 2],
     /// The first axis of `shape` is the one that the user knows as columns.
     pub is_by_column: bool,
     pub is_complex: bool,
-    pub store: Store,
+    pub storage: Storage,
 }
 
 impl Array {
@@ -68,7 +68,7 @@ impl Array {
             return Err(too_many_values());
         }
         let [slow, fast] = self.shape.map(|length| length as usize);
-        let values = self.store.into_values(slow * fast)?;
+        let values = self.storage.into_values(slow * fast)?;
         Ok(match transposes {
             true => (0..values.len())
                 .map(|at| values[at % slow * fast + at / slow])

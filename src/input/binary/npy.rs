@@ -4,7 +4,7 @@ use std::path::Path;
 
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 
-use super::{Array, Part, SampleType, Store, head};
+use super::{Array, Part, SampleType, Storage, head};
 use crate::error::{Error, Result};
 
 pub const MAGIC: &[u8] = b"\x93NUMPY";
@@ -56,7 +56,7 @@ pub fn read(path: &Path) -> Result<Array> {
         shape,
         is_by_column,
         is_complex: stored.is_complex,
-        store: Store::unbroken(path, stored, first_byte),
+        storage: Storage::unbroken(path, stored, first_byte),
     })
 }
 

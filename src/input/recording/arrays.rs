@@ -4,7 +4,7 @@ use rustfft::num_complex::Complex64;
 
 use super::{Hints, Recording, selected};
 use crate::error::{Error, Result};
-use crate::input::binary::{Array, Store};
+use crate::input::binary::{Array, Storage};
 use crate::input::names;
 
 /// A matrix with more on both sides holds symbols.
@@ -28,9 +28,9 @@ pub fn is_axis(values: &[Complex64]) -> bool {
 
 /// Scalars and time axes are passed over, and variables called I and Q are joined.
 pub fn choose_variable(mut arrays: Vec<Array>, wanted: Option<&str>) -> Result<Array> {
-    let values = |place: usize| match &arrays[place].store {
-        Store::Memory(values) => &values[..],
-        Store::File { .. } => &[],
+    let values = |place: usize| match &arrays[place].storage {
+        Storage::Memory(values) => &values[..],
+        Storage::File { .. } => &[],
     };
     let mut likely: Vec<_> = (0..arrays.len())
         .filter(|&place| arrays[place].len() > 1)
@@ -59,10 +59,10 @@ pub fn choose_variable(mut arrays: Vec<Array>, wanted: Option<&str>) -> Result<A
             .zip(values(im))
             .map(|(re, im)| Complex64::new(re.re, im.re));
         let name = format!("{} + j {}", arrays[re].name, arrays[im].name);
-        let store = Store::Memory(joined.collect());
+        let storage = Storage::Memory(joined.collect());
         return Ok(Array {
             name,
-            store,
+            storage,
             is_complex: true,
             ..arrays.swap_remove(re)
         });
@@ -75,9 +75,9 @@ pub fn choose_variable(mut arrays: Vec<Array>, wanted: Option<&str>) -> Result<A
 pub fn recording(array: Array, format: &str, hints: &Hints) -> Result<Recording> {
     let ([slow, fast], [rows, columns], is_complex) = (array.shape, array.size(), array.is_complex);
     let description = format!("{format} {}", array.name).trim_end().to_owned();
-    let flat = |store, description| {
+    let flat = |storage, description| {
         Ok(Recording::interleaved(
-            store,
+            storage,
             is_complex,
             1,
             slow * fast,
@@ -86,10 +86,10 @@ pub fn recording(array: Array, format: &str, hints: &Hints) -> Result<Recording>
     };
     let of_symbols = format!("{description}, {rows} × {columns}, symbol after symbol");
     match hints.symbol_length {
-        _ if slow <= 1 || fast <= 1 => flat(array.store, description),
-        Some(length) if length == fast && slow.min(fast) > 2 => flat(array.store, of_symbols),
+        _ if slow <= 1 || fast <= 1 => flat(array.storage, description),
+        Some(length) if length == fast && slow.min(fast) > 2 => flat(array.storage, of_symbols),
         Some(length) if length == slow && slow.min(fast) > 2 => {
-            flat(Store::Memory(array.into_values(true)?), of_symbols)
+            flat(Storage::Memory(array.into_values(true)?), of_symbols)
         }
         _ if slow.min(fast) > MOST_CHANNELS => Err(Error::bad_input(
             format!(
@@ -100,7 +100,7 @@ pub fn recording(array: Array, format: &str, hints: &Hints) -> Result<Recording>
             ),
         )),
         _ if fast <= slow => Ok(Recording::interleaved(
-            array.store,
+            array.storage,
             is_complex,
             fast as usize,
             slow,
@@ -108,7 +108,7 @@ pub fn recording(array: Array, format: &str, hints: &Hints) -> Result<Recording>
         )),
         _ => Ok(Recording {
             steps: (1, fast),
-            ..Recording::interleaved(array.store, is_complex, slow as usize, fast, description)
+            ..Recording::interleaved(array.storage, is_complex, slow as usize, fast, description)
         }),
     }
 }

@@ -15,7 +15,7 @@ use rustfft::num_complex::Complex64;
 use tempfile::TempPath;
 
 pub use self::arrays::choose_variable;
-use super::binary::{SampleType, Store, head, mat, npy, unreadable};
+use super::binary::{SampleType, Storage, head, mat, npy, unreadable};
 use super::{names, text};
 use crate::error::{Error, Result};
 
@@ -41,10 +41,10 @@ pub struct Recording {
     pub is_complex: bool,
     /// How the file was read.
     pub description: String,
-    store: Store,
+    storage: Storage,
     /// The values from one sample to the next, and from one channel to the next.
     steps: (usize, u64),
-    /// The store has two real channels, which are I and Q.
+    /// The storage has two real channels, which are I and Q.
     is_paired: bool,
     /// A copy of what came through a pipe, since it is read more than once.
     _copy: Option<TempPath>,
@@ -152,7 +152,7 @@ impl Recording {
             Format::Raw(stored) => {
                 let length = whole_samples(head(file, 0)?.1, stored, 1)?;
                 Ok(Self::interleaved(
-                    Store::unbroken(file, stored, 0),
+                    Storage::unbroken(file, stored, 0),
                     stored.is_complex,
                     1,
                     length,
@@ -174,7 +174,7 @@ impl Recording {
     }
 
     fn interleaved(
-        store: Store,
+        storage: Storage,
         is_complex: bool,
         channels: usize,
         length: u64,
@@ -185,7 +185,7 @@ impl Recording {
             length,
             is_complex,
             description,
-            store,
+            storage,
             steps: (channels, 1),
             is_paired: false,
             _copy: None,
@@ -214,10 +214,10 @@ impl Recording {
     pub fn read(&self, channel: usize, first: u64, samples: &mut [Complex64]) -> Result<()> {
         let (step, channel_step) = self.steps;
         let first = first * step as u64 + channel as u64 * channel_step;
-        self.store.read(first, step, samples)?;
+        self.storage.read(first, step, samples)?;
         if self.is_paired {
             let mut quadrature = samples.to_vec();
-            self.store
+            self.storage
                 .read(first + channel_step, step, &mut quadrature)?;
             samples
                 .iter_mut()

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::{Hints, Recording, selected, whole_samples};
 use crate::error::{Error, Result};
-use crate::input::binary::{SampleType, Segment, Store, head, unreadable};
+use crate::input::binary::{SampleType, Segment, Storage, head, unreadable};
 use crate::input::{number, text};
 
 const META: &str = ".sigmf-meta";
@@ -284,13 +284,13 @@ impl Meta {
                 first_byte: last.first_byte + before + capture.header_bytes,
             });
         }
-        let store = Store::File {
+        let storage = Storage::File {
             path: path.into(),
             stored,
             segments,
         };
         Ok(Recording::interleaved(
-            store,
+            storage,
             stored.is_complex,
             channels as usize,
             length,

@@ -7,7 +7,7 @@ use rustfft::num_complex::Complex64;
 use super::arrays::{self, IMAGINARY_PARTS, REAL_PARTS};
 use super::{Hints, Recording, selected};
 use crate::error::{Error, Result};
-use crate::input::binary::{Array, Store};
+use crate::input::binary::{Array, Storage};
 use crate::input::table::LIMIT_MIB;
 use crate::input::{Column, Grid, TableFile, text};
 
@@ -30,7 +30,7 @@ pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording> {
         let is_complex = has_parts || values.iter().any(|value| value.im != 0.0);
         let length = values.len() as u64;
         Ok(Recording::interleaved(
-            Store::Memory(values),
+            Storage::Memory(values),
             is_complex,
             1,
             length,
@@ -112,7 +112,7 @@ pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording> {
         shape: [values.len() / kept.len(), kept.len()].map(|length| length as u64),
         is_by_column: false,
         is_complex: values.iter().any(|value| value.im != 0.0),
-        store: Store::Memory(values),
+        storage: Storage::Memory(values),
     };
     // Columns with names of their own, such as an oscilloscope's, are channels.
     arrays::recording(array, &format!("CSV from line {}", grid.first_line), hints)?

@@ -10,7 +10,7 @@ use symphonia::default::formats::WavReader;
 
 use super::{Recording, whole_samples};
 use crate::error::{Error, Result};
-use crate::input::binary::{SampleType, Store, head};
+use crate::input::binary::{SampleType, Storage, head};
 
 const LONGEST_HEADER: u64 = 1 << 22;
 /// A program that writes to a pipe cannot know the length, and gives one from here up, or none.
@@ -80,7 +80,7 @@ pub fn open(path: &Path) -> Result<Recording> {
     };
     let length = whole_samples(length, stored, channels as u64)?;
     Ok(Recording::interleaved(
-        Store::unbroken(path, stored, first_byte),
+        Storage::unbroken(path, stored, first_byte),
         false,
         channels,
         length,

@@ -13,7 +13,7 @@ use super::par::{ParSettings, ParStudy, ParTally};
 use super::{Conditions, Findings, Layout, Quantity, Study, Tallier};
 use crate::error::Result;
 use crate::input::Section;
-use crate::link::Line;
+use crate::link::SubscriberLine;
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::{Decibels, Kind, Power, Source};
 use crate::stats::{Metric, merge_by_field};
@@ -23,7 +23,7 @@ pub struct BitRate {
     reduced: ParStudy,
     /// With data on every tone, and no method.
     plain: ParStudy,
-    line: Line,
+    line: SubscriberLine,
     probability: f64,
     /// PAR(0) − PAR(U), where it is given and not simulated.
     given_gain: Option<f64>,
@@ -78,7 +78,7 @@ impl BitRate {
         Ok(Self {
             reduced,
             plain,
-            line: Line::read(scenario)?,
+            line: SubscriberLine::read(scenario)?,
             probability,
             given_gain,
             spacing_khz,

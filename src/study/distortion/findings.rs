@@ -188,7 +188,7 @@ impl Distortion {
             let onward = self.chain.images(
                 frequency,
                 size as usize,
-                self.point,
+                self.node,
                 self.chain.filters.len(),
             )[0]
             .1

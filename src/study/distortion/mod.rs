@@ -21,9 +21,9 @@ const RATIOS_DB: [f64; 5] = [20.0, 30.0, 40.0, 50.0, 60.0];
 pub struct Distortion {
     system: System,
     amplifier: Amplifier,
-    /// The filters after the amplifier are those from `point` on.
+    /// The filters after the amplifier are those from `node` on.
     chain: TransmitChain,
-    point: usize,
+    node: usize,
     /// From the middle of the band to that of the adjacent channel, in tones.
     channel_spacing: i64,
     echo: Option<Echo>,
@@ -72,7 +72,7 @@ impl Distortion {
         scenario: &mut Section,
         system: System,
         chain: TransmitChain,
-        point: usize,
+        node: usize,
     ) -> Result<Self> {
         let signal = &system.source.signal;
         let mut section = scenario.section("amplifier")?;
@@ -116,7 +116,7 @@ impl Distortion {
             system,
             amplifier,
             chain,
-            point,
+            node,
             channel_spacing,
         })
     }

@@ -30,7 +30,7 @@ pub struct Archive {
 }
 
 /// One point, summed over the shards.
-pub struct Entry {
+pub struct PointSum {
     pub findings: Findings,
     pub symbols: u64,
     pub refined: u64,
@@ -46,7 +46,7 @@ impl Archive {
     }
 
     /// `None` for a point that was never started.
-    pub fn entry(&self, number: usize) -> Result<Option<Entry>> {
+    pub fn sum_of(&self, number: usize) -> Result<Option<PointSum>> {
         let mut refuse = |path: &Path| {
             Err(Error::bad_input(
                 "is damaged",
@@ -72,7 +72,7 @@ impl Archive {
                 "set `reduction.target_db`, and run them again",
             ));
         }
-        Ok(Some(Entry {
+        Ok(Some(PointSum {
             findings: self
                 .scenario
                 .point(number)?

@@ -124,24 +124,23 @@ impl Results {
         let mut refined = 0;
         let numbers: Vec<_> = (0..scenario.points()).collect();
         for numbers in numbers.chunks(2 * rayon::current_num_threads()) {
-            let entries: Vec<_> = numbers
+            let sums: Vec<_> = numbers
                 .par_iter()
-                .map(|&number| archive.entry(number))
+                .map(|&number| archive.sum_of(number))
                 .collect();
-            for (&number, entry) in numbers.iter().zip(entries) {
-                let Some(mut entry) = entry? else { continue };
+            for (&number, sum) in numbers.iter().zip(sums) {
+                let Some(mut sum) = sum? else { continue };
                 let start = [vec![Cell::whole(number)], sweep.cells(number)].concat();
-                for ((name, writer, folder), rows) in writers.iter_mut().zip(&entry.findings.tables)
-                {
+                for ((name, writer, folder), rows) in writers.iter_mut().zip(&sum.findings.tables) {
                     let written = rows
                         .iter()
                         .try_for_each(|row| writer.write(start.iter().chain(row)));
                     written.map_err(|error| folder.failure(name, &error))?;
                 }
-                refined += entry.refined;
-                first.get_or_insert(PointResults(entry.findings.par.take()));
-                overview.add(number, entry.symbols, entry.findings.readings);
-                figures.add(number, entry.findings.panels, entry.findings.overlay);
+                refined += sum.refined;
+                first.get_or_insert(PointResults(sum.findings.par.take()));
+                overview.add(number, sum.symbols, sum.findings.readings);
+                figures.add(number, sum.findings.panels, sum.findings.overlay);
             }
         }
         overview.finish();
@@ -218,11 +217,11 @@ impl Results {
 
     /// The curves and costs of any point, made anew from its checkpoint. `None` if it has no symbols.
     pub fn point(&self, number: usize) -> Result<Option<PointResults>> {
-        let entry = (number < self.archive.scenario.points()).then(|| self.archive.entry(number));
-        Ok(entry
+        let sum = (number < self.archive.scenario.points()).then(|| self.archive.sum_of(number));
+        Ok(sum
             .transpose()?
             .flatten()
-            .map(|entry| PointResults(entry.findings.par)))
+            .map(|sum| PointResults(sum.findings.par)))
     }
 
     /// The names of the figures by which the [`summaries`](Self::summaries) compare the points.

@@ -126,7 +126,7 @@ impl<'a> Run<'a> {
     #[doc(hidden)]
     pub fn execute_after_scanning(self) -> Result<Results> {
         let point = self.scenario.only_point()?;
-        let scanners = Scanners::recorded(&point.system.source, point.run.symbols)?;
+        let scanners = Scanners::replay(&point.system.source, point.run.symbols)?;
         with_threads(self.threads, move || self.execute_on(&scanners))
     }
 

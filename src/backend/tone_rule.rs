@@ -8,7 +8,7 @@ use bytemuck::{Pod, Zeroable};
 use super::polyphase::{self, factor};
 use crate::signal::{Constellation, Draw, Load, Source};
 
-/// What becomes of a recipe's (x, y). Mirrored in `shaders/tones.wgsl`.
+/// What becomes of a rule's (x, y). Mirrored in `shaders/tones.wgsl`.
 pub mod shape {
     /// They are the point.
     pub const GRID: u32 = 0;
@@ -22,10 +22,10 @@ pub mod shape {
     pub const GAUSSIAN: u32 = 4;
 }
 
-/// One tone: (x, y) = float(word & `mask`)·`step` + `first`. Mirrors `Recipe` in `shaders/tones.wgsl`.
+/// One tone: (x, y) = float(word & `mask`)·`step` + `first`. Mirrors `ToneRule` in `shaders/tones.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
-pub struct Recipe {
+pub struct ToneRule {
     pub mask: [u32; 2],
     pub step: [f32; 2],
     pub first: [f32; 2],
@@ -38,23 +38,23 @@ pub struct Recipe {
     pub padding: u32,
 }
 
-/// One call of the generator, and the recipes that use it. Mirrors `Block` in `shaders/tones.wgsl`.
+/// One call of the generator, and the rules that use it. Mirrors `Block` in `shaders/tones.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 pub struct Block {
     pub number: u32,
     pub purpose: u32,
-    pub first_recipe: u32,
-    pub end_recipe: u32,
+    pub first_rule: u32,
+    pub end_rule: u32,
 }
 
-pub struct Recipes {
+pub struct ToneRules {
     pub blocks: Vec<Block>,
     /// Silent tones have none.
-    pub tones: Vec<Recipe>,
+    pub tones: Vec<ToneRule>,
 }
 
-impl Recipes {
+impl ToneRules {
     pub fn new(source: &Source) -> Self {
         let sounding = source
             .signal
@@ -63,9 +63,9 @@ impl Recipes {
             .filter(|tone| tone.load != Load::SILENT);
         let mut drawn: Vec<_> = sounding
             .map(|tone| {
-                let (draw, recipe) = recipe(tone.number, tone.load);
+                let (draw, rule) = rule(tone.number, tone.load);
                 let bin = polyphase::bin(source.view.format, tone.number) as u32;
-                (draw, Recipe { bin, ..recipe })
+                (draw, ToneRule { bin, ..rule })
             })
             .collect();
         let block_of = |draw: &Draw| (draw.purpose as u32, draw.block);
@@ -74,23 +74,23 @@ impl Recipes {
         let (mut blocks, mut tones) = (Vec::new(), Vec::new());
         for group in drawn.chunk_by(|a, b| block_of(&a.0) == block_of(&b.0)) {
             let (purpose, number) = block_of(&group[0].0);
-            let first_recipe = tones.len() as u32;
-            tones.extend(group.iter().map(|&(draw, recipe)| Recipe {
+            let first_rule = tones.len() as u32;
+            tones.extend(group.iter().map(|&(draw, rule)| ToneRule {
                 word: (4 * blocks.len() + draw.word) as u32,
-                ..recipe
+                ..rule
             }));
             blocks.push(Block {
                 number,
                 purpose,
-                first_recipe,
-                end_recipe: tones.len() as u32,
+                first_rule,
+                end_rule: tones.len() as u32,
             });
         }
         Self { blocks, tones }
     }
 }
 
-fn recipe(tone: i32, load: Load) -> (Draw, Recipe) {
+fn rule(tone: i32, load: Load) -> (Draw, ToneRule) {
     let (constellation, gain) = match load {
         Load::Data {
             constellation,
@@ -101,25 +101,25 @@ fn recipe(tone: i32, load: Load) -> (Draw, Recipe) {
             let draw = Draw::new(tone, Constellation::qam(1));
             return (
                 draw,
-                Recipe {
+                ToneRule {
                     first: factor(value),
-                    ..Recipe::default()
+                    ..ToneRule::default()
                 },
             );
         }
     };
     let draw = Draw::new(tone, constellation);
     let lowest_bit = 1u32 << draw.shift;
-    let polar = Recipe {
+    let polar = ToneRule {
         first: [0.0, gain as f32],
-        ..Recipe::default()
+        ..ToneRule::default()
     };
-    let recipe = match constellation {
-        Constellation::Gaussian => Recipe {
+    let rule = match constellation {
+        Constellation::Gaussian => ToneRule {
             shape: shape::GAUSSIAN,
             ..polar
         },
-        Constellation::Psk8 => Recipe {
+        Constellation::Psk8 => ToneRule {
             shape: shape::CIRCLE,
             mask: [7 * lowest_bit, 0],
             step: [0.125 / lowest_bit as f32, 0.0],
@@ -136,16 +136,16 @@ fn recipe(tone: i32, load: Load) -> (Draw, Recipe) {
                 _ if grid.is_pinwheel() => (shape::PINWHEEL, 2.0 * unit * unit),
                 _ => (shape::GRID, 0.0),
             };
-            Recipe {
+            ToneRule {
                 shape,
                 mask: axes.map(|(levels, bit)| (levels - 1) * bit),
                 step: axes.map(|(_, bit)| (2.0 * unit / f64::from(bit)) as f32),
                 first: axes.map(|(levels, _)| (-f64::from(levels - 1) * unit) as f32),
                 fold_above: fold_above as f32,
                 fold_by: (0.5 * rows * unit) as f32,
-                ..Recipe::default()
+                ..ToneRule::default()
             }
         }
     };
-    (draw, recipe)
+    (draw, rule)
 }

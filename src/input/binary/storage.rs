@@ -12,7 +12,7 @@ use crate::error::Result;
 /// The most that is read at once.
 const BUFFER_BYTES: usize = 1 << 17;
 
-pub enum Store {
+pub enum Storage {
     Memory(Vec<Complex64>),
     File {
         path: PathBuf,
@@ -29,7 +29,7 @@ pub struct Segment {
     pub first_byte: u64,
 }
 
-impl Store {
+impl Storage {
     pub fn unbroken(path: &Path, stored: SampleType, first_byte: u64) -> Self {
         Self::File {
             path: path.into(),

@@ -11,7 +11,7 @@ use crate::signal::{Decibels, Power, larger};
 const RANK_SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - 14;
 
 #[derive(Default)]
-pub struct Recorded {
+pub struct RecordingCounts {
     batches: u64,
     trials: u64,
     /// By level, with c a batch's hits: how often c > 0, and the sums of c and c².
@@ -22,7 +22,7 @@ pub struct Recorded {
     reaching: Vec<u32>,
 }
 
-impl Recorded {
+impl RecordingCounts {
     /// Adds a batch of `trials`, of which these are all that lie above the mean power, against that.
     /// Gives the highest, or 1.
     pub fn add_batch(&mut self, trials: u64, powers: &[f64]) -> f64 {
@@ -84,7 +84,7 @@ impl Recorded {
     }
 }
 
-impl Merge for Recorded {
+impl Merge for RecordingCounts {
     fn merge(&mut self, other: &Self) {
         self.batches += other.batches;
         self.trials += other.trials;

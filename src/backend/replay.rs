@@ -8,12 +8,12 @@ use crate::error::Result;
 use crate::signal::{Power, Source};
 
 #[derive(Clone)]
-pub struct Recorded {
+pub struct Replay {
     device: Device,
     peaks: Arc<Vec<f32>>,
 }
 
-impl Recorded {
+impl Replay {
     pub fn scan(source: &Source, symbols: u64) -> Result<Self> {
         let (mut backend, mut peaks) = (best_cpu(source), Vec::new());
         let size = backend.batch_size();
@@ -31,7 +31,7 @@ impl Recorded {
     }
 }
 
-impl Backend for Recorded {
+impl Backend for Replay {
     fn device(&self) -> Device {
         self.device.clone()
     }
