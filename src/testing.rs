@@ -11,7 +11,7 @@ use crate::backend::cpu::{Cpu, InstructionSet};
 use crate::backend::gpu::Adapter;
 use crate::backend::{Backend, Batch, Device, Peak};
 use crate::input::Section;
-use crate::reduce::{Method, Outcome, Reservation, Setting, registry};
+use crate::reduce::{Method, Outcome, Reservation, Scene, registry};
 use crate::signal::{
     Amplitude, Complex64, Constellation, Decibels, Format, Kind, Line, Load, Power, Signal, Source,
     Symbol, Synthesiser,
@@ -119,15 +119,15 @@ pub fn reservation(source: &Source, limit_db: f64, target_db: Option<f64>) -> Re
 /// The method that the lines of a `[reduction]` table name.
 pub fn method(source: &Source, settings: &str) -> Arc<dyn Method> {
     let mut table = settings.parse().unwrap();
-    let read = plainly(source, |setting| {
-        registry::read_link(&mut Section::new("reduction", &mut table), setting)
+    let read = plainly(source, |scene| {
+        registry::read_link(&mut Section::new("reduction", &mut table), scene)
     });
     read.unwrap().unwrap().1
 }
 
-/// Calls `read` with the setting of a scenario that has no chain.
-pub fn plainly<T>(source: &Source, read: impl FnOnce(Setting) -> T) -> T {
-    read(Setting {
+/// Calls `read` with the scene of a scenario that has no chain.
+pub fn plainly<T>(source: &Source, read: impl FnOnce(Scene) -> T) -> T {
+    read(Scene {
         source,
         chain: &Default::default(),
         node: 0,

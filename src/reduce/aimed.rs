@@ -2,110 +2,31 @@
 
 use std::sync::Arc;
 
+use super::aim::{Scene, read_view};
 use super::registry::Listing;
 use super::{Method, Outcome, Profile, Reducer, Reservation};
 use crate::error::Result;
 use crate::input::Section;
-use crate::link::{Onward, TransmitChain};
-use crate::signal::{Format, Power, Signal, Source, Symbol, Synthesiser, View};
-
-/// The keys with which a method is given another view than the measured one.
-pub const KEYS: &[&str] = &["oversampling", "aim_at", "model", "images"];
-
-/// The signal that a scenario measures, and the chain that it comes through.
-#[derive(Clone, Copy)]
-pub struct Setting<'a> {
-    pub source: &'a Source,
-    pub chain: &'a TransmitChain,
-    pub node: usize,
-    /// L for ideal interpolation.
-    pub oversampling: usize,
-}
-
-/// The view that a table asks for, and its node if that is one of the true chain's.
-fn read_view(section: &mut Section, setting: Setting) -> Result<(View, Option<usize>)> {
-    let signal = &setting.source.signal;
-    let ideal = |oversampling| {
-        View::ideal(&Signal {
-            format: Format {
-                oversampling,
-                ..signal.format
-            },
-            ..signal.clone()
-        })
-    };
-    let is_ideal = section
-        .optional("aim_at")
-        .is_some_and(|entry| entry.value().as_str() == Some("ideal"));
-    let has_model = section.has("model");
-    if let Some(mut entry) = section.optional("oversampling") {
-        let oversampling = entry.whole(1..=16)? as usize;
-        return match !is_ideal && section.has("aim_at") || has_model {
-            true => Err(section.refuse(
-                "oversampling",
-                "is for ideal interpolation, and a chain has its own rate",
-                "remove it",
-            )),
-            false => Ok((ideal(oversampling), None)),
-        };
-    } else if is_ideal {
-        return Ok((ideal(setting.oversampling), None));
-    } else if setting.chain.filters.is_empty() && !has_model && !section.has("aim_at") {
-        return Ok((setting.source.view.clone(), None));
-    }
-    let model = if has_model {
-        TransmitChain::read(section, "model")?
-    } else {
-        setting.chain.clone()
-    };
-    let node = section
-        .optional("aim_at")
-        .map(|entry| model.node(entry))
-        .transpose()?;
-    let node = node.unwrap_or(if has_model {
-        model.filters.len()
-    } else {
-        setting.node
-    });
-    let has_images = section
-        .optional("images")
-        .map_or(Ok(true), |entry| entry.flag())?;
-    let view = model.view(signal, node, has_images);
-    if !view
-        .tone_weights()
-        .iter()
-        .all(|weight| *weight > 1e-30 && weight.is_finite())
-    {
-        return Err(section.refuse(
-            "method",
-            "aims where a used tone has no gain",
-            "remove that tone, or aim at another point",
-        ));
-    }
-    Ok((view, Some(node).filter(|_| !has_model && has_images)))
-}
+use crate::link::Onward;
+use crate::signal::{Power, Symbol, Synthesiser};
 
 /// Builds a method on the view that its table asks for.
-pub fn build(
-    listing: &Listing,
-    section: &mut Section,
-    setting: Setting,
-) -> Result<Arc<dyn Method>> {
+pub fn build(listing: &Listing, section: &mut Section, scene: Scene) -> Result<Arc<dyn Method>> {
     if listing.name == super::methods::dvb_t2::LISTING.name
         && !section.has("aim_at")
         && !section.has("model")
     {
         section.or("oversampling", 1);
     }
-    let (measured, (view, node)) = (&setting.source.view, read_view(section, setting)?);
+    let (measured, (view, node)) = (&scene.source.view, read_view(section, scene)?);
     if view == *measured {
-        return (listing.build)(section, setting.source);
+        return (listing.build)(section, scene.source);
     }
-    let seen = setting.source.clone().through(view);
+    let seen = scene.source.clone().through(view);
     let method = (listing.build)(section, &seen)?;
     let onward = node
-        .filter(|&node| node < setting.node)
-        .map(|node| Onward::new(setting.chain, [node, setting.node], [&seen.view, measured]));
+        .filter(|&node| node < scene.node)
+        .map(|node| Onward::new(scene.chain, [node, scene.node], [&seen.view, measured]));
     if !method.profile().bounds.is_empty() {
         return Err(section.refuse(
             "bounds",

@@ -2,6 +2,7 @@
 //!
 //! To add one: write a file with a [`Method`], and list it in [`registry`].
 
+mod aim;
 mod aimed;
 mod bounds;
 mod chain;
@@ -17,7 +18,7 @@ mod tests;
 
 use std::sync::Arc;
 
-pub use self::aimed::Setting;
+pub use self::aim::Scene;
 use self::bounds::ReservationBounds;
 pub use self::plugin::{Draft, Plugin, Setup, register};
 pub use self::reservation::Reservation;

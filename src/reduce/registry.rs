@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, PoisonError, RwLock};
 
-use super::aimed::Setting;
+use super::aim::Scene;
 use super::chain::Chain;
 use super::methods::{
     ace, active_set, clipping, compand, dft_spread, dvb_t2, exact, external, golay, gradient,
@@ -114,12 +114,12 @@ pub fn keys() -> Vec<&'static str> {
 }
 
 /// Builds the method or the chain of a scenario's `reduction`, if it has one, and gives its name.
-pub fn read(scenario: &mut Section, setting: Setting) -> Result<Option<(String, Arc<dyn Method>)>> {
+pub fn read(scenario: &mut Section, scene: Scene) -> Result<Option<(String, Arc<dyn Method>)>> {
     let mut sections = scenario.sections("reduction", Chain::MOST_LINKS)?;
     let (mut names, mut chain) = (Vec::new(), Chain::default());
     let is_chain = sections.len() > 1;
     for section in &mut sections {
-        if let Some((name, method)) = read_link(section, setting)? {
+        if let Some((name, method)) = read_link(section, scene)? {
             if !is_chain {
                 return Ok(Some((name.into(), method)));
             }
@@ -132,7 +132,7 @@ pub fn read(scenario: &mut Section, setting: Setting) -> Result<Option<(String, 
 
 pub fn read_link(
     section: &mut Section,
-    setting: Setting,
+    scene: Scene,
 ) -> Result<Option<(&'static str, Arc<dyn Method>)>> {
     if section.is_empty() {
         return Ok(None);
@@ -168,6 +168,6 @@ pub fn read_link(
     }
     Ok(Some((
         listing.name,
-        aimed::build(&listing, section, setting)?,
+        aimed::build(&listing, section, scene)?,
     )))
 }

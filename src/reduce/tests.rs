@@ -47,8 +47,8 @@ fn build(source: &Source, links: &str) -> Option<Arc<dyn Method>> {
         .parse()
         .unwrap();
     Some(
-        testing::plainly(source, |setting| {
-            registry::read(&mut Section::new("", &mut table), setting)
+        testing::plainly(source, |scene| {
+            registry::read(&mut Section::new("", &mut table), scene)
         })
         .ok()??
         .1,

@@ -13,7 +13,7 @@ use super::{Outline, digest};
 use crate::error::Result;
 use crate::input::{Entry, Section, names};
 use crate::link::{Stream, TransmitChain};
-use crate::reduce::{Setting, registry};
+use crate::reduce::{Scene, registry};
 use crate::run::{Job, RunSettings};
 use crate::signal::{self, Kind, Line, Signal, Source};
 use crate::study::bit_rate::BitRate;
@@ -68,7 +68,7 @@ impl Point {
         let is_idle = source.signal.reserved.is_empty()
             && top.section("reserved")?.has("count")
             && registry::reserves_tones(&mut top);
-        let setting = Setting {
+        let scene = Scene {
             source: &source,
             chain: &chain,
             node,
@@ -77,11 +77,9 @@ impl Point {
         let (method_name, method) = if is_idle {
             (None, None)
         } else {
-            registry::read(&mut top, setting)?.unzip()
+            registry::read(&mut top, scene)?.unzip()
         };
-        let stream = is_stream
-            .then(|| stream_of(&mut top, setting))
-            .transpose()?;
+        let stream = is_stream.then(|| stream_of(&mut top, scene)).transpose()?;
         let system = System {
             source,
             method,
@@ -204,8 +202,8 @@ fn read_transmitter(top: &mut Section) -> Result<(TransmitChain, usize, bool)> {
     Ok((chain, measured, is_stream))
 }
 
-fn stream_of(top: &mut Section, setting: Setting) -> Result<Arc<(Stream, u64)>> {
-    let stream = Stream::new(setting.chain, setting.node, setting.source);
+fn stream_of(top: &mut Section, scene: Scene) -> Result<Arc<(Stream, u64)>> {
+    let stream = Stream::new(scene.chain, scene.node, scene.source);
     let memory = stream.memory().ok_or_else(|| {
         top.refuse(
             "filter",

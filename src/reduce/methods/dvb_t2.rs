@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aimed;
+use crate::reduce::aim;
 use crate::reduce::registry::Listing;
 use crate::reduce::{Method, Outcome, Profile, Reducer, Reservation, Status};
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser};
@@ -23,7 +23,7 @@ pub const LISTING: Listing = Listing {
             "iterations",
             "stop_margin",
         ],
-        aimed::KEYS,
+        aim::KEYS,
     ],
     build,
 };

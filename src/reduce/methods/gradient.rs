@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aimed;
+use crate::reduce::aim;
 use crate::reduce::registry::Listing;
 use crate::reduce::reservation::Reservation;
 use crate::reduce::{Method, Outcome, Profile, Reducer, Status};
@@ -23,7 +23,7 @@ use crate::stats::levels;
 
 pub const GRADIENT: Listing = Listing {
     name: "gradient",
-    keys: &[Reservation::KEYS, aimed::KEYS, &["iterations", "step"]],
+    keys: &[Reservation::KEYS, aim::KEYS, &["iterations", "step"]],
     build: |section, source| {
         let is_allowed = |step| step > 0.0 && step <= 2.0;
         let step = section
@@ -35,7 +35,7 @@ pub const GRADIENT: Listing = Listing {
 
 pub const POCS: Listing = Listing {
     name: "pocs",
-    keys: &[Reservation::KEYS, aimed::KEYS, &["iterations"]],
+    keys: &[Reservation::KEYS, aim::KEYS, &["iterations"]],
     build: |section, source| build(section, source, Rule::Projection, 100),
 };
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aimed;
+use crate::reduce::aim;
 use crate::reduce::registry::Listing;
 use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, read_target};
 use crate::signal::random::Generator;
@@ -13,7 +13,7 @@ use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, phas
 
 pub const LISTING: Listing = Listing {
     name: "pts",
-    keys: &[&["blocks", "phases", "partition", "target_db"], aimed::KEYS],
+    keys: &[&["blocks", "phases", "partition", "target_db"], aim::KEYS],
     build,
 };
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aimed;
+use crate::reduce::aim;
 use crate::reduce::registry::Listing;
 use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, read_target};
 use crate::signal::random::{Generator, Purpose};
@@ -13,7 +13,7 @@ use crate::signal::{Complex64, Power, Source, Symbol, Synthesiser, Tone};
 
 pub const LISTING: Listing = Listing {
     name: "slm",
-    keys: &[&["candidates", "target_db"], aimed::KEYS],
+    keys: &[&["candidates", "target_db"], aim::KEYS],
     build,
 };
 

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aimed;
+use crate::reduce::aim;
 use crate::reduce::registry::Listing;
 use crate::reduce::solver::GrowingCholesky;
 use crate::reduce::{Method, Outcome, Profile, Reducer, Reservation, Status, good_enough};
@@ -31,7 +31,7 @@ pub const LISTING: Listing = Listing {
             "neighbours",
             "offsets",
         ],
-        aimed::KEYS,
+        aim::KEYS,
     ],
     build,
 };

@@ -25,7 +25,7 @@ use self::descent::Descent;
 use self::kernel::Kernel;
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aimed;
+use crate::reduce::aim;
 use crate::reduce::polygon::Polygon;
 use crate::reduce::registry::Listing;
 use crate::reduce::reservation::{Reservation, ReservedTone};
@@ -36,7 +36,7 @@ pub const LISTING: Listing = Listing {
     name: "active-set",
     keys: &[
         Reservation::KEYS,
-        aimed::KEYS,
+        aim::KEYS,
         &["iterations", "polygon", "at_limit", "kernel"],
     ],
     build,

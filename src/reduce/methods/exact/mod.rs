@@ -22,7 +22,7 @@ use self::solve::Solve;
 use super::active_set::{ActiveSet, Variant};
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aimed;
+use crate::reduce::aim;
 use crate::reduce::registry::Listing;
 use crate::reduce::reservation::Reservation;
 use crate::reduce::{Method, Profile, Reducer};
@@ -33,7 +33,7 @@ const MOST_TONES: usize = 1024;
 
 pub const LP: Listing = Listing {
     name: "lp",
-    keys: &[Reservation::KEYS, aimed::KEYS, &["polygon"]],
+    keys: &[Reservation::KEYS, aim::KEYS, &["polygon"]],
     build: |section, source| {
         let shape = Shape::polygon(section.or("polygon", 32).whole(3..=1024)? as usize);
         build(section, source, shape, Aim::Peak)
@@ -42,13 +42,13 @@ pub const LP: Listing = Listing {
 
 pub const OPTIMAL: Listing = Listing {
     name: "optimal",
-    keys: &[Reservation::KEYS, aimed::KEYS],
+    keys: &[Reservation::KEYS, aim::KEYS],
     build: |section, source| build(section, source, Shape::Circle, Aim::Peak),
 };
 
 pub const MIN_CLIP_ENERGY: Listing = Listing {
     name: "min-clip-energy",
-    keys: &[Reservation::KEYS, aimed::KEYS],
+    keys: &[Reservation::KEYS, aim::KEYS],
     build: |section, source| {
         Reservation::require_target(section, source)?;
         build(section, source, Shape::Circle, Aim::ClipEnergy)

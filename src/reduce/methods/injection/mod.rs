@@ -11,7 +11,7 @@ use std::sync::Arc;
 use self::search::Search;
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aimed;
+use crate::reduce::aim;
 use crate::reduce::registry::Listing;
 use crate::reduce::{Bounds, Effect, Method, Profile, Reducer, read_target};
 use crate::signal::{Complex64, DataTone, Power, Responses, Samples, Source};
@@ -28,7 +28,7 @@ pub const LISTING: Listing = Listing {
             "outward",
             "bounds",
         ],
-        aimed::KEYS,
+        aim::KEYS,
     ],
     build,
 };

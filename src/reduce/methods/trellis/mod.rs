@@ -16,14 +16,14 @@ use std::sync::Arc;
 use self::viterbi::Viterbi;
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aimed;
+use crate::reduce::aim;
 use crate::reduce::registry::Listing;
 use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::signal::{Complex64, DataTone, Power, Responses, Source, Symbol};
 
 pub const LISTING: Listing = Listing {
     name: "trellis-shaping",
-    keys: &[&["rate", "metric", "pairs"], aimed::KEYS],
+    keys: &[&["rate", "metric", "pairs"], aim::KEYS],
     build,
 };
 
