@@ -54,7 +54,7 @@ pub use error::{Error, ErrorKind, Result};
 #[doc(hidden)]
 pub use input::number::{parse_count, parse_duration, parse_numbers};
 pub use recording::{BackOff, Channel};
-pub use reduce::{Draft, Plugin, Setup, register};
+pub use reduce::{Draft, Methods, Plugin, Setup, register};
 pub use run::Shard;
 pub use scenario::{BuiltIn, Scenario};
 pub use signal::{Complex64, Decibels};

@@ -11,7 +11,7 @@ use crate::backend::cpu::{Cpu, InstructionSet};
 use crate::backend::gpu::Adapter;
 use crate::backend::{Backend, Batch, Device, Peak};
 use crate::input::Section;
-use crate::reduce::{Method, Outcome, Reservation, Scene, registry};
+use crate::reduce::{Method, Methods, Outcome, Registry, Reservation, Scene};
 use crate::signal::{
     Amplitude, Complex64, Constellation, Decibels, Format, Kind, Line, Load, Power, Signal, Source,
     Symbol, Synthesiser,
@@ -118,21 +118,24 @@ pub fn reservation(source: &Source, limit_db: f64, target_db: Option<f64>) -> Re
 
 /// The method that the lines of a `[reduction]` table name.
 pub fn method(source: &Source, settings: &str) -> Arc<dyn Method> {
-    let mut table = settings.parse().unwrap();
-    let read = plainly(source, |scene| {
-        registry::read_link(&mut Section::new("reduction", &mut table), scene)
-    });
-    read.unwrap().unwrap().1
+    try_method(
+        source,
+        &toml::Value::Table(settings.parse().unwrap()).to_string(),
+    )
+    .unwrap()
 }
 
-/// Calls `read` with the scene of a scenario that has no chain.
-pub fn plainly<T>(source: &Source, read: impl FnOnce(Scene) -> T) -> T {
-    read(Scene {
+/// The method or chain that is the value of `reduction`, if it applies to `source`.
+pub fn try_method(source: &Source, reduction: &str) -> Option<Arc<dyn Method>> {
+    let mut table = format!("reduction = {reduction}").parse().unwrap();
+    let scene = Scene {
         source,
         chain: &Default::default(),
         node: 0,
         oversampling: source.view.format.oversampling,
-    })
+    };
+    let read = Registry::new(&Methods::default()).read(&mut Section::new("", &mut table), scene);
+    Some(read.ok()??.1)
 }
 
 pub fn reduced(method: &dyn Method, symbol: &Symbol, floor: Option<Power>) -> (Symbol, Outcome) {

@@ -3,27 +3,26 @@
 use std::sync::Arc;
 
 use super::aim::{Scene, read_view};
-use super::registry::Listing;
-use super::{Method, Outcome, Profile, Reducer, Reservation};
+use super::{Listing, Method, Outcome, Profile, Reducer, Reservation};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::Onward;
 use crate::signal::{Power, Symbol, Synthesiser};
 
-/// Builds a method on the view that its table asks for.
-pub fn build(listing: &Listing, section: &mut Section, scene: Scene) -> Result<Arc<dyn Method>> {
-    if listing.name == super::methods::dvb_t2::LISTING.name
+/// Reads a method for the view that its table asks for.
+pub fn read(listing: &Listing, section: &mut Section, scene: Scene) -> Result<Arc<dyn Method>> {
+    if let Some(factor) = listing.usual_oversampling
         && !section.has("aim_at")
         && !section.has("model")
     {
-        section.or("oversampling", 1);
+        section.or("oversampling", factor);
     }
     let (measured, (view, node)) = (&scene.source.view, read_view(section, scene)?);
     if view == *measured {
-        return (listing.build)(section, scene.source);
+        return (listing.read)(section, scene.source);
     }
     let seen = scene.source.clone().through(view);
-    let method = (listing.build)(section, &seen)?;
+    let method = (listing.read)(section, &seen)?;
     let onward = node
         .filter(|&node| node < scene.node)
         .map(|node| Onward::new(scene.chain, [node, scene.node], [&seen.view, measured]));

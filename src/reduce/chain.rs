@@ -16,9 +16,13 @@ impl Chain {
     pub const MOST_LINKS: usize = 16;
 
     /// Adds the method of `section`, if it can follow the others.
-    pub fn push(&mut self, method: Arc<dyn Method>, section: &Section) -> Result<()> {
+    pub fn push(
+        &mut self,
+        method: Arc<dyn Method>,
+        has_own_view: bool,
+        section: &Section,
+    ) -> Result<()> {
         let (profile, before) = (method.profile(), self.profile());
-        let has_own_view = super::aim::KEYS.iter().any(|key| section.has(key));
         let seeks_target = method.reservation().is_some_and(Reservation::lacks_target);
         let (key, cause, help) = if profile.needs_points && before.effect > Effect::Keeps {
             (

@@ -1,17 +1,19 @@
 //! Methods that lower a symbol's peak, and what the rest of the program may assume of them.
 //!
-//! To add one: write a file with a [`Method`], and list it in [`registry`].
+//! To add one: write a file with a [`Method`], and add its [`Listing`] to [`methods::listings`].
 
 mod aim;
 mod aimed;
 mod bounds;
 mod chain;
+mod listing;
 mod methods;
 mod pilots;
 mod plugin;
 mod polygon;
-pub mod registry;
+mod registry;
 mod reservation;
+mod set;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -20,8 +22,11 @@ use std::sync::Arc;
 
 pub use self::aim::Scene;
 use self::bounds::ReservationBounds;
+use self::listing::Listing;
 pub use self::plugin::{Draft, Plugin, Setup, register};
+pub use self::registry::Registry;
 pub use self::reservation::Reservation;
+pub use self::set::Methods;
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Complex64, Decibels, Power, Samples, Symbol};

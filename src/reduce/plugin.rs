@@ -4,8 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::pilots::Pilots;
-use super::registry::{self, Listing};
-use super::{Effect, Method, Outcome, Profile, Reducer, cloned, read_target};
+use super::{Effect, Listing, Method, Outcome, Profile, Reducer, cloned, read_target, set};
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Analyser, Complex64, Decibels, Power, Source, Symbol, Synthesiser};
@@ -39,10 +38,11 @@ pub trait Plugin: Sized + Send + Sync + 'static {
 
 /// Adds a method to those that scenarios can name. It fails if the name is taken.
 pub fn register<P: Plugin>() -> Result<()> {
-    registry::add(Listing {
-        name: P::NAME,
-        keys: const { &[P::KEYS, &["target_db"]] },
-        build: build::<P>,
+    let listing = Listing::new(P::NAME, &[P::KEYS, &["target_db"]], build::<P>);
+    set::add_to_default(Listing {
+        // A plugin has no other way to say so.
+        needs_reserved_tones: listing.takes("tone_limit_db"),
+        ..listing
     })
 }
 

@@ -1,173 +1,123 @@
-//! The methods that a scenario's `[reduction]` table can name.
+//! Reading a scenario's `[reduction]` with the methods that it may name.
 
-use std::sync::{Arc, PoisonError, RwLock};
+use std::sync::Arc;
 
-use super::aim::Scene;
+use super::aim::{self, Scene};
 use super::chain::Chain;
-use super::methods::{
-    ace, active_set, clipping, compand, dft_spread, dvb_t2, exact, external, golay, gradient,
-    injection, peak_window, pts, scale, slm, tracked, trellis,
-};
-use super::{Method, aimed};
-use crate::error::{Error, Result};
+use super::{Listing, Method, Methods, aimed};
+use crate::error::Result;
 use crate::input::{Section, names};
-use crate::signal::Source;
 
-const METHODS: &[Listing] = &[
-    active_set::LISTING,
-    exact::LP,
-    exact::OPTIMAL,
-    exact::MIN_CLIP_ENERGY,
-    gradient::GRADIENT,
-    gradient::POCS,
-    tracked::LISTING,
-    dvb_t2::LISTING,
-    injection::LISTING,
-    trellis::LISTING,
-    clipping::CLIP,
-    clipping::CLIP_FILTER,
-    clipping::NOISE_SHAPING,
-    peak_window::LISTING,
-    scale::LISTING,
-    ace::LISTING,
-    slm::LISTING,
-    pts::LISTING,
-    golay::LISTING,
-    compand::LISTING,
-    dft_spread::LISTING,
-    external::LISTING,
-];
+/// One scenario's listings.
+pub struct Registry(Vec<Listing>);
 
-/// Those that the program has added.
-static ADDED: RwLock<Vec<Listing>> = RwLock::new(Vec::new());
-
-fn methods() -> impl Iterator<Item = Listing> {
-    let added = ADDED.read().unwrap_or_else(PoisonError::into_inner).clone();
-    METHODS.iter().copied().chain(added)
-}
-
-pub(super) fn add(listing: Listing) -> Result<()> {
-    let mut added = ADDED.write().unwrap_or_else(PoisonError::into_inner);
-    let mut taken = METHODS
-        .iter()
-        .chain(&*added)
-        .map(|known| known.name)
-        .chain(["none"]);
-    if taken.any(|name| names::same(name, listing.name)) {
-        return Err(Error::bad_input(
-            format!("there is a method `{}` already", listing.name),
-            "give yours another name, and register it once",
-        ));
+impl Registry {
+    pub fn new(methods: &Methods) -> Self {
+        Self(methods.listings())
     }
-    added.push(listing);
-    Ok(())
-}
 
-/// A method's entry in the registry.
-#[derive(Clone, Copy)]
-pub struct Listing {
-    pub name: &'static str,
-    /// Its keys besides `method`, in groups that methods can share.
-    pub keys: &'static [&'static [&'static str]],
-    pub build: fn(&mut Section, &Source) -> Result<Arc<dyn Method>>,
-}
-
-impl Listing {
-    fn takes(&self, key: &str) -> bool {
-        self.keys
-            .concat()
-            .iter()
-            .any(|known| names::same(known, key))
+    fn find(&self, method: &str) -> Option<&Listing> {
+        self.0.iter().find(|listing| listing.is_called(method))
     }
-}
 
-/// Whether there is a method called `method`, and it takes `key`.
-pub fn takes(method: &str, key: &str) -> bool {
-    methods().any(|listing| names::same(listing.name, method) && listing.takes(key))
-}
-
-/// Whether `key` belongs to other methods than `method`.
-pub fn is_foreign(key: &str, method: &str) -> bool {
-    methods().any(|listing| listing.takes(key)) && !takes(method, key)
-}
-
-/// Whether the scenario's one method works with reserved tones.
-pub fn reserves_tones(scenario: &mut Section) -> bool {
-    let name =
-        |mut section: Section| Some(section.optional("method")?.value().as_str()?.to_owned());
-    scenario
-        .section("reduction")
-        .ok()
-        .and_then(name)
-        .is_some_and(|name| takes(&name, "tone_limit_db"))
-}
-
-/// The keys of all methods.
-pub fn keys() -> Vec<&'static str> {
-    let mut keys = vec!["method"];
-    for key in methods().flat_map(|listing| listing.keys.concat()) {
-        if !keys.contains(&key) {
-            keys.push(key);
-        }
+    /// Whether there is a method called `method`, and it takes `key`.
+    pub fn takes(&self, method: &str, key: &str) -> bool {
+        self.find(method).is_some_and(|listing| listing.takes(key))
     }
-    keys
-}
 
-/// Builds the method or the chain of a scenario's `reduction`, if it has one, and gives its name.
-pub fn read(scenario: &mut Section, scene: Scene) -> Result<Option<(String, Arc<dyn Method>)>> {
-    let mut sections = scenario.sections("reduction", Chain::MOST_LINKS)?;
-    let (mut names, mut chain) = (Vec::new(), Chain::default());
-    let is_chain = sections.len() > 1;
-    for section in &mut sections {
-        if let Some((name, method)) = read_link(section, scene)? {
-            if !is_chain {
-                return Ok(Some((name.into(), method)));
+    /// Whether `key` belongs to other methods than `method`.
+    pub fn is_foreign(&self, key: &str, method: &str) -> bool {
+        self.0.iter().any(|listing| listing.takes(key)) && !self.takes(method, key)
+    }
+
+    /// The keys of all methods.
+    pub fn keys(&self) -> Vec<&str> {
+        let mut keys = vec!["method"];
+        for key in self.0.iter().flat_map(|listing| &listing.keys) {
+            if !keys.contains(&key.as_str()) {
+                keys.push(key);
             }
-            chain.push(method, section)?;
-            names.push(name);
+        }
+        keys
+    }
+
+    /// Whether `key` names a file under `method`; or under any method, if this one does not take it.
+    pub fn names_a_file(&self, method: &str, key: &str) -> bool {
+        let is_file = |listing: &Listing| listing.file_keys.iter().any(|own| names::same(own, key));
+        match self.find(method).filter(|listing| listing.takes(key)) {
+            Some(listing) => is_file(listing),
+            None => self.0.iter().any(is_file),
         }
     }
-    Ok((!names.is_empty()).then(|| (names.join(", then "), Arc::new(chain) as _)))
-}
 
-pub fn read_link(
-    section: &mut Section,
-    scene: Scene,
-) -> Result<Option<(&'static str, Arc<dyn Method>)>> {
-    if section.is_empty() {
-        return Ok(None);
+    /// Whether the scenario has one method, which works on reserved tones.
+    pub fn needs_reserved_tones(&self, scenario: &mut Section) -> bool {
+        let listing =
+            |mut section: Section| self.find(section.optional("method")?.value().as_str()?);
+        let listing = scenario.section("reduction").ok().and_then(listing);
+        listing.is_some_and(|listing| listing.needs_reserved_tones)
     }
-    section.allow(&keys())?;
-    let listed = methods().map(|listing| (listing.name, Some(listing)));
-    let choices: Vec<_> = listed.chain([("none", None)]).collect();
-    let Some(listing) = section
-        .required("method", r#""active-set""#)?
-        .choice("a method", &choices)?
-    else {
-        return Ok(None);
-    };
-    if let Some(key) = keys()
-        .into_iter()
-        .find(|key| section.has(key) && is_foreign(key, listing.name))
-    {
-        let owners: Vec<_> = methods()
-            .filter(|other| other.takes(key))
-            .map(|other| other.name)
-            .collect();
-        let cause = format!(
-            "belongs to `{}`, not to `{}`",
-            owners.join("`, `"),
-            listing.name
-        );
-        let help = format!(
-            "remove it; `{}` takes `{}`",
-            listing.name,
-            listing.keys.concat().join("`, `")
-        );
-        return Err(section.refuse(key, &cause, help));
+
+    /// The method or the chain of a scenario's `reduction`, if it has one, and its name.
+    pub fn read(
+        &self,
+        scenario: &mut Section,
+        scene: Scene,
+    ) -> Result<Option<(String, Arc<dyn Method>)>> {
+        let mut sections = scenario.sections("reduction", Chain::MOST_LINKS)?;
+        let (mut names, mut chain) = (Vec::new(), Chain::default());
+        let is_chain = sections.len() > 1;
+        for section in &mut sections {
+            let Some(listing) = self.named_in(section)? else {
+                continue;
+            };
+            let method = match listing.is_aimable {
+                true => aimed::read(listing, section, scene)?,
+                false => (listing.read)(section, scene.source)?,
+            };
+            if !is_chain {
+                return Ok(Some((listing.name.clone(), method)));
+            }
+            let has_own_view = listing.is_aimable && aim::KEYS.iter().any(|key| section.has(key));
+            chain.push(method, has_own_view, section)?;
+            names.push(listing.name.as_str());
+        }
+        Ok((!names.is_empty()).then(|| (names.join(", then "), Arc::new(chain) as _)))
     }
-    Ok(Some((
-        listing.name,
-        aimed::build(&listing, section, scene)?,
-    )))
+
+    /// The listing that one table names. Its keys must all be that method's.
+    fn named_in(&self, section: &mut Section) -> Result<Option<&Listing>> {
+        if section.is_empty() {
+            return Ok(None);
+        }
+        section.allow(&self.keys())?;
+        let listed = self
+            .0
+            .iter()
+            .map(|listing| (listing.name.as_str(), Some(listing)));
+        let choices: Vec<_> = listed.chain([("none", None)]).collect();
+        let mut method = section.required("method", r#""active-set""#)?;
+        let Some(listing) = method.choice("a method", &choices)? else {
+            return Ok(None);
+        };
+        let own: Vec<_> = listing.keys.iter().map(String::as_str).collect();
+        let is_foreign = |key: &&str| section.has(key) && *key != "method" && !listing.takes(key);
+        if let Some(key) = self.keys().into_iter().find(is_foreign) {
+            let owners = self.0.iter().filter(|other| other.takes(key));
+            let owners: Vec<_> = owners.map(|other| other.name.as_str()).collect();
+            let cause = format!(
+                "belongs to `{}`, not to `{}`",
+                owners.join("`, `"),
+                listing.name
+            );
+            let help = match own.is_empty() {
+                true => format!("remove it; `{}` takes no keys", listing.name),
+                false => format!("remove it; `{}` takes `{}`", listing.name, own.join("`, `")),
+            };
+            return Err(section.refuse(key, &cause, help));
+        }
+        // Another method may spell a key otherwise.
+        section.allow(&[&["method"], &own[..]].concat())?;
+        Ok(Some(listing))
+    }
 }

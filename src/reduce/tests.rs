@@ -5,8 +5,8 @@ use std::sync::Arc;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{Effect, Method, Status, registry};
-use crate::input::Section;
+use super::{Effect, Method, Status};
+
 use crate::signal::{
     Analyser, Complex64, Constellation, Decibels, Kind, Load, Signal, Source, Symbol, Synthesiser,
 };
@@ -43,16 +43,7 @@ const METHODS: &[&str] = &[
 ];
 
 fn build(source: &Source, links: &str) -> Option<Arc<dyn Method>> {
-    let mut table = format!("reduction = [{{{}}}]", links.replace('>', "}, {"))
-        .parse()
-        .unwrap();
-    Some(
-        testing::plainly(source, |scene| {
-            registry::read(&mut Section::new("", &mut table), scene)
-        })
-        .ok()??
-        .1,
-    )
+    testing::try_method(source, &format!("[{{{}}}]", links.replace('>', "}, {")))
 }
 
 /// Sixteen data tones in a row, then a pilot or a silent tone, and three reserved tones.

@@ -4,8 +4,8 @@ use toml::{Table, Value};
 
 use crate::error::{Error, Result};
 use crate::input::{names, text};
-use crate::reduce::registry;
-use crate::signal::reserved::PLACEMENT_KEYS;
+use crate::reduce::Registry;
+use crate::signal::reserved;
 
 #[derive(Clone, Debug)]
 pub struct Assignment {
@@ -92,33 +92,19 @@ impl Assignment {
     }
 
     /// Removes what would contradict it: listed tones and placed ones, or another method's keys.
-    fn make_room(&self, top: &mut Table) -> Result<()> {
-        let method = self
-            .value
-            .as_str()
-            .filter(|_| self.is_about_method() && names::same(self.keys().1, "method"));
-        let is_rival = |key: &str| match method {
-            Some(method) => registry::is_foreign(key, method),
-            None if self.is("reserved.tones") => {
-                PLACEMENT_KEYS.iter().any(|rival| names::same(rival, key))
-            }
-            None => {
-                (self.is("reserved.count") || self.is_standard_placement())
-                    && (names::same(key, "tones")
-                        || names::same(key, "count") && !self.is("reserved.count"))
-            }
+    fn make_room(&self, top: &mut Table, registry: &Registry) -> Result<()> {
+        let (tables, own) = self.keys();
+        let is_method = self.is_about_method() && names::same(own, "method");
+        let rivals = match tables[..] {
+            [table] if names::same(table, "reserved") => reserved::rivals_of(own, &self.value),
+            _ => &[],
+        };
+        let is_rival = |key: &str| match self.value.as_str().filter(|_| is_method) {
+            Some(method) => registry.is_foreign(key, method),
+            None => rivals.iter().any(|rival| names::same(rival, key)),
         };
         self.table_in(top)?.retain(|key, _| !is_rival(key));
         Ok(())
-    }
-
-    /// Such a set has a count of its own.
-    fn is_standard_placement(&self) -> bool {
-        self.is("reserved.placement")
-            && self
-                .value
-                .as_str()
-                .is_some_and(|name| names::fold(name).starts_with("dvbt2"))
     }
 
     fn is_about_method(&self) -> bool {
@@ -129,11 +115,16 @@ impl Assignment {
     }
 }
 
-/// Applies all of `assignments`. Where several `methods` are compared, a key that only some of them
+/// Applies all of `assignments`. Where several methods are `compared`, a key that only some of them
 /// take goes to those alone.
-pub fn apply(top: &mut Table, assignments: &[Assignment], methods: &[&str]) -> Result<()> {
+pub fn apply(
+    top: &mut Table,
+    assignments: &[Assignment],
+    registry: &Registry,
+    compared: &[String],
+) -> Result<()> {
     for assignment in assignments {
-        assignment.make_room(top)?;
+        assignment.make_room(top, registry)?;
     }
     for assignment in assignments {
         assignment.apply(top)?;
@@ -143,11 +134,8 @@ pub fn apply(top: &mut Table, assignments: &[Assignment], methods: &[&str]) -> R
         .filter(|assignment| assignment.is_about_method())
     {
         let (table, key) = (assignment.table_in(top)?, assignment.keys().1);
-        let own = table
-            .get(&spelling_in(table, "method"))
-            .and_then(Value::as_str);
-        if !own.is_some_and(|own| registry::takes(own, key))
-            && methods.iter().any(|method| registry::takes(method, key))
+        if !registry.takes(method_of(table), key)
+            && compared.iter().any(|method| registry.takes(method, key))
         {
             table.remove(&spelling_in(table, key));
         }
@@ -166,4 +154,19 @@ pub fn spelling_in(table: &Table, key: &str) -> String {
         .find(|known| names::same(known, key))
         .map_or(key, String::as_str)
         .to_owned()
+}
+
+/// The table of a scenario's method, or those of its chain.
+pub fn links_mut(top: &mut Table) -> Vec<&mut Table> {
+    match top.get_mut(&spelling_in(top, "reduction")) {
+        Some(Value::Table(link)) => vec![link],
+        Some(Value::Array(links)) => links.iter_mut().filter_map(Value::as_table_mut).collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The name under `method`, which is empty if there is none.
+pub fn method_of(link: &Table) -> &str {
+    let name = link.get(&spelling_in(link, "method"));
+    name.and_then(Value::as_str).unwrap_or_default()
 }

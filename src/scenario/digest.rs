@@ -6,6 +6,7 @@
 use toml::Value;
 
 use super::Point;
+use super::assignment::{links_mut, method_of};
 use crate::report::hex_digest;
 
 pub fn of(point: &Point) -> String {
@@ -22,6 +23,10 @@ pub fn of(point: &Point) -> String {
         .get("receiver")
         .is_none_or(|receiver| receiver.get("par_gain_db").is_none());
     table.retain(|key, _| !(matches!(key, "note" | "preset") || (is_of_line(key) && is_simulated)));
+    for link in links_mut(&mut table) {
+        let method = method_of(link).to_owned();
+        link.retain(|key, _| !point.registry.names_a_file(&method, key));
+    }
     table.insert(
         "reserved".into(),
         point.system.source.signal.reserved_numbers().into(),
@@ -34,10 +39,8 @@ fn canonical(value: &Value) -> String {
     let number = |number: f64| (number + 0.0).to_string();
     match value {
         Value::Table(table) => {
-            // The files of `external` may move; its `sha256` stands for them.
             let mut entries: Vec<_> = table
                 .iter()
-                .filter(|(key, _)| !matches!(key.as_str(), "file" | "original"))
                 .map(|(key, value)| format!("{key}={}", canonical(value)))
                 .collect();
             entries.sort();

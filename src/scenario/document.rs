@@ -1,6 +1,7 @@
 //! A scenario's TOML with its overrides and its sweep, and where each key came from.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
@@ -10,6 +11,7 @@ use super::assignment::{self, Assignment, place_of, spelling_in};
 use super::{Point, Sweep};
 use crate::error::{Error, Result};
 use crate::input::{is_file_name, names, text};
+use crate::reduce::{Methods, Registry};
 
 const LIMIT_MIB: u64 = 16;
 
@@ -42,16 +44,18 @@ pub struct Document {
     table: Table,
     /// The overrides that every point gets, on top of its case.
     assignments: Vec<Assignment>,
-    methods: Vec<String>,
+    /// The methods that the points differ in.
+    compared: Vec<String>,
+    registry: Arc<Registry>,
 }
 
 impl Document {
-    pub fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: &Path, methods: &Methods) -> Result<Self> {
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Self::parse(&name, path, &text::read(path, LIMIT_MIB)?)
+        Self::parse(&name, path, &text::read(path, LIMIT_MIB)?, methods)
     }
 
-    pub fn parse(name: &str, path: &Path, text: &str) -> Result<Self> {
+    pub fn parse(name: &str, path: &Path, text: &str, methods: &Methods) -> Result<Self> {
         let table: Table = text.parse().map_err(|error: toml::de::Error| {
             let line = line_at(text, error.span().map_or(0, |span| span.start));
             let content = text::excerpt(text.lines().nth(line as usize - 1).unwrap_or_default());
@@ -69,7 +73,8 @@ impl Document {
             sweep: Sweep::default(),
             table,
             assignments: Vec::new(),
-            methods: Vec::new(),
+            compared: Vec::new(),
+            registry: Arc::new(Registry::new(methods)),
         })
     }
 
@@ -138,24 +143,28 @@ impl Document {
             .get("reduction")
             .and_then(|table| table.get("method")?.as_str());
         let own = own.filter(|_| !self.sweep.cases.is_empty());
-        self.methods = self
+        self.compared = self
             .sweep
             .methods()
             .into_iter()
             .chain(own)
             .map(String::from)
             .collect();
-        self.methods.sort();
-        self.methods.dedup();
+        self.compared.sort();
+        self.compared.dedup();
         self.sweep.check_size()
     }
 
     /// The whole scenario, with the overrides written in.
     pub fn whole(&self) -> Table {
-        let methods: Vec<_> = self.methods.iter().map(String::as_str).collect();
         let overridden = |mut table: Table| {
             // They have been applied to each point without fault, but may fit only the cases.
-            let _ = assignment::apply(&mut table, &self.assignments, &methods);
+            let _ = assignment::apply(
+                &mut table,
+                &self.assignments,
+                &self.registry,
+                &self.compared,
+            );
             table
         };
         let mut table = overridden(self.table.clone());
@@ -186,14 +195,15 @@ impl Document {
                 *value = only.clone();
             }
         }
-        let methods: Vec<_> = self.methods.iter().map(String::as_str).collect();
+
         let assigned = assignment::apply(
             &mut table,
             &[&self.assignments[..], &swept].concat(),
-            &methods,
+            &self.registry,
+            &self.compared,
         );
         assigned
-            .and_then(|()| Point::check(table))
+            .and_then(|()| Point::check(table, &self.registry))
             .map_err(|error| {
                 let error = self.locate(error, Some(number));
                 match self.sweep.label(number).as_str() {

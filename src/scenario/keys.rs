@@ -5,7 +5,7 @@ use toml::Table;
 use crate::error::Result;
 use crate::input::{Section, names};
 use crate::link::{Amplifier, Filter, SubscriberLine, channel};
-use crate::reduce::registry;
+use crate::reduce::Registry;
 use crate::run::RunSettings;
 use crate::signal;
 use crate::study::bit_rate::BitRate;
@@ -75,12 +75,12 @@ fn keys_for(study: &str, table: &str) -> Vec<&'static str> {
     }
 }
 
-pub fn keys_of(table: &str) -> Vec<&'static str> {
+pub fn keys_of<'a>(table: &str, registry: &'a Registry) -> Vec<&'a str> {
     match table {
         "" => [&["study", "preset", "note", "sweep", "case"], &TABLES[1..]].concat(),
         "signal" => signal::settings::SIGNAL_KEYS.into(),
         "reserved" => signal::reserved::KEYS.into(),
-        "reduction" => registry::keys(),
+        "reduction" => registry.keys(),
         "filter" => Filter::KEYS.into(),
         _ => {
             let mut keys = STUDIES.map(|study| keys_for(study, table)).concat();
@@ -93,18 +93,18 @@ pub fn keys_of(table: &str) -> Vec<&'static str> {
 
 /// Refuses what `study` would ignore. A PAR study's keys of `[run]` are let through, so that one
 /// file can serve it and another.
-pub fn allow_for(study: &str, top: &mut Section) -> Result<()> {
+pub fn allow_for(study: &str, top: &mut Section, registry: &Registry) -> Result<()> {
     for table in OF_STUDIES {
         let mut section = top.section(table)?;
         let used = keys_for(study, table);
-        section.allow(&keys_of(table))?;
+        section.allow(&keys_of(table, registry))?;
         if study != "par" && table == "run" {
             section.remove(|key| {
                 ["probabilities", "retire_after", "cost_symbols"].contains(&key)
                     && !used.contains(&key)
             });
         }
-        section.allow_for(study, &used, &keys_of(table))?;
+        section.allow_for(study, &used, &keys_of(table, registry))?;
     }
     if top.has("filter") && keys_for(study, "transmitter").is_empty() {
         return Err(top.refuse(
@@ -117,9 +117,12 @@ pub fn allow_for(study: &str, top: &mut Section) -> Result<()> {
 }
 
 /// A good key under the wrong heading needs other help than a misspelt one.
-pub fn refuse_misplaced_keys(top: &Table) -> Result<()> {
-    let belongs =
-        |table: &str, key: &str| keys_of(table).iter().any(|known| names::same(known, key));
+pub fn refuse_misplaced_keys(top: &Table, registry: &Registry) -> Result<()> {
+    let belongs = |table: &str, key: &str| {
+        keys_of(table, registry)
+            .iter()
+            .any(|known| names::same(known, key))
+    };
     let tables = top.iter().filter_map(|(name, value)| {
         Some((
             *TABLES.iter().find(|known| names::same(known, name))?,

@@ -22,6 +22,7 @@ pub use self::document::Origin;
 pub use self::point::Point;
 pub use self::sweep::Sweep;
 use crate::error::{Error, Result};
+use crate::reduce::Methods;
 use crate::report::hex_digest;
 use crate::signal::Source;
 
@@ -47,10 +48,19 @@ impl Scenario {
     ///
     /// Each of `overrides` is `key=value`, as `--set` takes it: `"run.symbols=1e7"`.
     pub fn load(file_or_name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
+        Self::load_with(file_or_name, overrides, &Methods::default())
+    }
+
+    /// As [`load`](Self::load), for a scenario that may name any of `methods`.
+    pub fn load_with(
+        file_or_name: impl AsRef<Path>,
+        overrides: &[&str],
+        methods: &Methods,
+    ) -> Result<Self> {
         let path = file_or_name.as_ref();
         let is_readable = path.exists() && !path.is_dir();
         let document = if is_readable {
-            Document::read(path)?
+            Document::read(path, methods)?
         } else {
             let built_in = BuiltIn::find(&path.to_string_lossy()).map_err(|unknown| {
                 let cause = format!(
@@ -59,14 +69,22 @@ impl Scenario {
                 );
                 Error::bad_input(cause, unknown.help())
             })?;
-            Document::parse(built_in.name(), Path::new(built_in.name()), built_in.text())?
+            Document::parse(
+                built_in.name(),
+                Path::new(built_in.name()),
+                built_in.text(),
+                methods,
+            )?
         };
         Self::from_document(document, overrides)
     }
 
     /// Reads a scenario from the `text` of a file. Messages and figures call it `name`.
     pub fn from_toml(name: &str, text: &str, overrides: &[&str]) -> Result<Self> {
-        Self::from_document(Document::parse(name, Path::new(name), text)?, overrides)
+        Self::from_document(
+            Document::parse(name, Path::new(name), text, &Methods::default())?,
+            overrides,
+        )
     }
 
     /// The built-in name, or the file's name without its extension.
@@ -96,10 +114,10 @@ impl Scenario {
         Self::from_toml(name, BuiltIn::find(name)?.text(), overrides)
     }
 
-    pub(crate) fn from_origin(origin: &Origin) -> Result<Self> {
+    pub(crate) fn from_origin(origin: &Origin, methods: &Methods) -> Result<Self> {
         let overrides: Vec<_> = origin.overrides.iter().map(String::as_str).collect();
         Self::from_document(
-            Document::parse(&origin.name, &origin.path, &origin.text)?,
+            Document::parse(&origin.name, &origin.path, &origin.text, methods)?,
             &overrides,
         )
     }
@@ -220,8 +238,9 @@ mod tests {
     use crate::ErrorKind;
 
     fn all_keys() -> Vec<String> {
+        let registry = crate::reduce::Registry::new(&Methods::default());
         let keys = |table| {
-            keys_of(table)
+            keys_of(table, &registry)
                 .into_iter()
                 .map(move |key| format!("{table}.{key}"))
         };

@@ -13,7 +13,7 @@ use super::{Outline, digest};
 use crate::error::Result;
 use crate::input::{Entry, Section, names};
 use crate::link::{Stream, TransmitChain};
-use crate::reduce::{Scene, registry};
+use crate::reduce::{Registry, Scene};
 use crate::run::{Job, RunSettings};
 use crate::signal::{self, Kind, Line, Signal, Source};
 use crate::study::bit_rate::BitRate;
@@ -32,17 +32,18 @@ pub struct Point {
     pub run: RunSettings,
     pub job: Arc<dyn Job>,
     method_name: Option<String>,
+    pub(super) registry: Arc<Registry>,
 }
 
 impl Point {
-    pub(super) fn check(mut table: Table) -> Result<Self> {
-        refuse_misplaced_keys(&table)?;
+    pub(super) fn check(mut table: Table, registry: &Arc<Registry>) -> Result<Self> {
+        refuse_misplaced_keys(&table, registry)?;
         let mut top = Section::new("", &mut table);
-        top.allow(&keys_of(""))?;
+        top.allow(&keys_of("", registry))?;
         let study = top
             .or("study", "par")
             .choice("a study", &STUDIES.map(|name| (name, name)))?;
-        allow_for(study, &mut top)?;
+        allow_for(study, &mut top, registry)?;
         fill_in_preset(&mut top)?;
         let (unreserved, signal) = signal::settings::read(&mut top)?;
         let has_length = top.section("run")?.has("symbols");
@@ -67,7 +68,7 @@ impl Point {
         // A sweep over the number of tones starts at none, where there is nothing for the method to do.
         let is_idle = source.signal.reserved.is_empty()
             && top.section("reserved")?.has("count")
-            && registry::reserves_tones(&mut top);
+            && registry.needs_reserved_tones(&mut top);
         let scene = Scene {
             source: &source,
             chain: &chain,
@@ -77,7 +78,7 @@ impl Point {
         let (method_name, method) = if is_idle {
             (None, None)
         } else {
-            registry::read(&mut top, scene)?.unzip()
+            registry.read(&mut top, scene)?.unzip()
         };
         let stream = is_stream.then(|| stream_of(&mut top, scene)).transpose()?;
         let system = System {
@@ -110,14 +111,20 @@ impl Point {
             run,
             job,
             method_name,
+            registry: registry.clone(),
         })
     }
 
     /// This point with one key changed.
     pub fn with(&self, key: &str, value: impl Into<Value>) -> Result<Self> {
         let mut table = self.resolved.clone();
-        assignment::apply(&mut table, &[Assignment::new(key, value.into())], &[])?;
-        Self::check(table)
+        assignment::apply(
+            &mut table,
+            &[Assignment::new(key, value.into())],
+            &self.registry,
+            &[],
+        )?;
+        Self::check(table, &self.registry)
     }
 
     pub fn par(&self) -> Option<&ParStudy> {

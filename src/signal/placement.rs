@@ -37,6 +37,11 @@ impl Placement {
         ("dvb-t2-p2", Self::DvbT2 { is_p2: true }),
     ];
 
+    /// Whether the rule itself says how many tones there are.
+    pub fn has_own_count(self) -> bool {
+        matches!(self, Self::DvbT2 { .. })
+    }
+
     /// Puts the tones that may be reserved in the order that [`Self::place`] needs.
     pub fn sort(self, allowed: &mut [i32], signal: &Signal) {
         let bits = |number: i32| {

@@ -1,14 +1,29 @@
 //! The `[reserved]` table of a scenario.
 
+use toml::Value;
+
 use super::placement::Placement;
 use super::{LARGEST_FFT, LARGEST_SEED, Signal, dvb_t2, tone_set};
 use crate::error::Result;
-use crate::input::{Entry, Section};
+use crate::input::{Entry, Section, names};
 
 pub const KEYS: &[&str] = &["tones", "count", "placement", "seed", "allowed"];
 /// The keys that stand in for a list of tones.
-pub const PLACEMENT_KEYS: &[&str] = &["count", "placement", "seed", "allowed"];
+const PLACEMENT_KEYS: &[&str] = &["count", "placement", "seed", "allowed"];
 const FEWER_OR_WIDER: &str = "reserve fewer tones, or widen `signal.tones`";
+
+/// The keys of the table that giving `key` this `value` would contradict.
+pub fn rivals_of(key: &str, value: &Value) -> &'static [&'static str] {
+    let placement = value
+        .as_str()
+        .and_then(|name| names::choose(name, "a placement", Placement::NAMES).ok());
+    match names::fold(key).as_str() {
+        "tones" => PLACEMENT_KEYS,
+        "count" => &["tones"],
+        "placement" if placement.is_some_and(Placement::has_own_count) => &["tones", "count"],
+        _ => &[],
+    }
+}
 
 /// Reserves the tones that the table asks for.
 pub fn apply(section: &mut Section, signal: &mut Signal) -> Result<()> {

@@ -6,6 +6,7 @@ use std::time::Instant;
 use super::results::{Archive, Circumstances, Record, Results, Stop, key_of};
 use super::{Event, Observer};
 use crate::error::{Error, Result};
+use crate::reduce::Methods;
 use crate::report::Folder;
 use crate::run::{Shard, Store};
 use crate::scenario::Scenario;
@@ -15,6 +16,7 @@ use crate::signal::tone_set;
 #[must_use]
 pub struct Merge<'a> {
     folders: Vec<PathBuf>,
+    methods: Methods,
     out: Option<PathBuf>,
     observer: Observer<'a>,
 }
@@ -30,8 +32,17 @@ impl<'a> Merge<'a> {
     pub fn new(folders: impl IntoIterator<Item = impl Into<PathBuf>>) -> Self {
         Self {
             folders: folders.into_iter().map(Into::into).collect(),
+            methods: Methods::default(),
             out: None,
             observer: Box::new(|_| ()),
+        }
+    }
+
+    /// Gives the methods that the runs' scenario may name. Their keys are read, but no symbol is reduced.
+    pub fn methods(self, methods: &Methods) -> Self {
+        Self {
+            methods: methods.clone(),
+            ..self
         }
     }
 
@@ -47,7 +58,7 @@ impl<'a> Merge<'a> {
             shard,
             folder,
         } = &parts[0];
-        let scenario = Scenario::from_origin(&record.source)?;
+        let scenario = Scenario::from_origin(&record.source, &self.methods)?;
         if scenario.fingerprint() != record.fingerprint {
             let cause = "its scenario no longer gives the settings that were run";
             return Err(Error::bad_input(cause, "restore the files that it names").in_file(folder));

@@ -7,21 +7,18 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::registry::Listing;
 use crate::reduce::{
-    Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, require_target,
+    Effect, Listing, Method, Outcome, Profile, Reducer, cloned, good_enough, require_target,
 };
 use crate::signal::{
     Analyser, Complex64, Constellation, DataTone, Power, Source, Symbol, Synthesiser,
 };
 
-pub const LISTING: Listing = Listing {
-    name: "ace",
-    keys: &[&["target_db", "iterations"]],
-    build,
-};
+pub fn listing() -> Listing {
+    Listing::new("ace", &[&["target_db", "iterations"]], read)
+}
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     if source
         .signal
         .data()

@@ -8,40 +8,40 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
+use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::signal::{
     Analyser, Complex64, Decibels, Power, Samples, Source, Symbol, Synthesiser, Tone,
 };
 use crate::stats::levels;
 
-pub const CLIP: Listing = Listing {
-    name: "clip",
-    keys: &[&["target_db", "aim_at"]],
-    build: |section, source| build(section, source, 1, 1.0, |tone| f64::from(!tone.is_pilot())),
-};
+pub fn clip() -> Listing {
+    Listing::new("clip", &[&["target_db", "aim_at"]], |section, source| {
+        read(section, source, 1, 1.0, |tone| f64::from(!tone.is_pilot()))
+    })
+}
 
-pub const CLIP_FILTER: Listing = Listing {
-    name: "clip-filter",
-    keys: &[&["target_db", "aim_at", "iterations"]],
-    build: |section, source| {
-        let iterations = section.or("iterations", 4).whole(1..=1000)?;
-        build(section, source, iterations, 0.0, |tone| {
-            f64::from(!tone.is_pilot())
-        })
-    },
-};
+pub fn clip_filter() -> Listing {
+    Listing::new(
+        "clip-filter",
+        &[&["target_db", "aim_at", "iterations"]],
+        |section, source| {
+            let iterations = section.or("iterations", 4).whole(1..=1000)?;
+            read(section, source, iterations, 0.0, |tone| {
+                f64::from(!tone.is_pilot())
+            })
+        },
+    )
+}
 
-pub const NOISE_SHAPING: Listing = Listing {
-    name: "noise-shaping",
-    keys: &[&[
+pub fn noise_shaping() -> Listing {
+    let keys = [
         "target_db",
         "aim_at",
         "iterations",
         "weights_db",
         "out_of_band_db",
-    ]],
-    build: |section, source| {
+    ];
+    Listing::new("noise-shaping", &[&keys], |section, source| {
         let iterations = section.or("iterations", 4).whole(1..=1000)?;
         let allowed = "a weight from -200 to 0 dB, or breakpoints such as [[33, -20], [255, 0]]";
         let mask = section
@@ -50,7 +50,7 @@ pub const NOISE_SHAPING: Listing = Listing {
         let outside = section
             .or("out_of_band_db", 0)
             .number("a weight up to 0 dB, or -inf", |weight| weight <= 0.0)?;
-        build(
+        read(
             section,
             source,
             iterations,
@@ -60,10 +60,10 @@ pub const NOISE_SHAPING: Listing = Listing {
                 false => f64::from(!tone.is_pilot()),
             },
         )
-    },
-};
+    })
+}
 
-fn build(
+fn read(
     section: &mut Section,
     source: &Source,
     iterations: u64,

@@ -11,17 +11,14 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::pilots::Pilots;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::signal::{Analyser, Decibels, Kind, Power, Source, Symbol};
 
-pub const LISTING: Listing = Listing {
-    name: "compand",
-    keys: &[&["mu", "peak_db"]],
-    build,
-};
+pub fn listing() -> Listing {
+    Listing::new("compand", &[&["mu", "peak_db"]], read)
+}
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let mu = section
         .or("mu", 4)
         .number("a number from 0.001 to 1000", |mu| {

@@ -7,17 +7,14 @@ use rustfft::{Fft, FftPlanner};
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::signal::{Complex64, DataTone, Power, Source, Symbol, Synthesiser};
 
-pub const LISTING: Listing = Listing {
-    name: "dft-spread",
-    keys: &[],
-    build,
-};
+pub fn listing() -> Listing {
+    Listing::new("dft-spread", &[], read)
+}
 
-fn build(_: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(_: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let size = source.signal.data_tones();
     let mut planner = FftPlanner::new();
     let transforms = [

@@ -8,14 +8,11 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aim;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Method, Outcome, Profile, Reducer, Reservation, Status};
+use crate::reduce::{Listing, Method, Outcome, Profile, Reducer, Reservation, Status, aim};
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser};
 
-pub const LISTING: Listing = Listing {
-    name: "dvb-t2",
-    keys: &[
+pub fn listing() -> Listing {
+    let keys = [
         &[
             "target_db",
             "tone_limit_db",
@@ -24,11 +21,13 @@ pub const LISTING: Listing = Listing {
             "stop_margin",
         ],
         aim::KEYS,
-    ],
-    build,
-};
+    ];
+    Listing::new("dvb-t2", &keys, read)
+        .on_reserved_tones()
+        .with_usual_oversampling(1)
+}
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     if !Reservation::has_average_limit(section, source) {
         section.or("target_db", 10.37);
     }

@@ -14,17 +14,14 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::signal::{Complex64, DataTone, Power, Source, Symbol, Synthesiser, phasor};
 
-pub const LISTING: Listing = Listing {
-    name: "golay",
-    keys: &[],
-    build,
-};
+pub fn listing() -> Listing {
+    Listing::new("golay", &[], read)
+}
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let data: Arc<[DataTone]> = source.signal.data().collect();
     let numbers: Vec<_> = data
         .iter()

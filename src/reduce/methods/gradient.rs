@@ -14,32 +14,33 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aim;
-use crate::reduce::registry::Listing;
 use crate::reduce::reservation::Reservation;
-use crate::reduce::{Method, Outcome, Profile, Reducer, Status};
+use crate::reduce::{Listing, Method, Outcome, Profile, Reducer, Status, aim};
 use crate::signal::{Complex64, Kind, Power, Samples, Source, Symbol, Synthesiser};
 use crate::stats::levels;
 
-pub const GRADIENT: Listing = Listing {
-    name: "gradient",
-    keys: &[Reservation::KEYS, aim::KEYS, &["iterations", "step"]],
-    build: |section, source| {
+pub fn gradient() -> Listing {
+    let keys = [Reservation::KEYS, aim::KEYS, &["iterations", "step"]];
+    Listing::new("gradient", &keys, |section, source| {
         let is_allowed = |step| step > 0.0 && step <= 2.0;
         let step = section
             .or("step", 1.0)
             .number("a step above 0, up to 2", is_allowed)?;
-        build(section, source, Rule::Peaks { step }, 10)
-    },
-};
+        read(section, source, Rule::Peaks { step }, 10)
+    })
+    .on_reserved_tones()
+}
 
-pub const POCS: Listing = Listing {
-    name: "pocs",
-    keys: &[Reservation::KEYS, aim::KEYS, &["iterations"]],
-    build: |section, source| build(section, source, Rule::Projection, 100),
-};
+pub fn pocs() -> Listing {
+    Listing::new(
+        "pocs",
+        &[Reservation::KEYS, aim::KEYS, &["iterations"]],
+        |section, source| read(section, source, Rule::Projection, 100),
+    )
+    .on_reserved_tones()
+}
 
-fn build(
+fn read(
     section: &mut Section,
     source: &Source,
     rule: Rule,

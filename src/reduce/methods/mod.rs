@@ -1,19 +1,49 @@
 //! The built-in methods, one file or folder each.
 
-pub mod ace;
-pub mod active_set;
-pub mod clipping;
-pub mod compand;
-pub mod dft_spread;
-pub mod dvb_t2;
-pub mod exact;
-pub mod external;
-pub mod golay;
-pub mod gradient;
-pub mod injection;
-pub mod peak_window;
-pub mod pts;
-pub mod scale;
-pub mod slm;
-pub mod tracked;
-pub mod trellis;
+mod ace;
+mod active_set;
+mod clipping;
+mod compand;
+mod dft_spread;
+mod dvb_t2;
+mod exact;
+mod external;
+mod golay;
+mod gradient;
+mod injection;
+mod peak_window;
+mod pts;
+mod scale;
+mod slm;
+mod tracked;
+mod trellis;
+
+use super::Listing;
+
+/// Made anew for each scenario, so a listing may remember what that scenario has read.
+pub fn listings() -> Vec<Listing> {
+    vec![
+        active_set::listing(),
+        exact::lp(),
+        exact::optimal(),
+        exact::min_clip_energy(),
+        gradient::gradient(),
+        gradient::pocs(),
+        tracked::listing(),
+        dvb_t2::listing(),
+        injection::listing(),
+        trellis::listing(),
+        clipping::clip(),
+        clipping::clip_filter(),
+        clipping::noise_shaping(),
+        peak_window::listing(),
+        scale::listing(),
+        ace::listing(),
+        slm::listing(),
+        pts::listing(),
+        golay::listing(),
+        compand::listing(),
+        dft_spread::listing(),
+        external::listing(),
+    ]
+}

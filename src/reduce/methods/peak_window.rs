@@ -9,17 +9,14 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::pilots::Pilots;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
+use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::signal::{Analyser, Power, Source, Symbol};
 
-pub const LISTING: Listing = Listing {
-    name: "peak-window",
-    keys: &[&["target_db", "aim_at", "window"]],
-    build,
-};
+pub fn listing() -> Listing {
+    Listing::new("peak-window", &[&["target_db", "aim_at", "window"]], read)
+}
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let (target, format) = (require_target(section)?, source.view.format);
     let length =
         section.or("window", 8).whole(1..=format.fft_size as u64)? as usize * format.oversampling;

@@ -5,17 +5,16 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aim;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, read_target};
+use crate::reduce::{
+    Effect, Listing, Method, Outcome, Profile, Reducer, aim, cloned, good_enough, read_target,
+};
 use crate::signal::random::Generator;
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, phasor};
 
-pub const LISTING: Listing = Listing {
-    name: "pts",
-    keys: &[&["blocks", "phases", "partition", "target_db"], aim::KEYS],
-    build,
-};
+pub fn listing() -> Listing {
+    let keys = [&["blocks", "phases", "partition", "target_db"], aim::KEYS];
+    Listing::new("pts", &keys, read)
+}
 
 /// Each takes about a microsecond, for each of thousands of symbols.
 const MOST_COMBINATIONS: f64 = 1_048_576.0;
@@ -27,7 +26,7 @@ enum Partition {
     Random,
 }
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let mut positions: Vec<_> = source.signal.data().map(|tone| tone.position).collect();
     let count = section
         .or("blocks", 4)

@@ -5,17 +5,14 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, require_target};
+use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, cloned, require_target};
 use crate::signal::{Decibels, Power, Source, Symbol, Synthesiser};
 
-pub const LISTING: Listing = Listing {
-    name: "scale",
-    keys: &[&["target_db", "steps", "step_db"]],
-    build,
-};
+pub fn listing() -> Listing {
+    Listing::new("scale", &[&["target_db", "steps", "step_db"]], read)
+}
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let target = require_target(section)?;
     let steps = section.or("steps", 7).whole(1..=255)? as u32;
     let step = section

@@ -5,17 +5,15 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aim;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, cloned, good_enough, read_target};
+use crate::reduce::{
+    Effect, Listing, Method, Outcome, Profile, Reducer, aim, cloned, good_enough, read_target,
+};
 use crate::signal::random::{Generator, Purpose};
 use crate::signal::{Complex64, Power, Source, Symbol, Synthesiser, Tone};
 
-pub const LISTING: Listing = Listing {
-    name: "slm",
-    keys: &[&["candidates", "target_db"], aim::KEYS],
-    build,
-};
+pub fn listing() -> Listing {
+    Listing::new("slm", &[&["candidates", "target_db"], aim::KEYS], read)
+}
 
 const TURNS: [Complex64; 4] = [
     Complex64::ONE,
@@ -24,7 +22,7 @@ const TURNS: [Complex64; 4] = [
     Complex64::new(0.0, -1.0),
 ];
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let candidates = section.or("candidates", 8).whole(1..=4096)?;
     let target = read_target(section)?;
     // The patterns are part of the method, so they do not follow the seed of the data.

@@ -13,15 +13,14 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aim;
-use crate::reduce::registry::Listing;
 use crate::reduce::solver::GrowingCholesky;
-use crate::reduce::{Method, Outcome, Profile, Reducer, Reservation, Status, good_enough};
+use crate::reduce::{
+    Listing, Method, Outcome, Profile, Reducer, Reservation, Status, aim, good_enough,
+};
 use crate::signal::{Complex64, Kind, Power, Samples, Source, Symbol, Synthesiser};
 
-pub const LISTING: Listing = Listing {
-    name: "tracked-set",
-    keys: &[
+pub fn listing() -> Listing {
+    let keys = [
         &[
             "tone_limit_db",
             "target_db",
@@ -32,11 +31,11 @@ pub const LISTING: Listing = Listing {
             "offsets",
         ],
         aim::KEYS,
-    ],
-    build,
-};
+    ];
+    Listing::new("tracked-set", &keys, read).on_reserved_tones()
+}
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     if source.view.format.kind != Kind::Real {
         return Err(section.refuse("method", "is for real signals", "use `active-set`"));
     }

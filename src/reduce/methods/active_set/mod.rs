@@ -25,24 +25,21 @@ use self::descent::Descent;
 use self::kernel::Kernel;
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aim;
 use crate::reduce::polygon::Polygon;
-use crate::reduce::registry::Listing;
 use crate::reduce::reservation::{Reservation, ReservedTone};
-use crate::reduce::{Method, Profile, Reducer};
+use crate::reduce::{Listing, Method, Profile, Reducer, aim};
 use crate::signal::Source;
 
-pub const LISTING: Listing = Listing {
-    name: "active-set",
-    keys: &[
+pub fn listing() -> Listing {
+    let keys = [
         Reservation::KEYS,
         aim::KEYS,
         &["iterations", "polygon", "at_limit", "kernel"],
-    ],
-    build,
-};
+    ];
+    Listing::new("active-set", &keys, read).on_reserved_tones()
+}
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let reservation = Reservation::read(section, source)?;
     let variant = Variant {
         iterations: section.or("iterations", 4).whole(1..=1000)? as u32,

@@ -22,45 +22,47 @@ use self::solve::Solve;
 use super::active_set::{ActiveSet, Variant};
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aim;
-use crate::reduce::registry::Listing;
 use crate::reduce::reservation::Reservation;
-use crate::reduce::{Method, Profile, Reducer};
+use crate::reduce::{Listing, Method, Profile, Reducer, aim};
 use crate::signal::Source;
 
 /// The solvers' memory grows as the square of this, and their time as the cube or more.
 const MOST_TONES: usize = 1024;
 
-pub const LP: Listing = Listing {
-    name: "lp",
-    keys: &[Reservation::KEYS, aim::KEYS, &["polygon"]],
-    build: |section, source| {
-        let shape = Shape::polygon(section.or("polygon", 32).whole(3..=1024)? as usize);
-        build(section, source, shape, Aim::Peak)
-    },
-};
+pub fn lp() -> Listing {
+    Listing::new(
+        "lp",
+        &[Reservation::KEYS, aim::KEYS, &["polygon"]],
+        |section, source| {
+            let shape = Shape::polygon(section.or("polygon", 32).whole(3..=1024)? as usize);
+            read(section, source, shape, Aim::Peak)
+        },
+    )
+    .on_reserved_tones()
+}
 
-pub const OPTIMAL: Listing = Listing {
-    name: "optimal",
-    keys: &[Reservation::KEYS, aim::KEYS],
-    build: |section, source| build(section, source, Shape::Circle, Aim::Peak),
-};
+pub fn optimal() -> Listing {
+    Listing::new(
+        "optimal",
+        &[Reservation::KEYS, aim::KEYS],
+        |section, source| read(section, source, Shape::Circle, Aim::Peak),
+    )
+    .on_reserved_tones()
+}
 
-pub const MIN_CLIP_ENERGY: Listing = Listing {
-    name: "min-clip-energy",
-    keys: &[Reservation::KEYS, aim::KEYS],
-    build: |section, source| {
-        Reservation::require_target(section, source)?;
-        build(section, source, Shape::Circle, Aim::ClipEnergy)
-    },
-};
+pub fn min_clip_energy() -> Listing {
+    Listing::new(
+        "min-clip-energy",
+        &[Reservation::KEYS, aim::KEYS],
+        |section, source| {
+            Reservation::require_target(section, source)?;
+            read(section, source, Shape::Circle, Aim::ClipEnergy)
+        },
+    )
+    .on_reserved_tones()
+}
 
-fn build(
-    section: &mut Section,
-    source: &Source,
-    shape: Shape,
-    aim: Aim,
-) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source, shape: Shape, aim: Aim) -> Result<Arc<dyn Method>> {
     let reservation = Reservation::read(section, source)?;
     if reservation.tones.len() > MOST_TONES {
         let cause = format!(

@@ -10,29 +10,27 @@ use sha2::{Digest, Sha256};
 use self::likeness::{Likeness, check_original};
 use crate::error::{Error, Result};
 use crate::input::{Entry, Section};
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, cloned};
 use crate::report::hex;
 use crate::signal::symbol_file::{Contents, SymbolFile, UserSymbol};
 use crate::signal::{Analyser, Complex64, Kind, Power, Source, Symbol, Synthesiser};
 
-pub const LISTING: Listing = Listing {
-    name: "external",
-    keys: &[&["file", "variable", "original", "side_bits", "sha256"]],
-    build,
-};
+pub fn listing() -> Listing {
+    Listing::new("external", &[&["variable", "side_bits", "sha256"]], read)
+        .with_files(&["file", "original"])
+}
 
 /// A tone that moved by less was only rounded, as by single precision or a short CSV field.
 const ROUNDING: f64 = 1e-4;
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let path = path_of(section.required("file", r#""reduced.npy""#)?)?;
     let variable = section
         .optional("variable")
         .and_then(|entry| entry.value().as_str().map(String::from));
     let original = section.optional("original").map(path_of).transpose()?;
     let (answers, likeness) =
-        read(&path, variable.as_deref(), source).map_err(|error| error.in_file(&path))?;
+        answers_in(&path, variable.as_deref(), source).map_err(|error| error.in_file(&path))?;
     let is_vouched_for = original
         .map(|original| check_original(&original, source, answers.symbols.len()))
         .transpose()?
@@ -79,7 +77,7 @@ struct Answers {
 }
 
 /// Of the ways in which the file can be read, takes the one that is most like the source's symbols.
-fn read(path: &Path, variable: Option<&str>, source: &Source) -> Result<(Answers, Likeness)> {
+fn answers_in(path: &Path, variable: Option<&str>, source: &Source) -> Result<(Answers, Likeness)> {
     let judge = |mut symbols: Vec<UserSymbol>, are_samples: bool| {
         symbols.sort_by_key(|symbol| symbol.number);
         if let Some((missing, _)) = (0..)

@@ -11,14 +11,11 @@ use std::sync::Arc;
 use self::search::Search;
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aim;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Bounds, Effect, Method, Profile, Reducer, read_target};
+use crate::reduce::{Bounds, Effect, Listing, Method, Profile, Reducer, aim, read_target};
 use crate::signal::{Complex64, DataTone, Power, Responses, Samples, Source};
 
-pub const LISTING: Listing = Listing {
-    name: "tone-injection",
-    keys: &[
+pub fn listing() -> Listing {
+    let keys = [
         &[
             "iterations",
             "target_db",
@@ -29,9 +26,9 @@ pub const LISTING: Listing = Listing {
             "bounds",
         ],
         aim::KEYS,
-    ],
-    build,
-};
+    ];
+    Listing::new("tone-injection", &keys, read)
+}
 
 /// Where a point may also move outwards, by M (section 6 of the paper).
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -42,7 +39,7 @@ enum Outward {
     EvenTones,
 }
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let spacing = section
         .or("spacing", 1)
         .number("a spacing from 1 to 100", |spacing| {

@@ -16,16 +16,16 @@ use std::sync::Arc;
 use self::viterbi::Viterbi;
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::aim;
-use crate::reduce::registry::Listing;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, aim, cloned};
 use crate::signal::{Complex64, DataTone, Power, Responses, Source, Symbol};
 
-pub const LISTING: Listing = Listing {
-    name: "trellis-shaping",
-    keys: &[&["rate", "metric", "pairs"], aim::KEYS],
-    build,
-};
+pub fn listing() -> Listing {
+    Listing::new(
+        "trellis-shaping",
+        &[&["rate", "metric", "pairs"], aim::KEYS],
+        read,
+    )
+}
 
 /// The DFT metrics keep four signals for each step, of at most this many samples in all.
 const MOST_KEPT: usize = 1 << 25;
@@ -40,7 +40,7 @@ enum Metric {
     DftAll,
 }
 
-fn build(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
     let data: Arc<[DataTone]> = source.signal.data().collect();
     let sign_bit = |tone: &DataTone| Some(tone.constellation.square()?.columns() / 2);
     let Some(sign_bits) = data.iter().map(sign_bit).collect::<Option<Vec<_>>>() else {
