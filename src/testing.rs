@@ -1,7 +1,6 @@
 //! Signals and settings that the unit tests share.
 
 use std::io::Write;
-use std::sync::Arc;
 
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
@@ -11,7 +10,7 @@ use crate::backend::cpu::{Cpu, InstructionSet};
 use crate::backend::gpu::Adapter;
 use crate::backend::{Backend, Batch, Device, Peak};
 use crate::input::Section;
-use crate::reduce::{Method, Methods, Outcome, Registry, Reservation, Scene};
+use crate::reduce::{Method, Methods, Outcome, Plan, Registry, Reservation, Scene};
 use crate::signal::{
     Amplitude, Complex64, Constellation, Decibels, Format, Kind, Line, Load, Power, Signal, Source,
     Symbol, Synthesiser,
@@ -117,16 +116,20 @@ pub fn reservation(source: &Source, limit_db: f64, target_db: Option<f64>) -> Re
 }
 
 /// The method that the lines of a `[reduction]` table name.
-pub fn method(source: &Source, settings: &str) -> Arc<dyn Method> {
-    try_method(
+pub fn plan(source: &Source, settings: &str) -> Plan {
+    try_plan(
         source,
         &toml::Value::Table(settings.parse().unwrap()).to_string(),
     )
     .unwrap()
 }
 
+pub fn method(source: &Source, settings: &str) -> Box<dyn Method> {
+    plan(source, settings).build(source).unwrap()
+}
+
 /// The method or chain that is the value of `reduction`, if it applies to `source`.
-pub fn try_method(source: &Source, reduction: &str) -> Option<Arc<dyn Method>> {
+pub fn try_plan(source: &Source, reduction: &str) -> Option<Plan> {
     let mut table = format!("reduction = {reduction}").parse().unwrap();
     let scene = Scene {
         source,

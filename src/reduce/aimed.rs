@@ -1,16 +1,14 @@
 //! A method that works on one view of the tones, while the peaks are measured in another.
 
-use std::sync::Arc;
-
 use super::aim::{Scene, read_view};
-use super::{Listing, Method, Outcome, Profile, Reducer, Reservation};
+use super::{Listing, Method, Outcome, Plan, Profile, Reducer};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::Onward;
 use crate::signal::{Power, Symbol, Synthesiser};
 
 /// Reads a method for the view that its table asks for.
-pub fn read(listing: &Listing, section: &mut Section, scene: Scene) -> Result<Arc<dyn Method>> {
+pub fn read(listing: &Listing, section: &mut Section, scene: Scene) -> Result<Plan> {
     if let Some(factor) = listing.usual_oversampling
         && !section.has("aim_at")
         && !section.has("model")
@@ -22,41 +20,50 @@ pub fn read(listing: &Listing, section: &mut Section, scene: Scene) -> Result<Ar
         return (listing.read)(section, scene.source);
     }
     let seen = scene.source.clone().through(view);
-    let method = (listing.read)(section, &seen)?;
-    let onward = node
-        .filter(|&node| node < scene.node)
-        .map(|node| Onward::new(scene.chain, [node, scene.node], [&seen.view, measured]));
-    if !method.profile().bounds.is_empty() {
+    let plan = (listing.read)(section, &seen)?;
+    let earlier_node = node.filter(|&node| node < scene.node);
+    if !plan.profile.bounds.is_empty() {
         return Err(section.refuse(
             "bounds",
             "hold only for the samples that the method sees",
             "remove them, or aim where the peaks are measured",
         ));
-    } else if method.profile().leaves_band && onward.is_none() {
+    } else if plan.profile.leaves_band && earlier_node.is_none() {
         return Err(section.refuse(
             "aim_at",
             "must be a point before the measured one, for a method that works on samples",
             "aim at an earlier point",
         ));
     }
-    Ok(Arc::new(Aimed {
-        onward: onward.filter(|_| method.profile().leaves_band),
-        method,
-        sees_a_subset: seen.view.lines == measured.lines
-            && measured
-                .format
-                .oversampling
-                .is_multiple_of(seen.view.format.oversampling),
-        blank: Symbol::silent(&seen.signal),
-        to_seen: Synthesiser::new(&seen.view),
-        to_measured: Synthesiser::new(measured),
+    // If its samples are some of the measured ones, a symbol under the target there is under it here.
+    let sees_a_subset = seen.view.lines == measured.lines
+        && measured
+            .format
+            .oversampling
+            .is_multiple_of(seen.view.format.oversampling);
+    let profile = Profile {
+        never_raises: false,
+        target: plan.profile.target.filter(|_| sees_a_subset),
+        ..plan.profile.clone()
+    };
+    let onward_nodes = earlier_node
+        .filter(|_| profile.leaves_band)
+        .map(|node| [node, scene.node]);
+    let chain = scene.chain.clone();
+    Ok(Plan::new(profile, move |measured| {
+        Ok(Aimed {
+            method: plan.build(&seen)?,
+            blank: Symbol::silent(&seen.signal),
+            to_seen: Synthesiser::new(&seen.view),
+            to_measured: Synthesiser::new(&measured.view),
+            onward: onward_nodes
+                .map(|nodes| Onward::new(&chain, nodes, [&seen.view, &measured.view])),
+        })
     }))
 }
 
 struct Aimed {
-    method: Arc<dyn Method>,
-    /// Its samples are some of the measured ones, so a symbol under the target there is under it here.
-    sees_a_subset: bool,
+    method: Box<dyn Method>,
     blank: Symbol,
     to_seen: Synthesiser,
     to_measured: Synthesiser,
@@ -65,19 +72,6 @@ struct Aimed {
 }
 
 impl Method for Aimed {
-    fn profile(&self) -> Profile {
-        let profile = self.method.profile();
-        Profile {
-            never_raises: false,
-            target: profile.target.filter(|_| self.sees_a_subset),
-            ..profile
-        }
-    }
-
-    fn reservation(&self) -> Option<&Reservation> {
-        self.method.reservation()
-    }
-
     fn reducer(&self) -> Box<dyn Reducer + '_> {
         Box::new(Aiming {
             reducer: self.method.reducer(),

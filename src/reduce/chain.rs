@@ -1,29 +1,21 @@
 //! Methods one after the other, with a stage after each.
 
-use std::sync::Arc;
-
-use super::{Effect, Method, Outcome, Profile, Reducer, Reservation, Status};
+use super::{Effect, Method, Outcome, Plan, Profile, Reducer, Status};
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Complex64, Power, Symbol};
 
 #[derive(Default)]
 pub struct Chain {
-    links: Vec<(Arc<dyn Method>, Profile)>,
+    links: Vec<Plan>,
 }
 
 impl Chain {
     pub const MOST_LINKS: usize = 16;
 
     /// Adds the method of `section`, if it can follow the others.
-    pub fn push(
-        &mut self,
-        method: Arc<dyn Method>,
-        has_own_view: bool,
-        section: &Section,
-    ) -> Result<()> {
-        let (profile, before) = (method.profile(), self.profile());
-        let seeks_target = method.reservation().is_some_and(Reservation::lacks_target);
+    pub fn push(&mut self, link: Plan, has_own_view: bool, section: &Section) -> Result<()> {
+        let (profile, before) = (&link.profile, self.profile());
         let (key, cause, help) = if profile.needs_points && before.effect > Effect::Keeps {
             (
                 "method",
@@ -54,23 +46,33 @@ impl Chain {
                 "hold for a method alone, and not in a chain",
                 "remove them",
             )
-        } else if seeks_target {
+        } else if profile.seeks_target {
             (
                 "method",
                 "has an average limit or a mask, and cannot find a target for it in a chain",
                 "give this link a `target_db`",
             )
         } else {
-            self.links.push((method, profile));
+            self.links.push(link);
             return Ok(());
         };
         Err(section.refuse(key, cause, help))
     }
-}
 
-impl Method for Chain {
+    pub fn plan(self) -> Plan {
+        let profile = self.profile();
+        let target = profile.target;
+        Plan::new(profile, move |source| {
+            let built = |link: &Plan| Ok((link.build(source)?, link.profile.clone()));
+            Ok(BuiltChain {
+                links: self.links.iter().map(built).collect::<Result<_>>()?,
+                target,
+            })
+        })
+    }
+
     fn profile(&self) -> Profile {
-        let profiles = || self.links.iter().map(|(_, profile)| profile);
+        let profiles = || self.links.iter().map(|link| &link.profile);
         let steps = (1..self.links.len()).map(|number| format!("step-{number}"));
         let targets: Option<Vec<_>> = profiles().map(|profile| profile.target).collect();
         Profile {
@@ -85,6 +87,10 @@ impl Method for Chain {
             bounds: &[],
             never_raises: profiles().all(|profile| profile.never_raises),
             target: targets.and_then(|targets| targets.into_iter().reduce(Power::min)),
+            seeks_target: false,
+            average_limits: profiles()
+                .rev()
+                .find_map(|profile| profile.average_limits.clone()),
             effect: profiles()
                 .map(|profile| profile.effect)
                 .max()
@@ -98,14 +104,14 @@ impl Method for Chain {
             is_costly: profiles().any(|profile| profile.is_costly),
         }
     }
+}
 
-    fn reservation(&self) -> Option<&Reservation> {
-        self.links
-            .iter()
-            .rev()
-            .find_map(|(method, _)| method.reservation())
-    }
+struct BuiltChain {
+    links: Vec<(Box<dyn Method>, Profile)>,
+    target: Option<Power>,
+}
 
+impl Method for BuiltChain {
     fn reducer(&self) -> Box<dyn Reducer + '_> {
         let reducers = self
             .links
@@ -115,16 +121,15 @@ impl Method for Chain {
         Box::new(Links {
             chain: self,
             reducers,
-            target: self.profile().target,
+
             undistorted: Vec::new(),
         })
     }
 }
 
 struct Links<'a> {
-    chain: &'a Chain,
+    chain: &'a BuiltChain,
     reducers: Vec<Box<dyn Reducer + 'a>>,
-    target: Option<Power>,
     undistorted: Vec<Complex64>,
 }
 
@@ -160,12 +165,13 @@ impl Reducer for Links<'_> {
                 (Status::Failed, _) | (Status::Untouched, Status::Untouched) => status,
                 (_, own)
                     if own == Status::Failed
-                        || (own != Status::Untouched && links[number].1.target <= self.target) =>
+                        || (own != Status::Untouched
+                            && links[number].1.target <= self.chain.target) =>
                 {
                     own
                 }
                 // The link's own target, if it has one, says nothing of the chain's.
-                _ => Outcome::judged(0, symbol.samples.peak(), self.target).status,
+                _ => Outcome::judged(0, symbol.samples.peak(), self.chain.target).status,
             };
         }
         Outcome::after(iterations, status)

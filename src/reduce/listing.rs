@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Method;
+use super::Plan;
 use crate::error::Result;
 use crate::input::{Section, names};
 use crate::signal::Source;
 
-type Read = dyn Fn(&mut Section, &Source) -> Result<Arc<dyn Method>> + Send + Sync;
+type Read = dyn Fn(&mut Section, &Source) -> Result<Plan> + Send + Sync;
 
 #[derive(Clone)]
 pub struct Listing {
@@ -31,7 +31,7 @@ impl Listing {
     pub fn new(
         name: &str,
         keys: &[&[&str]],
-        read: impl Fn(&mut Section, &Source) -> Result<Arc<dyn Method>> + Send + Sync + 'static,
+        read: impl Fn(&mut Section, &Source) -> Result<Plan> + Send + Sync + 'static,
     ) -> Self {
         Self {
             name: name.into(),

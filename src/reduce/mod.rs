@@ -6,9 +6,11 @@ mod aim;
 mod aimed;
 mod bounds;
 mod chain;
+mod limits;
 mod listing;
 mod methods;
 mod pilots;
+mod plan;
 mod plugin;
 mod polygon;
 mod registry;
@@ -21,34 +23,26 @@ mod tests;
 use std::sync::Arc;
 
 pub use self::aim::Scene;
-use self::bounds::ReservationBounds;
+use self::limits::Limits;
 use self::listing::Listing;
+pub use self::plan::Plan;
 pub use self::plugin::{Draft, Plugin, Setup, register};
 pub use self::registry::Registry;
+#[cfg(test)]
 pub use self::reservation::Reservation;
 pub use self::set::Methods;
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Complex64, Decibels, Power, Samples, Symbol};
 
-/// A method with its settings checked and its tables planned. All threads share it.
+/// A method with its tables built. All threads share it.
 pub trait Method: Send + Sync {
-    fn profile(&self) -> Profile;
-
-    /// The reserved tones and their limits, if it works with those.
-    fn reservation(&self) -> Option<&Reservation> {
-        None
-    }
-
     /// Makes the working memory of one thread.
     fn reducer(&self) -> Box<dyn Reducer + '_>;
 
     /// Likewise for the [`Profile::bounds`], if there are any.
     fn bounds(&self) -> Option<Box<dyn Bounds + '_>> {
-        let reservation = self
-            .reservation()
-            .filter(|reservation| reservation.has_bounds)?;
-        Some(Box::new(ReservationBounds::new(reservation)))
+        None
     }
 }
 
@@ -63,6 +57,10 @@ pub struct Profile {
     pub never_raises: bool,
     /// Symbols at or under this level are left alone.
     pub target: Option<Power>,
+    /// It has an average limit and no target, so the run must first find the target that keeps the limit.
+    pub seeks_target: bool,
+    /// If it works on reserved tones: the positions of those with a limit on their mean power, and the limits.
+    pub average_limits: Option<Vec<(usize, Decibels)>>,
     pub effect: Effect,
     /// The samples can hold more than the used tones do, as they would after clipping.
     pub leaves_band: bool,
@@ -117,26 +115,6 @@ pub trait Reducer: Send {
 pub trait Bounds: Send {
     /// Shows `stage` each bound, as samples of which no more lie above any level than of a result.
     fn of(&mut self, unreduced: &Samples, stage: &mut dyn FnMut(&Samples));
-}
-
-/// A method whose threads each work on a copy of one reducer.
-struct Cloned<R>(Profile, R);
-
-impl<R: Reducer + Clone + Sync> Method for Cloned<R> {
-    fn profile(&self) -> Profile {
-        self.0.clone()
-    }
-
-    fn reducer(&self) -> Box<dyn Reducer + '_> {
-        Box::new(self.1.clone())
-    }
-}
-
-fn cloned(
-    profile: Profile,
-    reducer: impl Reducer + Clone + Sync + 'static,
-) -> Result<Arc<dyn Method>> {
-    Ok(Arc::new(Cloned(profile, reducer)))
 }
 
 /// How the reduction of one symbol ended.
@@ -232,4 +210,11 @@ fn good_enough(target: Option<Power>, floor: Option<Power>) -> Power {
     target
         .unwrap_or(Power::ZERO)
         .max(floor.unwrap_or(Power::ZERO))
+}
+
+/// The names of the stages of a method that shows each of its iterations.
+fn iteration_stages(iterations: u32) -> Vec<String> {
+    (1..=iterations)
+        .map(|number| format!("iteration-{number}"))
+        .collect()
 }

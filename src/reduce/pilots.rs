@@ -1,6 +1,5 @@
 //! Keeping the pilots as they were, under a method that works on samples.
 
-use super::Profile;
 use crate::signal::{Complex64, Source, Symbol, Synthesiser};
 
 #[derive(Clone)]
@@ -18,14 +17,6 @@ impl Pilots {
             values: Vec::new(),
             correction: Symbol::silent(&source.signal),
             synthesiser: Synthesiser::new(&source.view),
-        }
-    }
-
-    /// Putting the pilots back can lift a sample a little.
-    pub fn weaken(&self, profile: Profile) -> Profile {
-        Profile {
-            never_raises: profile.never_raises && self.positions.is_empty(),
-            ..profile
         }
     }
 

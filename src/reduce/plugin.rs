@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::pilots::Pilots;
-use super::{Effect, Listing, Method, Outcome, Profile, Reducer, cloned, read_target, set};
+use super::{Effect, Listing, Outcome, Plan, Profile, Reducer, read_target, set};
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Analyser, Complex64, Decibels, Power, Source, Symbol, Synthesiser};
@@ -122,7 +122,7 @@ impl Draft<'_> {
     }
 }
 
-fn build<P: Plugin>(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn build<P: Plugin>(section: &mut Section, source: &Source) -> Result<Plan> {
     let target = read_target(section)?;
     let plugin = P::new(&mut Setup { section, source })?;
     let effect = if P::DISTORTS {
@@ -137,19 +137,16 @@ fn build<P: Plugin>(section: &mut Section, source: &Source) -> Result<Arc<dyn Me
         side_bits: plugin.side_bits(),
         ..Profile::default()
     };
-    let tools = (
-        Synthesiser::new(&source.view),
-        Analyser::new(&source.view),
-        Pilots::new(source),
-    );
-    cloned(
-        profile,
-        Host {
-            plugin: Arc::new(plugin),
-            target,
-            tools,
-        },
-    )
+    let plugin = Arc::new(plugin);
+    Ok(Plan::cloned(profile, move |source| Host {
+        plugin: plugin.clone(),
+        target,
+        tools: (
+            Synthesiser::new(&source.view),
+            Analyser::new(&source.view),
+            Pilots::new(source),
+        ),
+    }))
 }
 
 struct Host<P> {

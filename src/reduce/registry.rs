@@ -1,10 +1,8 @@
 //! Reading a scenario's `[reduction]` with the methods that it may name.
 
-use std::sync::Arc;
-
 use super::aim::{self, Scene};
 use super::chain::Chain;
-use super::{Listing, Method, Methods, aimed};
+use super::{Listing, Methods, Plan, aimed};
 use crate::error::Result;
 use crate::input::{Section, names};
 
@@ -59,11 +57,7 @@ impl Registry {
     }
 
     /// The method or the chain of a scenario's `reduction`, if it has one, and its name.
-    pub fn read(
-        &self,
-        scenario: &mut Section,
-        scene: Scene,
-    ) -> Result<Option<(String, Arc<dyn Method>)>> {
+    pub fn read(&self, scenario: &mut Section, scene: Scene) -> Result<Option<(String, Plan)>> {
         let mut sections = scenario.sections("reduction", Chain::MOST_LINKS)?;
         let (mut names, mut chain) = (Vec::new(), Chain::default());
         let is_chain = sections.len() > 1;
@@ -71,18 +65,18 @@ impl Registry {
             let Some(listing) = self.named_in(section)? else {
                 continue;
             };
-            let method = match listing.is_aimable {
+            let plan = match listing.is_aimable {
                 true => aimed::read(listing, section, scene)?,
                 false => (listing.read)(section, scene.source)?,
             };
             if !is_chain {
-                return Ok(Some((listing.name.clone(), method)));
+                return Ok(Some((listing.name.clone(), plan)));
             }
             let has_own_view = listing.is_aimable && aim::KEYS.iter().any(|key| section.has(key));
-            chain.push(method, has_own_view, section)?;
+            chain.push(plan, has_own_view, section)?;
             names.push(listing.name.as_str());
         }
-        Ok((!names.is_empty()).then(|| (names.join(", then "), Arc::new(chain) as _)))
+        Ok((!names.is_empty()).then(|| (names.join(", then "), chain.plan())))
     }
 
     /// The listing that one table names. Its keys must all be that method's.

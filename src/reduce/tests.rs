@@ -1,11 +1,9 @@
 //! What every method promises, on small systems of every kind.
 
-use std::sync::Arc;
-
 use proptest::prelude::*;
 use proptest::sample::select;
 
-use super::{Effect, Method, Status};
+use super::{Effect, Method, Profile, Status};
 
 use crate::signal::{
     Analyser, Complex64, Constellation, Decibels, Kind, Load, Signal, Source, Symbol, Synthesiser,
@@ -42,8 +40,9 @@ const METHODS: &[&str] = &[
     "method = 'pts' > method = 'clip-filter', target_db = 4 > method = 'clip', target_db = 4",
 ];
 
-fn build(source: &Source, links: &str) -> Option<Arc<dyn Method>> {
-    testing::try_method(source, &format!("[{{{}}}]", links.replace('>', "}, {")))
+fn build(source: &Source, links: &str) -> Option<(Box<dyn Method>, Profile)> {
+    let plan = testing::try_plan(source, &format!("[{{{}}}]", links.replace('>', "}, {")))?;
+    Some((plan.build(source).unwrap(), plan.profile))
 }
 
 /// Sixteen data tones in a row, then a pilot or a silent tone, and three reserved tones.
@@ -81,9 +80,8 @@ proptest! {
 
     #[test]
     fn every_method_keeps_its_profile_and_its_receiver_gets_the_data(source in any_source(), links in select(METHODS), floor_db in 2.0..8.0) {
-        let Some(method) = build(&source, links) else { return Err(TestCaseError::reject("it does not apply")) };
-        let profile = method.profile();
-let before = testing::symbol(&source, 0);
+        let Some((method, profile)) = build(&source, links) else { return Err(TestCaseError::reject("it does not apply")) };
+        let before = testing::symbol(&source, 0);
         let (after, outcome) = reduced(&*method, &before, None);
 
         prop_assert!(!profile.never_raises || after.samples.peak().0 <= before.samples.peak().0 * (1.0 + 1e-12));
@@ -104,7 +102,7 @@ let before = testing::symbol(&source, 0);
             received.samples.add_scaled(-1.0, &after.samples);
             prop_assert!(received.samples.peak().0 < 1e-18);
         }
-        build(&source, links).unwrap().reducer().undo(&mut received);
+        build(&source, links).unwrap().0.reducer().undo(&mut received);
         prop_assert!(received.side.is_empty() && after.side.iter().all(|&side| f64::from(side) < profile.side_bits.exp2()));
         if profile.effect < Effect::Distorts || (links.contains("compand") && source.signal.pilots().count() == 0) {
             for (i, tone) in source.signal.data().enumerate() {
@@ -117,7 +115,7 @@ let before = testing::symbol(&source, 0);
     #[test]
     fn tone_injection_stays_above_its_bound(source in any_source(), shifts in select(vec!["single", "double"])) {
         let links = format!("method = 'tone-injection', iterations = 1, bounds = true, shifts = '{shifts}'");
-        let Some(method) = build(&source, &links) else { return Ok(()) };
+        let Some((method, _)) = build(&source, &links) else { return Ok(()) };
         let before = testing::symbol(&source, 0);
         let peak = reduced(&*method, &before, None).0.samples.peak();
         method.bounds().unwrap().of(&before.samples, &mut |bound| assert!(bound.peak().0 <= peak.0 + 1e-9));
@@ -160,10 +158,9 @@ fn golay_never_passes_twice_the_mean_power_and_has_the_rate_of_davis_and_jedwab(
             Signal::uniform(format(Kind::Complex, 256, 8), constellation, &used, &[]),
             1,
         );
-        let method = build(&source, "method = 'golay'").unwrap();
+        let (method, profile) = build(&source, "method = 'golay'").unwrap();
         assert_eq!(
-            method
-                .profile()
+            profile
                 .carried
                 .unwrap()
                 .iter()

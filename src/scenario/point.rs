@@ -83,7 +83,7 @@ impl Point {
         let stream = is_stream.then(|| stream_of(&mut top, scene)).transpose()?;
         let system = System {
             source,
-            method,
+            method: method.map(Arc::new),
             stream,
         };
 

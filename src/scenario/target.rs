@@ -5,7 +5,7 @@
 use super::Point;
 use crate::backend::Scanners;
 use crate::error::Result;
-use crate::reduce::Reservation;
+
 use crate::run::rounds;
 use crate::stats::{Merge, levels};
 use crate::study::par::{ParSettings, ParStudy, ParTally};
@@ -20,9 +20,7 @@ const MOST_SAMPLES: u64 = 1 << 31;
 impl Point {
     /// Whether it has an average limit and no target.
     pub fn lacks_target(&self) -> bool {
-        self.system
-            .reservation()
-            .is_some_and(Reservation::lacks_target)
+        self.system.profile().seeks_target
     }
 
     pub fn with_target(&self, target_db: Option<f64>) -> Result<Self> {

@@ -12,6 +12,7 @@ use crate::reduce::Status;
 use crate::report::{Axis, Cell, Figure, Folder, Panel, Series, Style, Table};
 use crate::scenario::{Point, Scenario};
 use crate::signal::{Decibels, Power, Symbol, Synthesiser, tone_set};
+use crate::transmit::Transmitter;
 
 const FILES: [&str; 3] = ["ranking.csv", "histogram.csv", "histogram.svg"];
 const MOST_SETS: f64 = 1e7;
@@ -176,7 +177,8 @@ fn try_set(point: &Point, tones: Vec<i32>, symbols: u64) -> Result<RankedSet> {
     let system = point.with("reserved.tones", tones.clone())?.system;
     let source = &system.source;
     let never_raises = system.profile().never_raises;
-    let mut reducer = system.method.as_ref().map(|method| method.reducer());
+    let transmitter = Transmitter::new(&system)?;
+    let mut reducer = transmitter.method.as_ref().map(|method| method.reducer());
     let mut synthesiser = Synthesiser::new(&source.view);
     let mut symbol = Symbol::silent(&source.signal);
     let mut unreduced = Power::ZERO;

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{
-    Effect, Listing, Method, Outcome, Profile, Reducer, cloned, good_enough, require_target,
+    Effect, Listing, Outcome, Plan, Profile, Reducer, good_enough, require_target,
 };
 use crate::signal::{
     Analyser, Complex64, Constellation, DataTone, Power, Source, Symbol, Synthesiser,
@@ -18,7 +18,7 @@ pub fn listing() -> Listing {
     Listing::new("ace", &[&["target_db", "iterations"]], read)
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     if source
         .signal
         .data()
@@ -38,17 +38,17 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         needs_points: true,
         ..Profile::default()
     };
-    let extender = Extender {
+    let iterations = section.or("iterations", 4).whole(1..=1000)? as u32;
+    Ok(Plan::cloned(profile, move |source| Extender {
         target,
-        iterations: section.or("iterations", 4).whole(1..=1000)? as u32,
+        iterations,
         data: source.signal.data().collect(),
         ways: Vec::new(),
         error: Symbol::silent(&source.signal).tones,
         step: Symbol::silent(&source.signal),
         analyser: Analyser::new(&source.view),
         synthesiser: Synthesiser::new(&source.view),
-    };
-    cloned(profile, extender)
+    }))
 }
 
 #[derive(Clone)]

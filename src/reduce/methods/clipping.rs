@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, cloned, require_target};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, require_target};
 use crate::signal::{
     Analyser, Complex64, Decibels, Power, Samples, Source, Symbol, Synthesiser, Tone,
 };
@@ -69,7 +69,7 @@ fn read(
     iterations: u64,
     outside: f64,
     weight: impl Fn(&Tone) -> f64,
-) -> Result<Arc<dyn Method>> {
+) -> Result<Plan> {
     let (target, weights): (_, Arc<[f64]>) = (
         require_target(section)?,
         source.signal.tones.iter().map(weight).collect(),
@@ -82,23 +82,17 @@ fn read(
         leaves_band: outside > 0.0,
         ..Profile::default()
     };
-    let Symbol { tones, samples, .. } = Symbol::silent(&source.signal);
-    let analyser = Analyser::new(&source.view);
-    let synthesiser = Synthesiser::new(&source.view);
-    cloned(
-        profile,
-        Clipper {
-            target,
-            iterations: iterations as u32,
-            weights,
-            outside,
-            is_plain,
-            analyser,
-            synthesiser,
-            error: samples,
-            tones,
-        },
-    )
+    Ok(Plan::cloned(profile, move |source| Clipper {
+        target,
+        iterations: iterations as u32,
+        weights: weights.clone(),
+        outside,
+        is_plain,
+        analyser: Analyser::new(&source.view),
+        synthesiser: Synthesiser::new(&source.view),
+        error: Samples::zeros(source.signal.format),
+        tones: vec![Complex64::ZERO; weights.len()],
+    }))
 }
 
 #[derive(Clone)]

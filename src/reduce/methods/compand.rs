@@ -6,19 +6,17 @@
 //!
 //! K keeps the mean power of a Gaussian signal, so that no PAR is won merely by sending more.
 
-use std::sync::Arc;
-
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::pilots::Pilots;
-use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status};
 use crate::signal::{Analyser, Decibels, Kind, Power, Source, Symbol};
 
 pub fn listing() -> Listing {
     Listing::new("compand", &[&["mu", "peak_db"]], read)
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, _: &Source) -> Result<Plan> {
     let mu = section
         .or("mu", 4)
         .number("a number from 0.001 to 1000", |mu| {
@@ -31,7 +29,22 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         })?;
     let slope = mu / Decibels(peak).amplitude().0;
 
-    let density = |x: f64| match source.view.format.kind {
+    let profile = Profile {
+        effect: Effect::Distorts,
+        leaves_band: true,
+        ..Profile::default()
+    };
+    Ok(Plan::cloned(profile, move |source| Compander {
+        slope,
+        gain: gain_for_unit_power(source.view.format.kind, slope),
+        pilots: Pilots::new(source),
+        analyser: Analyser::new(&source.view),
+    }))
+}
+
+/// The K that keeps the mean power of a Gaussian signal.
+fn gain_for_unit_power(kind: Kind, slope: f64) -> f64 {
+    let density = |x: f64| match kind {
         Kind::Real => (-x * x / 2.0).exp(),
         Kind::Complex => x * (-x * x).exp(),
     };
@@ -41,22 +54,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
             .map(|x| of(x) * density(x))
             .sum()
     };
-    let gain = (mean(&|_| 1.0) / mean(&|x| (slope * x).ln_1p().powi(2))).sqrt();
-
-    let profile = Profile {
-        effect: Effect::Distorts,
-        leaves_band: true,
-        ..Profile::default()
-    };
-    cloned(
-        profile,
-        Compander {
-            slope,
-            gain,
-            pilots: Pilots::new(source),
-            analyser: Analyser::new(&source.view),
-        },
-    )
+    (mean(&|_| 1.0) / mean(&|x| (slope * x).ln_1p().powi(2))).sqrt()
 }
 
 #[derive(Clone)]

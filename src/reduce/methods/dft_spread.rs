@@ -7,40 +7,19 @@ use rustfft::{Fft, FftPlanner};
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status};
 use crate::signal::{Complex64, DataTone, Power, Source, Symbol, Synthesiser};
 
 pub fn listing() -> Listing {
     Listing::new("dft-spread", &[], read)
 }
 
-fn read(_: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
-    let size = source.signal.data_tones();
-    let mut planner = FftPlanner::new();
-    let transforms = [
-        planner.plan_fft_forward(size),
-        planner.plan_fft_inverse(size),
-    ];
-    let spreader = Spreader {
-        data: source.signal.data().collect(),
-        values: vec![Complex64::ZERO; size],
-        scratch: vec![
-            Complex64::ZERO;
-            transforms
-                .iter()
-                .map(|plan| plan.get_inplace_scratch_len())
-                .sum()
-        ],
-        transforms,
-        synthesiser: Synthesiser::new(&source.view),
+fn read(_: &mut Section, _: &Source) -> Result<Plan> {
+    let profile = Profile {
+        effect: Effect::Recodes,
+        ..Profile::default()
     };
-    cloned(
-        Profile {
-            effect: Effect::Recodes,
-            ..Profile::default()
-        },
-        spreader,
-    )
+    Ok(Plan::cloned(profile, Spreader::new))
 }
 
 #[derive(Clone)]
@@ -54,6 +33,28 @@ struct Spreader {
 }
 
 impl Spreader {
+    fn new(source: &Source) -> Self {
+        let size = source.signal.data_tones();
+        let mut planner = FftPlanner::new();
+        let transforms = [
+            planner.plan_fft_forward(size),
+            planner.plan_fft_inverse(size),
+        ];
+        Self {
+            data: source.signal.data().collect(),
+            values: vec![Complex64::ZERO; size],
+            scratch: vec![
+                Complex64::ZERO;
+                transforms
+                    .iter()
+                    .map(|plan| plan.get_inplace_scratch_len())
+                    .sum()
+            ],
+            transforms,
+            synthesiser: Synthesiser::new(&source.view),
+        }
+    }
+
     fn transform(&mut self, which: usize, tones: &mut [Complex64]) {
         let scale = (self.data.len() as f64).sqrt().recip();
         for (value, tone) in self.values.iter_mut().zip(&*self.data) {

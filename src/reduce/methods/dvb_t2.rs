@@ -4,11 +4,10 @@
 //! as the first tone to fill allows. Like the standard it sees no oversampling, and sends its last
 //! state, whatever the peak.
 
-use std::sync::Arc;
-
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Listing, Method, Outcome, Profile, Reducer, Reservation, Status, aim};
+use crate::reduce::reservation::Reservation;
+use crate::reduce::{Limits, Listing, Method, Outcome, Plan, Profile, Reducer, Status, aim};
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser};
 
 pub fn listing() -> Listing {
@@ -27,19 +26,26 @@ pub fn listing() -> Listing {
         .with_usual_oversampling(1)
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
-    if !Reservation::has_average_limit(section, source) {
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
+    if !Limits::has_average_limit(section, source) {
         section.or("target_db", 10.37);
     }
     section.or("tone_limit_db", 10);
-    Ok(Arc::new(DvbT2 {
-        reservation: Reservation::read_limits(section, source)?,
-        iterations: section.or("iterations", 10).whole(1..=1000)? as u32,
-        margin: section
-            .or("stop_margin", 0)
-            .number("an amplitude from 0 to 1", |margin| {
-                (0.0..=1.0).contains(&margin)
-            })?,
+    let limits = Limits::read_without_bounds(section, source)?;
+    let iterations = section.or("iterations", 10).whole(1..=1000)? as u32;
+    let margin = section
+        .or("stop_margin", 0)
+        .number("an amplitude from 0 to 1", |margin| {
+            (0.0..=1.0).contains(&margin)
+        })?;
+    let profile = Profile {
+        never_raises: false,
+        ..limits.profile()
+    };
+    Ok(limits.plan(profile, move |reservation| DvbT2 {
+        reservation,
+        iterations,
+        margin,
     }))
 }
 
@@ -51,17 +57,6 @@ struct DvbT2 {
 }
 
 impl Method for DvbT2 {
-    fn profile(&self) -> Profile {
-        Profile {
-            never_raises: false,
-            ..self.reservation.profile()
-        }
-    }
-
-    fn reservation(&self) -> Option<&Reservation> {
-        Some(&self.reservation)
-    }
-
     fn reducer(&self) -> Box<dyn Reducer + '_> {
         let Self { reservation, .. } = self;
         Box::new(Steps {

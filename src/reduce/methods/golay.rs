@@ -14,14 +14,14 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status};
 use crate::signal::{Complex64, DataTone, Power, Source, Symbol, Synthesiser, phasor};
 
 pub fn listing() -> Listing {
     Listing::new("golay", &[], read)
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     let data: Arc<[DataTone]> = source.signal.data().collect();
     let numbers: Vec<_> = data
         .iter()
@@ -62,20 +62,16 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         carried: Some(carried),
         ..Profile::default()
     };
-    let points = (0..1 << width)
-        .map(|steps| data[0].labelled(0) * phasor(steps, 1 << width))
-        .collect();
-    cloned(
-        profile,
-        Coder {
-            data,
-            order: order as usize,
-            width,
-            bits,
-            points,
-            synthesiser: Synthesiser::new(&source.view),
-        },
-    )
+    Ok(Plan::cloned(profile, move |source| Coder {
+        data: data.clone(),
+        order: order as usize,
+        width,
+        bits,
+        points: (0..1 << width)
+            .map(|steps| data[0].labelled(0) * phasor(steps, 1 << width))
+            .collect(),
+        synthesiser: Synthesiser::new(&source.view),
+    }))
 }
 
 #[derive(Clone)]

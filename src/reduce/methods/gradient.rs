@@ -10,17 +10,15 @@
 //! back on the reserved tones. `gradient` (Tellado) sums over the local peaks, with the μ at which
 //! one kernel takes a lone peak down to the target. Andgart (2005), Paper III, section 2.2.
 
-use std::sync::Arc;
-
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::reservation::Reservation;
-use crate::reduce::{Listing, Method, Outcome, Profile, Reducer, Status, aim};
+use crate::reduce::{Limits, Listing, Method, Outcome, Plan, Reducer, Status, aim};
 use crate::signal::{Complex64, Kind, Power, Samples, Source, Symbol, Synthesiser};
 use crate::stats::levels;
 
 pub fn gradient() -> Listing {
-    let keys = [Reservation::KEYS, aim::KEYS, &["iterations", "step"]];
+    let keys = [Limits::KEYS, aim::KEYS, &["iterations", "step"]];
     Listing::new("gradient", &keys, |section, source| {
         let is_allowed = |step| step > 0.0 && step <= 2.0;
         let step = section
@@ -34,22 +32,20 @@ pub fn gradient() -> Listing {
 pub fn pocs() -> Listing {
     Listing::new(
         "pocs",
-        &[Reservation::KEYS, aim::KEYS, &["iterations"]],
+        &[Limits::KEYS, aim::KEYS, &["iterations"]],
         |section, source| read(section, source, Rule::Projection, 100),
     )
     .on_reserved_tones()
 }
 
-fn read(
-    section: &mut Section,
-    source: &Source,
-    rule: Rule,
-    iterations: u32,
-) -> Result<Arc<dyn Method>> {
-    Reservation::require_target(section, source)?;
-    Ok(Arc::new(Gradient {
-        reservation: Reservation::read(section, source)?,
-        iterations: section.or("iterations", iterations).whole(1..=100_000)? as u32,
+fn read(section: &mut Section, source: &Source, rule: Rule, iterations: u32) -> Result<Plan> {
+    Limits::require_target(section, source)?;
+    let limits = Limits::read(section, source)?;
+    let iterations = section.or("iterations", iterations).whole(1..=100_000)? as u32;
+    let profile = limits.profile();
+    Ok(limits.plan(profile, move |reservation| Gradient {
+        reservation,
+        iterations,
         rule,
     }))
 }
@@ -67,14 +63,6 @@ struct Gradient {
 }
 
 impl Method for Gradient {
-    fn profile(&self) -> Profile {
-        self.reservation.profile()
-    }
-
-    fn reservation(&self) -> Option<&Reservation> {
-        Some(&self.reservation)
-    }
-
     fn reducer(&self) -> Box<dyn Reducer + '_> {
         let tones = vec![Complex64::ZERO; self.reservation.tones.len()];
         let samples = Samples::zeros(self.reservation.format);

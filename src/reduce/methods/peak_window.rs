@@ -4,42 +4,39 @@
 //! sample the deepest request holds. Haider (2006), section 2.5.
 
 use std::f64::consts::PI;
-use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::pilots::Pilots;
-use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, cloned, require_target};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, require_target};
 use crate::signal::{Analyser, Power, Source, Symbol};
 
 pub fn listing() -> Listing {
     Listing::new("peak-window", &[&["target_db", "aim_at", "window"]], read)
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     let (target, format) = (require_target(section)?, source.view.format);
     let length =
         section.or("window", 8).whole(1..=format.fft_size as u64)? as usize * format.oversampling;
     let shape = (0..length.div_ceil(2))
-        .map(|distance| (PI * distance as f64 / length as f64).cos().powi(2));
+        .map(move |distance| (PI * distance as f64 / length as f64).cos().powi(2));
     let profile = Profile {
-        never_raises: true,
+        // Putting the pilots back can lift a sample a little.
+        never_raises: source.signal.pilots().next().is_none(),
         target: Some(target),
         effect: Effect::Distorts,
         leaves_band: true,
         ..Profile::default()
     };
-    let pilots = Pilots::new(source);
-    cloned(
-        pilots.weaken(profile),
-        PeakWindow {
-            pilots,
-            target,
-            shape: shape.collect(),
-            dips: vec![0.0; format.samples()],
-            analyser: Analyser::new(&source.view),
-        },
-    )
+
+    Ok(Plan::cloned(profile, move |source| PeakWindow {
+        pilots: Pilots::new(source),
+        target,
+        shape: shape.clone().collect(),
+        dips: vec![0.0; format.samples()],
+        analyser: Analyser::new(&source.view),
+    }))
 }
 
 #[derive(Clone)]

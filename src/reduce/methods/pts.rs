@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{
-    Effect, Listing, Method, Outcome, Profile, Reducer, aim, cloned, good_enough, read_target,
+    Effect, Listing, Outcome, Plan, Profile, Reducer, aim, good_enough, read_target,
 };
 use crate::signal::random::Generator;
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, phasor};
@@ -26,7 +26,7 @@ enum Partition {
     Random,
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     let mut positions: Vec<_> = source.signal.data().map(|tone| tone.position).collect();
     let count = section
         .or("blocks", 4)
@@ -72,22 +72,23 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         side_bits: combinations.log2().ceil(),
         ..Profile::default()
     };
-    let part = Symbol::silent(&source.signal);
-    let search = Search {
-        target,
-        blocks: blocks[1..].into(),
-        turns: (0..phases as i64)
-            .map(|phase| phasor(phase, phases))
-            .collect(),
-        changes: vec![vec![part.samples.clone(); phases]; count - 1],
-        sums: vec![part.samples.clone(); count - 1],
-        quadrature: part.samples.clone(),
-        part,
-        synthesiser: Synthesiser::new(&source.view),
-        best: (Power::ZERO, 0),
-        tried: 0,
-    };
-    cloned(profile, search)
+    Ok(Plan::cloned(profile, move |source| {
+        let part = Symbol::silent(&source.signal);
+        Search {
+            target,
+            blocks: blocks[1..].into(),
+            turns: (0..phases as i64)
+                .map(|phase| phasor(phase, phases))
+                .collect(),
+            changes: vec![vec![part.samples.clone(); phases]; count - 1],
+            sums: vec![part.samples.clone(); count - 1],
+            quadrature: part.samples.clone(),
+            part,
+            synthesiser: Synthesiser::new(&source.view),
+            best: (Power::ZERO, 0),
+            tried: 0,
+        }
+    }))
 }
 
 #[derive(Clone)]

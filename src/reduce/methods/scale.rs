@@ -1,18 +1,16 @@
 //! `scale`: turn the data tones of a peaky symbol down, in steps that the receiver is told.
 //! Andgart (2005), section 1.3.
 
-use std::sync::Arc;
-
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, cloned, require_target};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, require_target};
 use crate::signal::{Decibels, Power, Source, Symbol, Synthesiser};
 
 pub fn listing() -> Listing {
     Listing::new("scale", &[&["target_db", "steps", "step_db"]], read)
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, _: &Source) -> Result<Plan> {
     let target = require_target(section)?;
     let steps = section.or("steps", 7).whole(1..=255)? as u32;
     let step = section
@@ -28,7 +26,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         side_bits,
         ..Profile::default()
     };
-    let scaler = Scaler {
+    Ok(Plan::cloned(profile, move |source| Scaler {
         target,
         gains: (0..=steps)
             .map(|steps| Decibels(-step * f64::from(steps)).amplitude().0)
@@ -36,8 +34,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         positions: source.signal.data().map(|tone| tone.position).collect(),
         data: Symbol::silent(&source.signal),
         synthesiser: Synthesiser::new(&source.view),
-    };
-    cloned(profile, scaler)
+    }))
 }
 
 #[derive(Clone)]

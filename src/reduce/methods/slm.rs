@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{
-    Effect, Listing, Method, Outcome, Profile, Reducer, aim, cloned, good_enough, read_target,
+    Effect, Listing, Outcome, Plan, Profile, Reducer, aim, good_enough, read_target,
 };
 use crate::signal::random::{Generator, Purpose};
 use crate::signal::{Complex64, Power, Source, Symbol, Synthesiser, Tone};
@@ -22,9 +22,28 @@ const TURNS: [Complex64; 4] = [
     Complex64::new(0.0, -1.0),
 ];
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, _: &Source) -> Result<Plan> {
     let candidates = section.or("candidates", 8).whole(1..=4096)?;
     let target = read_target(section)?;
+    let side_bits = f64::from(candidates.next_power_of_two().ilog2());
+    let profile = Profile {
+        never_raises: true,
+        target,
+        effect: Effect::Recodes,
+        side_bits,
+        ..Profile::default()
+    };
+    Ok(Plan::cloned(profile, move |source| Selector {
+        target,
+        patterns: patterns(source, candidates),
+        data: vec![Complex64::ZERO; source.signal.tones.len()],
+        trial: Symbol::silent(&source.signal),
+        synthesiser: Synthesiser::new(&source.view),
+    }))
+}
+
+/// For each candidate, the quarter turns of each tone.
+fn patterns(source: &Source, candidates: u64) -> Arc<[Vec<u8>]> {
     // The patterns are part of the method, so they do not follow the seed of the data.
     let turn = |candidate, tone: &Tone| match candidate > 0 && tone.carries_data() {
         true => {
@@ -40,25 +59,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
             .map(|tone| turn(candidate, tone))
             .collect()
     });
-    let side_bits = f64::from(candidates.next_power_of_two().ilog2());
-    let profile = Profile {
-        never_raises: true,
-        target,
-        effect: Effect::Recodes,
-        side_bits,
-        ..Profile::default()
-    };
-    let trial = Symbol::silent(&source.signal);
-    cloned(
-        profile,
-        Selector {
-            target,
-            patterns: patterns.collect(),
-            data: trial.tones.clone(),
-            trial,
-            synthesiser: Synthesiser::new(&source.view),
-        },
-    )
+    patterns.collect()
 }
 
 #[derive(Clone)]

@@ -9,13 +9,13 @@
 //!
 //! operations; the paper's B + Bi is a misprint. The full search tracks all M samples and sorts none.
 
-use std::sync::Arc;
-
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::reservation::Reservation;
 use crate::reduce::solver::GrowingCholesky;
 use crate::reduce::{
-    Listing, Method, Outcome, Profile, Reducer, Reservation, Status, aim, good_enough,
+    Limits, Listing, Method, Outcome, Plan, Profile, Reducer, Status, aim, good_enough,
+    iteration_stages,
 };
 use crate::signal::{Complex64, Kind, Power, Samples, Source, Symbol, Synthesiser};
 
@@ -35,11 +35,13 @@ pub fn listing() -> Listing {
     Listing::new("tracked-set", &keys, read).on_reserved_tones()
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     if source.view.format.kind != Kind::Real {
         return Err(section.refuse("method", "is for real signals", "use `active-set`"));
     }
-    let reservation = Reservation::read_limits(section, source)?;
+    let limits = Limits::read_without_bounds(section, source)?;
+    // Its count of operations depends on the kernel, so this method has nothing left to build.
+    let reservation = limits.reservation(source);
     let mut kernel = Samples::zeros(reservation.format);
     reservation.synthesiser().synthesise(
         &reservation
@@ -55,7 +57,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         &mut offsets,
     );
     let extrema = section.or("extrema", 15).whole(1..=10_000)?;
-    Ok(Arc::new(Tracked {
+    let method = Tracked {
         reservation,
         iterations: section.or("iterations", 3).whole(1..=1000)? as u32,
         neighbours: section
@@ -63,7 +65,14 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
             .whole(0..=extrema)? as usize,
         extrema: extrema as usize,
         offsets: offsets.into_iter().map(|(_, n)| n).collect(),
-    }))
+    };
+    let profile = Profile {
+        stages: iteration_stages(method.iterations),
+        never_raises: false,
+        operations: Some(method.operations()),
+        ..limits.profile()
+    };
+    Ok(Plan::new(profile, move |_| Ok(method.clone())))
 }
 
 /// As magnitude and index, falling.
@@ -84,6 +93,7 @@ fn largest_extrema(samples: &Samples, count: usize, found: &mut Vec<(f64, usize)
     found.truncate(count);
 }
 
+#[derive(Clone)]
 struct Tracked {
     reservation: Reservation,
     iterations: u32,
@@ -120,22 +130,6 @@ impl Tracked {
 }
 
 impl Method for Tracked {
-    fn profile(&self) -> Profile {
-        let stages = (1..=self.iterations)
-            .map(|number| format!("iteration-{number}"))
-            .collect();
-        Profile {
-            stages,
-            never_raises: false,
-            operations: Some(self.operations()),
-            ..self.reservation.profile()
-        }
-    }
-
-    fn reservation(&self) -> Option<&Reservation> {
-        Some(&self.reservation)
-    }
-
     fn reducer(&self) -> Box<dyn Reducer + '_> {
         let direction = Samples::zeros(self.reservation.format);
         Box::new(Tracker {

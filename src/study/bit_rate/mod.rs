@@ -63,11 +63,7 @@ impl BitRate {
             .or("clip_probability", 2e-4)
             .number_in(1e-15..=0.5)?;
         let given_gain = receiver.optional_number("par_gain_db", -60.0..=60.0)?;
-        let system = System {
-            source: Arc::new(unreserved),
-            method: None,
-            stream: None,
-        };
+        let system = System::plain(Arc::new(unreserved));
         let plain = ParStudy {
             system,
             settings: ParSettings {
@@ -97,10 +93,15 @@ impl BitRate {
     /// In Mbit/s.
     fn rate(&self, study: &ParStudy, raised: f64) -> f64 {
         let signal = &study.system.source.signal;
-        let kept = study.system.profile().carried.map_or(1.0, |masks| {
-            f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>())
-                / f64::from(signal.data().map(|tone| tone.bits()).sum::<u32>())
-        });
+        let kept = study
+            .system
+            .profile()
+            .carried
+            .as_ref()
+            .map_or(1.0, |masks| {
+                f64::from(masks.iter().map(|mask| mask.count_ones()).sum::<u32>())
+                    / f64::from(signal.data().map(|tone| tone.bits()).sum::<u32>())
+            });
         signal
             .data()
             .map(|tone| self.bits(signal.tones[tone.position].number, raised))

@@ -13,7 +13,7 @@ use crate::input::{Breakpoints, GAINS, Section};
 use crate::link::{Amplifier, TransmitChain};
 use crate::signal::{Complex64, Decibels, Dft, Power, Signal, bin};
 use crate::stats::{Events, FixedSum, Mean, merge_by_field};
-use crate::transmit::System;
+use crate::transmit::{System, Transmitter};
 
 /// `sdr.csv` gives the share of symbols under each of these ratios, in dB.
 const RATIOS_DB: [f64; 5] = [20.0, 30.0, 40.0, 50.0, 60.0];
@@ -130,7 +130,7 @@ impl Distortion {
         format.kind.bins(format.samples())
     }
 
-    fn tally(&self, indices: Range<u64>) -> Sums {
+    fn tally(&self, transmitter: &Transmitter, indices: Range<u64>) -> Sums {
         let (signal, view) = (self.signal(), &self.system.source.view);
         let (size, lines): (_, Vec<_>) = (view.format.samples(), view.main_lines().collect());
         let share = signal.format.kind.bin_share();
@@ -145,7 +145,7 @@ impl Distortion {
             poor_by_tone: vec![vec![0; ratios.len()]; signal.data_tones()],
             ..Sums::default()
         };
-        let mut sender = self.system.sender();
+        let mut sender = transmitter.sender();
         let mut transform = Dft::new(size);
         let mut output = sender.symbol.samples.clone();
         let mut bins = Vec::new();
@@ -244,7 +244,8 @@ impl Study for Distortion {
     };
 
     fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Sums>> {
-        in_parallel(|indices| self.tally(indices))
+        let transmitter = Transmitter::new(&self.system)?;
+        in_parallel(move |indices| self.tally(&transmitter, indices))
     }
 
     fn findings(&self, sums: &Sums) -> Findings {

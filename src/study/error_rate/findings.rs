@@ -4,12 +4,13 @@ use super::{ErrorRate, Errors};
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::Power;
 use crate::study::{Findings, Quantity};
+use crate::transmit::Transmitter;
 
 impl ErrorRate {
-    pub(super) fn conclude(&self, errors: &Errors) -> Findings {
+    pub(super) fn conclude(&self, errors: &Errors, transmitter: &Transmitter) -> Findings {
         let signal = self.signal();
         let carried = self.carried();
-        let powers = self.received_powers();
+        let powers = self.received_powers(transmitter);
         let ratios = powers.map(|power| Power(power / self.noise_power(powers)).decibels().0);
         let ber = errors.bits.share(errors.symbols, self.bits());
         let ser = errors.tones.share(

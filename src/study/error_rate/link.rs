@@ -8,7 +8,7 @@ use crate::link::channel::Tail;
 use crate::link::{Receiver, ReceiverKind};
 use crate::signal::random::Purpose;
 use crate::signal::{Complex64, Dft, Kind, bin};
-use crate::transmit::Sender;
+use crate::transmit::{Sender, Transmitter};
 
 pub(super) struct Link<'a> {
     study: &'a ErrorRate,
@@ -26,7 +26,11 @@ pub(super) struct Link<'a> {
 }
 
 impl<'a> Link<'a> {
-    pub(super) fn new(study: &'a ErrorRate, noise_power: f64) -> Self {
+    pub(super) fn new(
+        study: &'a ErrorRate,
+        transmitter: &'a Transmitter,
+        noise_power: f64,
+    ) -> Self {
         let (signal, view) = (study.signal(), &study.system.source.view);
         let variance = noise_power * signal.format.fft_size as f64;
         let mut transform = Dft::new(signal.format.fft_size);
@@ -35,7 +39,7 @@ impl<'a> Link<'a> {
             .filter(|_| study.receiver != ReceiverKind::Plain);
         Self {
             study,
-            sender: study.system.sender(),
+            sender: transmitter.sender(),
             receiver: clipper.map(|clipper| {
                 Receiver::new(
                     study.receiver,

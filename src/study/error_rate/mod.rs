@@ -15,7 +15,7 @@ use crate::link::channel::{self};
 use crate::link::{Amplifier, ReceiverKind};
 use crate::signal::{Complex64, Decibels, Dft, Kind, Signal, bin};
 use crate::stats::{Events, Mean, merge_by_field};
-use crate::transmit::{Sender, System};
+use crate::transmit::{Sender, System, Transmitter};
 
 /// The power sent, which Eb/N0 counts, is found from this many samples.
 const SAMPLES_FOR_POWER: usize = 1 << 21;
@@ -161,7 +161,7 @@ impl ErrorRate {
 
     /// For each data tone, the bits of its label that count.
     fn carried(&self) -> Vec<u32> {
-        self.system.profile().carried.map_or_else(
+        self.system.profile().carried.as_ref().map_or_else(
             || {
                 self.signal()
                     .data()
@@ -191,7 +191,7 @@ impl ErrorRate {
     }
 
     /// The mean received power in a data tone's bin, and the received energy of a bit on that scale.
-    fn received_powers(&self) -> [f64; 2] {
+    fn received_powers(&self, transmitter: &Transmitter) -> [f64; 2] {
         let (signal, scales) = (self.signal(), self.tone_scales());
         let size = signal.format.fft_size;
         let gains = Dft::new(signal.format.fft_size).of_taps(&self.taps);
@@ -218,7 +218,7 @@ impl ErrorRate {
         let sent = mean(&|_, power| power);
         let received = mean(&|position, power| power * gain(position));
 
-        let mut sender = self.system.sender();
+        let mut sender = transmitter.sender();
         let symbols = SAMPLES_FOR_POWER
             .div_ceil(signal.format.samples())
             .min(4096) as u64;
@@ -302,8 +302,9 @@ impl Study for ErrorRate {
     };
 
     fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Errors>> {
-        let noise_power = self.noise_power(self.received_powers());
-        in_parallel(move |indices| Link::new(self, noise_power).tally(indices))
+        let transmitter = Transmitter::new(&self.system)?;
+        let noise_power = self.noise_power(self.received_powers(&transmitter));
+        in_parallel(move |indices| Link::new(self, &transmitter, noise_power).tally(indices))
     }
 
     fn end_round(&self, errors: &mut Errors, conditions: Conditions) -> bool {
@@ -319,6 +320,9 @@ impl Study for ErrorRate {
     }
 
     fn findings(&self, errors: &Errors) -> Findings {
-        self.conclude(errors)
+        self.conclude(
+            errors,
+            &Transmitter::new(&self.system).expect("it was built for the run"),
+        )
     }
 }

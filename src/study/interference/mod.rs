@@ -16,7 +16,7 @@ use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::random::Purpose;
 use crate::signal::{Complex64, Dft, Kind, Power, Signal, bin, phasor};
 use crate::stats::{Mean, merge_by_field};
-use crate::transmit::System;
+use crate::transmit::{System, Transmitter};
 
 pub struct Interference {
     system: System,
@@ -85,11 +85,11 @@ impl Interference {
     }
 
     /// Scaled so that a tone of value 1 has 1 in its bin.
-    fn tally(&self, indices: Range<u64>, formula: &[f64]) -> Powers {
+    fn tally(&self, transmitter: &Transmitter, indices: Range<u64>, formula: &[f64]) -> Powers {
         let source = &self.system.source;
         let size = self.signal().format.fft_size;
         let prefix = self.signal().prefix;
-        let mut sender = self.system.sender();
+        let mut sender = transmitter.sender();
         let mut transform = Dft::new(size);
         let mut tail = Tail::new(&self.taps, prefix);
         let mut block = |index: u64, transform: &mut Dft| -> Vec<Complex64> {
@@ -161,8 +161,9 @@ impl Study for Interference {
     };
 
     fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Powers>> {
+        let transmitter = Transmitter::new(&self.system)?;
         let formula = self.formula();
-        in_parallel(move |indices| self.tally(indices, &formula))
+        in_parallel(move |indices| self.tally(&transmitter, indices, &formula))
     }
 
     fn findings(&self, powers: &Powers) -> Findings {

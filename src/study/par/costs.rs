@@ -228,18 +228,15 @@ impl ParTally {
         let data_tones = signal.tones.iter().filter(|tone| tone.carries_data());
         let data_power: f64 = data_tones.map(|tone| tone.load.mean_power().0).sum();
         let bits: u32 = signal.data().map(|tone| tone.bits()).sum();
-        let carried = system.profile().carried.map_or(bits, |masks| {
+        let carried = system.profile().carried.as_ref().map_or(bits, |masks| {
             masks.iter().map(|mask| mask.count_ones()).sum()
         });
         let target = system.profile().target;
-        let margins = system
-            .reservation()
-            .into_iter()
-            .flat_map(|reservation| &reservation.tones)
-            .filter_map(|tone| {
-                let mean = Power(sums.mean(sums.tone(tone.position).power_change.value()));
-                Some(tone.average_limit?.0 - mean.decibels().0)
-            });
+        let average_limits = system.profile().average_limits.iter().flatten();
+        let margins = average_limits.map(|&(position, limit)| {
+            let mean = Power(sums.mean(sums.tone(position).power_change.value()));
+            limit.0 - mean.decibels().0
+        });
         Costs {
             failures: self.failures,
             mask_margin: self

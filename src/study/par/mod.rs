@@ -34,7 +34,7 @@ use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Power, Tilts};
 use crate::stats::{Counts, Curve, Merge, Metric, WeightedCounts, Withheld, levels};
-use crate::transmit::System;
+use crate::transmit::{System, Transmitter};
 
 /// Under importance sampling, `weighted` has all symbols, and the other sums those with no tilt.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -158,7 +158,7 @@ impl ParStudy {
             .div_ceil(JOBS_PER_THREAD * rayon::current_num_threads());
         let tallies = items
             .par_chunks(job_size.max(1))
-            .map(|items| work(Refiner::new(&self.system, tools, rules), items));
+            .map(|items| work(Refiner::new(tools, rules), items));
         tallies.try_reduce(ParTally::default, |mut sum, part| {
             sum.merge(&part);
             Ok(sum)
@@ -204,7 +204,8 @@ impl Study for ParStudy {
         indices: Range<u64>,
         conditions: Conditions<'a>,
     ) -> Result<Tallier<'a, ParTally>> {
-        let tools = Tools::new(&self.system, self.settings.reference);
+        let transmitter = Transmitter::new(&self.system)?;
+        let tools = Tools::new(transmitter, self.settings.reference);
         if let Some(stream) = &self.system.stream {
             return Ok(Box::new(move |indices, so_far| {
                 let rules = self.rules(so_far, &tools, true);

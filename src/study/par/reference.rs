@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::reduce::Status;
 use crate::signal::{Power, Samples, Symbol, Synthesiser};
-use crate::transmit::System;
+use crate::transmit::Transmitter;
 
 /// The mean power sent is found from this many touched symbols, among so many samples at most.
 const TOUCHED: u64 = 4096;
@@ -53,9 +53,10 @@ pub struct StagePowers(Option<Vec<Power>>);
 impl StagePowers {
     /// The mean power sent must be known before anything is counted. It comes from the first symbols
     /// of the seed, so that every shard of a run has the same.
-    pub fn new(reference: Reference, system: &System) -> Self {
+    pub fn new(reference: Reference, transmitter: &Transmitter) -> Self {
+        let system = &transmitter.system;
         let mut changes = vec![0.0; system.stages_sent().len()];
-        let method = match (reference, &system.method) {
+        let method = match (reference, &transmitter.method) {
             (Reference::Symbol, _) => return Self(None),
             (Reference::Transmitted, Some(method)) => method,
             _ => return Self(Some(vec![Power(1.0)])),

@@ -12,7 +12,7 @@ use crate::link::Stream;
 use crate::reduce::{Bounds, Outcome, Reducer, Status};
 use crate::signal::{Power, Samples, Source, Symbol, Synthesiser, Tilts};
 use crate::stats::{Exceedances, Weight};
-use crate::transmit::System;
+use crate::transmit::Transmitter;
 
 /// What holds throughout one round.
 pub struct Rules {
@@ -32,20 +32,23 @@ pub struct Rules {
 
 /// Transforms that are planned once, and cloned for each thread.
 pub struct Tools {
+    transmitter: Transmitter,
     pub powers: StagePowers,
     synthesiser: Synthesiser,
     clip_meter: Option<ClipMeter>,
 }
 
 impl Tools {
-    pub fn new(system: &System, reference: Reference) -> Self {
+    pub fn new(transmitter: Transmitter, reference: Reference) -> Self {
+        let system = &transmitter.system;
         Self {
-            powers: StagePowers::new(reference, system),
+            powers: StagePowers::new(reference, &transmitter),
             synthesiser: Synthesiser::new(&system.source.view),
             clip_meter: system
                 .profile()
                 .target
                 .map(|level| ClipMeter::new(&system.source, level)),
+            transmitter,
         }
     }
 }
@@ -72,14 +75,15 @@ pub struct Refiner<'a> {
 }
 
 impl<'a> Refiner<'a> {
-    pub fn new(system: &'a System, tools: &'a Tools, rules: &'a Rules) -> Self {
+    pub fn new(tools: &'a Tools, rules: &'a Rules) -> Self {
+        let Transmitter { system, method, .. } = &tools.transmitter;
         Self {
             source: &system.source,
             rules,
             powers: &tools.powers,
             synthesiser: tools.synthesiser.clone(),
-            reducer: system.method.as_ref().map(|method| method.reducer()),
-            bounds: system.method.as_ref().and_then(|method| method.bounds()),
+            reducer: method.as_ref().map(|method| method.reducer()),
+            bounds: method.as_ref().and_then(|method| method.bounds()),
             meter: rules.tallies_costs.then(|| CostMeter::new(system)),
             clip_meter: tools
                 .clip_meter

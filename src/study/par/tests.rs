@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::backend::Scanners;
-use crate::reduce::{Effect, Method, Outcome, Profile, Reducer, Status};
+use crate::reduce::{Effect, Outcome, Plan, Profile, Reducer, Status};
 use crate::signal::{Decibels, Kind, Source, Symbol};
 use crate::stats::Metric;
 use crate::testing::full_band;
@@ -16,21 +16,6 @@ const SYMBOLS: u64 = 6000;
 struct Distort {
     gain: f64,
     offset: f64,
-}
-
-impl Method for Distort {
-    fn profile(&self) -> Profile {
-        Profile {
-            never_raises: false,
-            leaves_band: true,
-            effect: Effect::Distorts,
-            ..Profile::default()
-        }
-    }
-
-    fn reducer(&self) -> Box<dyn Reducer + '_> {
-        Box::new(*self)
-    }
 }
 
 impl Reducer for Distort {
@@ -56,6 +41,11 @@ impl Reducer for Distort {
 
 fn study(method: Distort) -> ParStudy {
     let source = Arc::new(Source::new(full_band(Kind::Real, 64, 2), 1));
+    let profile = Profile {
+        leaves_band: true,
+        effect: Effect::Distorts,
+        ..Profile::default()
+    };
     let settings = ParSettings {
         retire_after: 50,
         cost_symbols: 2000,
@@ -64,7 +54,7 @@ fn study(method: Distort) -> ParStudy {
     ParStudy {
         system: System {
             source,
-            method: Some(Arc::new(method)),
+            method: Some(Arc::new(Plan::cloned(profile, move |_| method))),
             stream: None,
         },
         settings,

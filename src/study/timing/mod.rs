@@ -15,7 +15,7 @@ use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::random::Purpose;
 use crate::signal::{Complex64, Decibels, Kind};
 use crate::stats::{Events, Mean};
-use crate::transmit::System;
+use crate::transmit::{System, Transmitter};
 
 /// A trial spans at most this many symbols, the channel's memory included.
 const SYMBOLS_PER_TRIAL: u64 = 8;
@@ -76,8 +76,13 @@ impl Timing {
     }
 
     /// By estimator, how often each candidate was chosen.
-    fn tally(&self, estimators: &Estimators, indices: Range<u64>) -> Vec<Vec<u64>> {
-        let (source, mut sender) = (&self.system.source, self.system.sender());
+    fn tally(
+        &self,
+        transmitter: &Transmitter,
+        estimators: &Estimators,
+        indices: Range<u64>,
+    ) -> Vec<Vec<u64>> {
+        let (source, mut sender) = (&self.system.source, transmitter.sender());
         let size = source.signal.format.fft_size;
         let prefix = source.signal.prefix;
         let mut chosen = vec![vec![0; size + prefix]; NAMES.len()];
@@ -135,6 +140,7 @@ impl Study for Timing {
     };
 
     fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Self::Tally>> {
+        let transmitter = Transmitter::new(&self.system)?;
         let signal = &self.system.source.signal;
         let estimators = Estimators::new(
             signal.format.fft_size,
@@ -143,7 +149,7 @@ impl Study for Timing {
             self.noise,
             self.prefilter_length,
         );
-        in_parallel(move |indices| self.tally(&estimators, indices))
+        in_parallel(move |indices| self.tally(&transmitter, &estimators, indices))
     }
 
     fn findings(&self, chosen: &Self::Tally) -> Findings {

@@ -17,7 +17,7 @@ use crate::scenario::Scenario;
 use crate::signal::symbol_file::{self, UserSymbol};
 use crate::signal::{Amplitude, Power, Symbol, Synthesiser};
 use crate::study::par::Reference;
-use crate::transmit::System;
+use crate::transmit::{System, Transmitter};
 
 const FILES: [&str; 3] = ["par.csv", "transmitted.csv", "samples.csv"];
 /// Those of a method that works on samples are kept: 2 GiB of memory.
@@ -132,6 +132,7 @@ impl<'a> Reduce<'a> {
             .transpose()?;
 
         let point = point.with_target(point.find_target()?)?;
+        let transmitter = Transmitter::new(&point.system)?;
         let total = symbols.len() as u64;
         let synthesiser = Synthesiser::new(&source.view);
         let (mut symbols, mut reduced) = (symbols.into_iter(), Vec::new());
@@ -140,7 +141,7 @@ impl<'a> Reduce<'a> {
                 .by_ref()
                 .take(64 * rayon::current_num_threads())
                 .collect();
-            reduced.par_extend(reduce_each(&point.system, &synthesiser, unit, some));
+            reduced.par_extend(reduce_each(&transmitter, &synthesiser, unit, some));
             (self.observer)(Event::Progress {
                 done: reduced.len() as u64,
                 total,
@@ -265,18 +266,19 @@ fn refer(symbols: &mut [ReducedSymbol], reference: Reference) {
 }
 
 fn reduce_each(
-    system: &System,
+    transmitter: &Transmitter,
     synthesiser: &Synthesiser,
     Amplitude(unit): Amplitude,
     symbols: Vec<UserSymbol>,
 ) -> impl ParallelIterator<Item = ReducedSymbol> {
+    let system = &transmitter.system;
     let kept_samples = if system.profile().effect == Effect::Distorts {
         system.source.view.format.samples()
     } else {
         0
     };
     let workspace = || {
-        let reducer = system.method.as_ref().map(|method| method.reducer());
+        let reducer = transmitter.method.as_ref().map(|method| method.reducer());
         (
             synthesiser.clone(),
             reducer,

@@ -19,28 +19,26 @@ mod kernel;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 use self::descent::Descent;
 use self::kernel::Kernel;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::polygon::Polygon;
 use crate::reduce::reservation::{Reservation, ReservedTone};
-use crate::reduce::{Listing, Method, Profile, Reducer, aim};
-use crate::signal::Source;
+use crate::reduce::{Limits, Listing, Method, Plan, Profile, Reducer, aim, iteration_stages};
+use crate::signal::{Amplitude, Source};
 
 pub fn listing() -> Listing {
     let keys = [
-        Reservation::KEYS,
+        Limits::KEYS,
         aim::KEYS,
         &["iterations", "polygon", "at_limit", "kernel"],
     ];
     Listing::new("active-set", &keys, read).on_reserved_tones()
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
-    let reservation = Reservation::read(section, source)?;
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
+    let limits = Limits::read(section, source)?;
     let variant = Variant {
         iterations: section.or("iterations", 4).whole(1..=1000)? as u32,
         sides: section.or("polygon", 8).whole(3..=1024)? as usize,
@@ -51,15 +49,21 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
             .or("kernel", "plain")
             .choice("a kernel", &[("plain", false), ("weighted", true)])?,
     };
-    let is_limited = |tone: &ReservedTone| tone.limit.0.is_finite();
+    let is_limited = |limit: &Amplitude| limit.0.is_finite();
     if variant.is_weighted
-        && reservation.tones.iter().any(is_limited)
-        && !reservation.tones.iter().all(is_limited)
+        && limits.peak.iter().any(is_limited)
+        && !limits.peak.iter().all(is_limited)
     {
         let cause = "is weighted by the limits, but some tones have none";
         return Err(section.refuse("kernel", cause, "give every tone a finite limit"));
     }
-    Ok(Arc::new(ActiveSet::new(reservation, variant)))
+    let profile = Profile {
+        stages: iteration_stages(variant.iterations),
+        ..limits.profile()
+    };
+    Ok(limits.plan(profile, move |reservation| {
+        ActiveSet::new(reservation, variant)
+    }))
 }
 
 #[derive(Clone, Copy)]
@@ -98,19 +102,6 @@ impl ActiveSet {
 }
 
 impl Method for ActiveSet {
-    fn profile(&self) -> Profile {
-        Profile {
-            stages: (1..=self.variant.iterations)
-                .map(|number| format!("iteration-{number}"))
-                .collect(),
-            ..self.reservation.profile()
-        }
-    }
-
-    fn reservation(&self) -> Option<&Reservation> {
-        Some(&self.reservation)
-    }
-
     fn reducer(&self) -> Box<dyn Reducer + '_> {
         Box::new(Descent::new(self))
     }

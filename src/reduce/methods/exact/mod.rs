@@ -15,15 +15,13 @@ mod solve;
 #[cfg(test)]
 mod tests;
 
-use std::sync::Arc;
-
 use self::shape::Shape;
 use self::solve::Solve;
 use super::active_set::{ActiveSet, Variant};
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::reservation::Reservation;
-use crate::reduce::{Listing, Method, Profile, Reducer, aim};
+use crate::reduce::{Limits, Listing, Method, Plan, Profile, Reducer, aim};
 use crate::signal::Source;
 
 /// The solvers' memory grows as the square of this, and their time as the cube or more.
@@ -32,7 +30,7 @@ const MOST_TONES: usize = 1024;
 pub fn lp() -> Listing {
     Listing::new(
         "lp",
-        &[Reservation::KEYS, aim::KEYS, &["polygon"]],
+        &[Limits::KEYS, aim::KEYS, &["polygon"]],
         |section, source| {
             let shape = Shape::polygon(section.or("polygon", 32).whole(3..=1024)? as usize);
             read(section, source, shape, Aim::Peak)
@@ -42,36 +40,41 @@ pub fn lp() -> Listing {
 }
 
 pub fn optimal() -> Listing {
-    Listing::new(
-        "optimal",
-        &[Reservation::KEYS, aim::KEYS],
-        |section, source| read(section, source, Shape::Circle, Aim::Peak),
-    )
+    Listing::new("optimal", &[Limits::KEYS, aim::KEYS], |section, source| {
+        read(section, source, Shape::Circle, Aim::Peak)
+    })
     .on_reserved_tones()
 }
 
 pub fn min_clip_energy() -> Listing {
     Listing::new(
         "min-clip-energy",
-        &[Reservation::KEYS, aim::KEYS],
+        &[Limits::KEYS, aim::KEYS],
         |section, source| {
-            Reservation::require_target(section, source)?;
+            Limits::require_target(section, source)?;
             read(section, source, Shape::Circle, Aim::ClipEnergy)
         },
     )
     .on_reserved_tones()
 }
 
-fn read(section: &mut Section, source: &Source, shape: Shape, aim: Aim) -> Result<Arc<dyn Method>> {
-    let reservation = Reservation::read(section, source)?;
-    if reservation.tones.len() > MOST_TONES {
+fn read(section: &mut Section, source: &Source, shape: Shape, aim: Aim) -> Result<Plan> {
+    let limits = Limits::read(section, source)?;
+    if limits.peak.len() > MOST_TONES {
         let cause = format!(
             "can solve for {MOST_TONES} reserved tones, and there are {}",
-            reservation.tones.len()
+            limits.peak.len()
         );
         return Err(section.refuse("method", &cause, "reserve fewer, or use `active-set`"));
     }
-    Ok(Arc::new(Exact::new(reservation, shape, aim)))
+    let profile = Profile {
+        never_raises: aim == Aim::Peak,
+        is_costly: matches!(shape, Shape::Circle),
+        ..limits.profile()
+    };
+    Ok(limits.plan(profile, move |reservation| {
+        Exact::new(reservation, shape.clone(), aim)
+    }))
 }
 
 /// What is made least where no target can be reached.
@@ -110,18 +113,6 @@ impl Exact {
 }
 
 impl Method for Exact {
-    fn profile(&self) -> Profile {
-        Profile {
-            never_raises: self.aim == Aim::Peak,
-            is_costly: matches!(self.shape, Shape::Circle),
-            ..self.reservation.profile()
-        }
-    }
-
-    fn reservation(&self) -> Option<&Reservation> {
-        Some(&self.reservation)
-    }
-
     fn reducer(&self) -> Box<dyn Reducer + '_> {
         Box::new(Solve::new(self))
     }

@@ -4,6 +4,7 @@ use std::f64::consts::PI;
 
 use crate::signal::{Complex64, phasor};
 
+#[derive(Clone)]
 pub enum Shape {
     Circle,
     /// The normal of each side.

@@ -199,7 +199,8 @@ proptest! {
     ) {
         let before = testing::symbol(&source, 0);
         let run = |lines: &str, corner: f64| {
-            let method = method(&source, &format!("{lines}\ntone_limit_db = {limit_db}"));
+            let plan = testing::plan(&source, &format!("{lines}\ntone_limit_db = {limit_db}"));
+            let method = plan.build(&source).unwrap();
             let (after, outcome) = reduced(&*method, &before, None);
             assert_ne!(outcome.status, Status::Failed, "{lines}");
             for (position, value) in after.tones.iter().enumerate() {
@@ -212,7 +213,7 @@ proptest! {
             Synthesiser::new(&source.view).synthesise(&after.tones, &mut error);
             error.add_scaled(-1.0, &after.samples);
             assert!(error.peak().0 < 1e-16, "{lines}: the samples are not those of the tones");
-            assert!(!method.profile().never_raises || crest(&after) <= crest(&before));
+            assert!(!plan.profile.never_raises || crest(&after) <= crest(&before));
             crest(&after)
         };
         let optimal = run("method = 'optimal'", 1.0);

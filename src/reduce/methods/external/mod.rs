@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use self::likeness::{Likeness, check_original};
 use crate::error::{Error, Result};
 use crate::input::{Entry, Section};
-use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, cloned};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status};
 use crate::report::hex;
 use crate::signal::symbol_file::{Contents, SymbolFile, UserSymbol};
 use crate::signal::{Analyser, Complex64, Kind, Power, Source, Symbol, Synthesiser};
@@ -23,7 +23,7 @@ pub fn listing() -> Listing {
 /// A tone that moved by less was only rounded, as by single precision or a short CSV field.
 const ROUNDING: f64 = 1e-4;
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     let path = path_of(section.required("file", r#""reduced.npy""#)?)?;
     let variable = section
         .optional("variable")
@@ -62,7 +62,10 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         stored_symbols: Some(answers.symbols.len() as u64),
         ..Profile::default()
     };
-    cloned(profile, Player::new(Arc::new(answers), source))
+    let answers = Arc::new(answers);
+    Ok(Plan::cloned(profile, move |source| {
+        Player::new(answers.clone(), source)
+    }))
 }
 
 fn path_of(entry: Entry) -> Result<PathBuf> {

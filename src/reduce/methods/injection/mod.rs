@@ -6,12 +6,10 @@
 
 mod search;
 
-use std::sync::Arc;
-
 use self::search::Search;
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Bounds, Effect, Listing, Method, Profile, Reducer, aim, read_target};
+use crate::reduce::{Bounds, Effect, Listing, Method, Plan, Profile, Reducer, aim, read_target};
 use crate::signal::{Complex64, DataTone, Power, Responses, Samples, Source};
 
 pub fn listing() -> Listing {
@@ -39,7 +37,7 @@ enum Outward {
     EvenTones,
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     let spacing = section
         .or("spacing", 1)
         .number("a spacing from 1 to 100", |spacing| {
@@ -85,26 +83,40 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
             "use it with `spacing = 1`, and 16-qam or more",
         ));
     }
-    let responses = Responses::new(&source.view);
-    let reach = lattices
-        .iter()
-        .map(|lattice| lattice.period * lattice.unit * responses.largest(lattice.position));
-    Ok(Arc::new(Injection {
-        iterations: section.or("iterations", 4).whole(1..=1000)? as u32,
-        target: read_target(section)?,
-        is_double: section
-            .or("shifts", "single")
-            .choice("a kind of step", &[("single", false), ("double", true)])?,
-        candidates: section
-            .optional("candidates")
-            .map(|mut entry| entry.whole(1..=1 << 20))
-            .transpose()?
-            .map(|count| count as usize),
-        has_bound: section.or("bounds", false).flag()?,
-        reach: reach.fold(0.0, f64::max),
-        blank: Samples::zeros(source.view.format),
-        lattices,
-        responses,
+    let iterations = section.or("iterations", 4).whole(1..=1000)? as u32;
+    let target = read_target(section)?;
+    let is_double = section
+        .or("shifts", "single")
+        .choice("a kind of step", &[("single", false), ("double", true)])?;
+    let candidates = section
+        .optional("candidates")
+        .map(|mut entry| entry.whole(1..=1 << 20));
+    let candidates = candidates.transpose()?.map(|count| count as usize);
+    let has_bound = section.or("bounds", false).flag()?;
+    let profile = Profile {
+        never_raises: true,
+        target,
+        effect: Effect::Recodes,
+        needs_points: true,
+        bounds: if has_bound { &["shift-bound"] } else { &[] },
+        ..Profile::default()
+    };
+    Ok(Plan::new(profile, move |source| {
+        let responses = Responses::new(&source.view);
+        let reach = lattices
+            .iter()
+            .map(|lattice| lattice.period * lattice.unit * responses.largest(lattice.position));
+        Ok(Injection {
+            iterations,
+            target,
+            is_double,
+            candidates,
+            has_bound,
+            reach: reach.fold(0.0, f64::max),
+            blank: Samples::zeros(source.view.format),
+            lattices: lattices.clone(),
+            responses,
+        })
     }))
 }
 
@@ -123,6 +135,7 @@ struct Injection {
 }
 
 /// One tone's constellation, continued over the plane.
+#[derive(Clone)]
 struct Lattice {
     position: usize,
     /// Half the distance between two points.
@@ -174,21 +187,6 @@ impl Lattice {
 }
 
 impl Method for Injection {
-    fn profile(&self) -> Profile {
-        Profile {
-            never_raises: true,
-            target: self.target,
-            effect: Effect::Recodes,
-            needs_points: true,
-            bounds: if self.has_bound {
-                &["shift-bound"]
-            } else {
-                &[]
-            },
-            ..Profile::default()
-        }
-    }
-
     fn reducer(&self) -> Box<dyn Reducer + '_> {
         Box::new(Search::new(self))
     }

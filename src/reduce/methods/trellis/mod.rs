@@ -16,7 +16,7 @@ use std::sync::Arc;
 use self::viterbi::Viterbi;
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Method, Outcome, Profile, Reducer, Status, aim, cloned};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status, aim};
 use crate::signal::{Complex64, DataTone, Power, Responses, Source, Symbol};
 
 pub fn listing() -> Listing {
@@ -40,7 +40,7 @@ enum Metric {
     DftAll,
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     let data: Arc<[DataTone]> = source.signal.data().collect();
     let sign_bit = |tone: &DataTone| Some(tone.constellation.square()?.columns() / 2);
     let Some(sign_bits) = data.iter().map(sign_bit).collect::<Option<Vec<_>>>() else {
@@ -93,23 +93,19 @@ fn read(section: &mut Section, source: &Source) -> Result<Arc<dyn Method>> {
         carried: Some(carried.collect()),
         ..Profile::default()
     };
-    let viterbi = Viterbi::new(
-        metric,
-        steps,
-        Arc::new(Responses::new(&source.view)),
-        source,
-    );
-    cloned(
-        profile,
-        Shaper {
-            data,
-            width,
-            fives,
-            is_opposite,
-            viterbi,
-            choices: Vec::new(),
-        },
-    )
+    Ok(Plan::cloned(profile, move |source| Shaper {
+        data: data.clone(),
+        width,
+        fives,
+        is_opposite,
+        viterbi: Viterbi::new(
+            metric,
+            steps,
+            Arc::new(Responses::new(&source.view)),
+            source,
+        ),
+        choices: Vec::new(),
+    }))
 }
 
 #[derive(Clone)]
