@@ -142,9 +142,12 @@ pub fn try_plan(source: &Source, reduction: &str) -> Option<Plan> {
 }
 
 pub fn reduced(method: &dyn Method, symbol: &Symbol, floor: Option<Power>) -> (Symbol, Outcome) {
-    let mut symbol = symbol.clone();
-    let outcome = method.reducer().reduce(&mut symbol, floor, &mut |_| ());
-    (symbol, outcome)
+    let mut batch = [symbol.clone()];
+    let outcomes = method
+        .reducer()
+        .reduce_batch(&mut batch, floor, &mut |_, _| ());
+    let [symbol] = batch;
+    (symbol, outcomes.unwrap()[0])
 }
 
 fn small_format() -> impl Strategy<Value = Format> {

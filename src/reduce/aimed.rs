@@ -75,7 +75,8 @@ impl Method for Aimed {
     fn reducer(&self) -> Box<dyn Reducer + '_> {
         Box::new(Aiming {
             reducer: self.method.reducer(),
-            seen: self.blank.clone(),
+            blank: &self.blank,
+            seen: Vec::new(),
             to_seen: self.to_seen.clone(),
             to_measured: self.to_measured.clone(),
             onward: self.onward.clone(),
@@ -85,22 +86,28 @@ impl Method for Aimed {
 
 struct Aiming<'a> {
     reducer: Box<dyn Reducer + 'a>,
-    seen: Symbol,
+    blank: &'a Symbol,
+    /// The batch in the method's own view.
+    seen: Vec<Symbol>,
     to_seen: Synthesiser,
     to_measured: Synthesiser,
     onward: Option<Onward>,
 }
 
 impl Reducer for Aiming<'_> {
-    fn reduce(
+    fn reduce_batch(
         &mut self,
-        symbol: &mut Symbol,
+        symbols: &mut [Symbol],
         _: Option<Power>,
-        stage: &mut dyn FnMut(&Symbol),
-    ) -> Outcome {
-        self.seen.tones.copy_from_slice(&symbol.tones);
-        self.seen.side.clone_from(&symbol.side);
-        self.to_seen.update(&mut self.seen);
+        stage: &mut dyn FnMut(usize, &Symbol),
+    ) -> Result<Vec<Outcome>> {
+        self.seen.resize_with(symbols.len(), || self.blank.clone());
+        for (seen, symbol) in self.seen.iter_mut().zip(&*symbols) {
+            seen.tones.copy_from_slice(&symbol.tones);
+            seen.side.clone_from(&symbol.side);
+            seen.index = symbol.index;
+            self.to_seen.update(seen);
+        }
         let mut take_over = |seen: &Symbol, symbol: &mut Symbol| {
             if symbol.tones != seen.tones {
                 symbol.tones.copy_from_slice(&seen.tones);
@@ -110,16 +117,20 @@ impl Reducer for Aiming<'_> {
                 }
             }
         };
-        let outcome = self.reducer.reduce(&mut self.seen, None, &mut |seen| {
+        let outcomes = self
+            .reducer
+            .reduce_batch(&mut self.seen, None, &mut |place, seen| {
+                take_over(seen, &mut symbols[place]);
+                stage(place, &symbols[place]);
+            })?;
+        for (seen, symbol) in self.seen.iter().zip(symbols) {
             take_over(seen, symbol);
-            stage(symbol);
-        });
-        take_over(&self.seen, symbol);
-        symbol.side.clone_from(&self.seen.side);
-        outcome
+            symbol.side.clone_from(&seen.side);
+        }
+        Ok(outcomes)
     }
 
-    fn undo(&mut self, received: &mut Symbol) {
-        self.reducer.undo(received);
+    fn undo_batch(&mut self, received: &mut [Symbol]) -> Result<()> {
+        self.reducer.undo_batch(received)
     }
 }

@@ -102,6 +102,7 @@ impl Chain {
             operations: None,
             stored_symbols: profiles().find_map(|profile| profile.stored_symbols),
             is_costly: profiles().any(|profile| profile.is_costly),
+            prefers_batches: profiles().any(|profile| profile.prefers_batches),
         }
     }
 }
@@ -130,61 +131,65 @@ impl Method for BuiltChain {
 struct Links<'a> {
     chain: &'a BuiltChain,
     reducers: Vec<Box<dyn Reducer + 'a>>,
-    undistorted: Vec<Complex64>,
+    /// Each symbol's tones before the first link that distorts.
+    undistorted: Vec<Vec<Complex64>>,
+}
+
+impl BuiltChain {
+    /// The outcome `so_far`, continued by the `own` one of a link that has left `symbol`.
+    fn continued(&self, so_far: Outcome, own: Outcome, link: &Profile, symbol: &Symbol) -> Outcome {
+        let status = match (so_far.status, own.status) {
+            (Status::Failed, _) | (_, Status::Failed) => Status::Failed,
+            (Status::Untouched, Status::Untouched) => Status::Untouched,
+            (_, own) if own != Status::Untouched && link.target <= self.target => own,
+            // The link's own target, if it has one, says nothing of the chain's.
+            _ => Outcome::judged(0, symbol.samples.peak(), self.target).status,
+        };
+        Outcome::after(so_far.iterations + own.iterations, status)
+    }
 }
 
 impl Reducer for Links<'_> {
-    fn reduce(
+    fn reduce_batch(
         &mut self,
-        symbol: &mut Symbol,
+        symbols: &mut [Symbol],
         floor: Option<Power>,
-        stage: &mut dyn FnMut(&Symbol),
-    ) -> Outcome {
+        stage: &mut dyn FnMut(usize, &Symbol),
+    ) -> Result<Vec<Outcome>> {
         let links = &self.chain.links;
         let first_to_distort = links
             .iter()
             .position(|(_, profile)| profile.effect == Effect::Distorts);
-        let (mut iterations, mut status) = (0, Status::Untouched);
+        let mut outcomes = vec![Outcome::UNTOUCHED; symbols.len()];
         for (number, reducer) in self.reducers.iter_mut().enumerate() {
             if Some(number) == first_to_distort {
-                self.undistorted.clone_from(&symbol.tones);
+                self.undistorted = symbols.iter().map(|symbol| symbol.tones.clone()).collect();
             }
             // What a link leaves just under the floor, a later one might lift over it.
             let later = &links[number + 1..];
             let floor = floor.filter(|_| later.iter().all(|(_, profile)| profile.never_raises));
-            let outcome = if later.is_empty() {
-                reducer.reduce(symbol, floor, stage)
-            } else {
-                reducer.reduce(symbol, floor, &mut |_| ())
+            let own = match later {
+                [] => reducer.reduce_batch(symbols, floor, stage)?,
+                _ => reducer.reduce_batch(symbols, floor, &mut |_, _| ())?,
             };
-            if !later.is_empty() {
-                stage(symbol);
-            }
-            iterations += outcome.iterations;
-            status = match (status, outcome.status) {
-                (Status::Failed, _) | (Status::Untouched, Status::Untouched) => status,
-                (_, own)
-                    if own == Status::Failed
-                        || (own != Status::Untouched
-                            && links[number].1.target <= self.chain.target) =>
-                {
-                    own
+            for (place, symbol) in symbols.iter().enumerate() {
+                if !later.is_empty() {
+                    stage(place, symbol);
                 }
-                // The link's own target, if it has one, says nothing of the chain's.
-                _ => Outcome::judged(0, symbol.samples.peak(), self.chain.target).status,
-            };
+                outcomes[place] =
+                    self.chain
+                        .continued(outcomes[place], own[place], &links[number].1, symbol);
+            }
         }
-        Outcome::after(iterations, status)
+        Ok(outcomes)
     }
 
-    fn undo(&mut self, received: &mut Symbol) {
-        self.reducers
-            .iter_mut()
-            .rev()
-            .for_each(|reducer| reducer.undo(received));
+    fn undo_batch(&mut self, received: &mut [Symbol]) -> Result<()> {
+        let mut backwards = self.reducers.iter_mut().rev();
+        backwards.try_for_each(|reducer| reducer.undo_batch(received))
     }
 
-    fn undistorted(&self) -> Option<&[Complex64]> {
-        Some(&self.undistorted)
+    fn undistorted(&self, place: usize) -> Option<&[Complex64]> {
+        self.undistorted.get(place).map(Vec::as_slice)
     }
 }

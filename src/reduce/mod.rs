@@ -76,6 +76,8 @@ pub struct Profile {
     pub stored_symbols: Option<u64>,
     /// A symbol takes milliseconds, so by default a run settles for fewer.
     pub is_costly: bool,
+    /// It is faster on many symbols at once. The others are fastest on one, which stays in the cache.
+    pub prefers_batches: bool,
 }
 
 /// What becomes of the data tones.
@@ -88,13 +90,34 @@ pub enum Effect {
     Distorts,
 }
 
-/// One thread's use of a [`Method`].
+/// One thread's use of a [`Method`]. Most methods are a [`SymbolReducer`], and get this from that.
 pub trait Reducer: Send {
-    /// Reduces `symbol` in place. The result may depend on nothing but the arguments.
+    /// Reduces each of `symbols` in place, and gives their outcomes. A symbol's result may depend on
+    /// nothing but that symbol and the `floor`.
     ///
     /// Given a `floor`, the method may stop as soon as all its remaining stages are sure to be at or
-    /// under it. It shows `stage` the symbols of [`Profile::stages`] in order; those that it does
-    /// not get to are taken to equal the result.
+    /// under it. It shows `stage` each symbol's place and its [`Profile::stages`] in order; those that
+    /// it does not get to are taken to equal the result.
+    fn reduce_batch(
+        &mut self,
+        symbols: &mut [Symbol],
+        floor: Option<Power>,
+        stage: &mut dyn FnMut(usize, &Symbol),
+    ) -> Result<Vec<Outcome>>;
+
+    /// The receiver: turns the tones into values from which a slicer gets the data, and uses up the
+    /// method's side information. It may use nothing that [`Self::reduce_batch`] left behind.
+    fn undo_batch(&mut self, received: &mut [Symbol]) -> Result<()>;
+
+    /// For a symbol of the last batch, the tones that its distortion is measured from, if those are
+    /// not the ones that it came with.
+    fn undistorted(&self, _place: usize) -> Option<&[Complex64]> {
+        None
+    }
+}
+
+/// A [`Reducer`] that takes one symbol at a time, and cannot fail.
+pub trait SymbolReducer: Send {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,
@@ -102,13 +125,23 @@ pub trait Reducer: Send {
         stage: &mut dyn FnMut(&Symbol),
     ) -> Outcome;
 
-    /// The receiver: turns the tones into values from which a slicer gets the data, and uses up the
-    /// method's side information. It may use nothing that [`Self::reduce`] left behind.
     fn undo(&mut self, _received: &mut Symbol) {}
+}
 
-    /// The tones that the last symbol's distortion is measured from, if not those that it came with.
-    fn undistorted(&self) -> Option<&[Complex64]> {
-        None
+impl<R: SymbolReducer> Reducer for R {
+    fn reduce_batch(
+        &mut self,
+        symbols: &mut [Symbol],
+        floor: Option<Power>,
+        stage: &mut dyn FnMut(usize, &Symbol),
+    ) -> Result<Vec<Outcome>> {
+        let reduce = |(place, symbol)| self.reduce(symbol, floor, &mut |shown| stage(place, shown));
+        Ok(symbols.iter_mut().enumerate().map(reduce).collect())
+    }
+
+    fn undo_batch(&mut self, received: &mut [Symbol]) -> Result<()> {
+        received.iter_mut().for_each(|symbol| self.undo(symbol));
+        Ok(())
     }
 }
 

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use super::pilots::Pilots;
-use super::{Effect, Listing, Outcome, Plan, Profile, Reducer, read_target, set};
+use super::{Effect, Listing, Outcome, Plan, Profile, SymbolReducer, read_target, set};
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Analyser, Complex64, Decibels, Power, Source, Symbol, Synthesiser};
@@ -165,7 +165,7 @@ impl<P> Clone for Host<P> {
     }
 }
 
-impl<P: Plugin> Reducer for Host<P> {
+impl<P: Plugin> SymbolReducer for Host<P> {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

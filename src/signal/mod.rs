@@ -318,8 +318,8 @@ pub struct Symbol {
     pub samples: Samples,
     /// What the receiver must be told: a number for each method that needs one, in their order.
     pub side: Vec<u32>,
-    /// Its place among the symbols of its seed, if it is one of those.
-    pub index: Option<u64>,
+    /// Its place among the symbols of its seed, or among the user's.
+    pub index: u64,
 }
 
 impl Symbol {
@@ -328,7 +328,7 @@ impl Symbol {
             tones: vec![Complex64::ZERO; signal.tones.len()],
             samples: Samples::zeros(signal.format),
             side: Vec::new(),
-            index: None,
+            index: 0,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Random symbols, each a pure function of the seed and its index.
 
 use super::random::{Generator, Purpose};
-use super::{Complex64, Constellation, Load, Signal, Symbol, Synthesiser, Tone, View};
+use super::{Complex64, Constellation, Load, Signal, Tone, View};
 
 /// Where a tone finds its random bits. It depends on the tone's number and on no other tone, so
 /// scenarios that differ in their reserved tones carry the same data on the rest.
@@ -53,14 +53,6 @@ impl Source {
     pub fn through(mut self, view: View) -> Self {
         self.signal.format = view.format;
         Self { view, ..self }
-    }
-
-    /// Makes symbol `index` whole, with a `synthesiser` of the view.
-    pub fn make(&self, index: u64, synthesiser: &mut Synthesiser, symbol: &mut Symbol) {
-        self.fill(index, &mut symbol.tones);
-        synthesiser.update(symbol);
-        symbol.side.clear();
-        symbol.index = Some(index);
     }
 
     /// Writes the tone values of symbol `index`.
@@ -132,7 +124,7 @@ impl Draws<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::signal::Kind;
+    use crate::signal::{Kind, Symbol};
     use crate::testing::format;
 
     fn symbol(constellation: Constellation, reserved: &[i32], index: u64) -> Vec<Complex64> {

@@ -75,7 +75,7 @@ pub struct Conditions<'a> {
 
 /// A tallier that shares each call's symbols out among the threads, in consecutive runs.
 fn in_parallel<'a, Tally: Merge + Default + Send>(
-    tally: impl Fn(Range<u64>) -> Tally + Sync + 'a,
+    tally: impl Fn(Range<u64>) -> Result<Tally> + Sync + 'a,
 ) -> Result<Tallier<'a, Tally>> {
     Ok(Box::new(move |indices, _| {
         let length =
@@ -85,12 +85,15 @@ fn in_parallel<'a, Tally: Merge + Default + Send>(
             .step_by(length as usize)
             .map(|start| start..indices.end.min(start + length))
             .collect();
-        Ok(runs
-            .into_par_iter()
-            .map(&tally)
-            .reduce(Tally::default, |mut sum, part| {
-                sum.merge(&part);
-                sum
-            }))
+        let parts = runs.into_par_iter().map(&tally).collect::<Result<_>>();
+        parts.map(sum)
     }))
+}
+
+fn sum<Tally: Merge + Default>(parts: Vec<Tally>) -> Tally {
+    let sum = parts.into_iter().reduce(|mut sum, part| {
+        sum.merge(&part);
+        sum
+    });
+    sum.unwrap_or_default()
 }

@@ -11,8 +11,8 @@ use crate::error::{Error, Result};
 use crate::reduce::Status;
 use crate::report::{Axis, Cell, Figure, Folder, Panel, Series, Style, Table};
 use crate::scenario::{Point, Scenario};
-use crate::signal::{Decibels, Power, Symbol, Synthesiser, tone_set};
-use crate::transmit::Transmitter;
+use crate::signal::{Decibels, Power, Symbol, tone_set};
+use crate::transmit::{Listener, Sent, Transmitter};
 
 const FILES: [&str; 3] = ["ranking.csv", "histogram.csv", "histogram.svg"];
 const MOST_SETS: f64 = 1e7;
@@ -172,32 +172,43 @@ fn next_choice(last: &[usize], size: usize) -> Option<Vec<usize>> {
     )
 }
 
-/// The worst peak so far is the floor, so hardly a symbol needs a solve.
+/// The highest peaks so far. The reduced one is the floor, so hardly a symbol needs a solve.
+struct Worst {
+    never_raises: bool,
+    unreduced: Power,
+    reduced: Power,
+    failures: u32,
+}
+
+impl Listener<u64> for Worst {
+    fn made(&mut self, _: &mut u64, unreduced: &Symbol) -> Result<bool> {
+        let peak = unreduced.samples.peak();
+        self.unreduced = self.unreduced.max(peak);
+        Ok(peak > self.reduced || !self.never_raises)
+    }
+
+    fn floor(&self) -> Option<Power> {
+        Some(self.reduced)
+    }
+
+    fn sent(&mut self, _: u64, sent: Sent) -> Result<()> {
+        self.failures += u32::from(sent.outcome.status == Status::Failed);
+        self.reduced = self.reduced.max(sent.symbol.samples.peak());
+        Ok(())
+    }
+}
+
 fn try_set(point: &Point, tones: Vec<i32>, symbols: u64) -> Result<RankedSet> {
     let system = point.with("reserved.tones", tones.clone())?.system;
-    let source = &system.source;
-    let never_raises = system.profile().never_raises;
-    let transmitter = Transmitter::new(&system)?;
-    let mut reducer = transmitter.method.as_ref().map(|method| method.reducer());
-    let mut synthesiser = Synthesiser::new(&source.view);
-    let mut symbol = Symbol::silent(&source.signal);
-    let mut unreduced = Power::ZERO;
-    let mut reduced = Power::ZERO;
-    let mut failures = 0;
-    for index in 0..symbols {
-        source.make(index, &mut synthesiser, &mut symbol);
-        let peak = symbol.samples.peak();
-        unreduced = unreduced.max(peak);
-        if let Some(reducer) = reducer.as_mut().filter(|_| peak > reduced || !never_raises) {
-            failures += u32::from(
-                reducer
-                    .reduce(&mut symbol, Some(reduced), &mut |_| ())
-                    .status
-                    == Status::Failed,
-            );
-            reduced = reduced.max(symbol.samples.peak());
-        }
-    }
+    let mut worst = Worst {
+        never_raises: system.profile().never_raises,
+        unreduced: Power::ZERO,
+        reduced: Power::ZERO,
+        failures: 0,
+    };
+    Transmitter::new(&system)?
+        .sender()
+        .send(0..symbols, &mut worst)?;
     let is_equal = tones.len() > 2
         && tones
             .windows(3)
@@ -210,9 +221,9 @@ fn try_set(point: &Point, tones: Vec<i32>, symbols: u64) -> Result<RankedSet> {
     Ok(RankedSet {
         tones,
         kind,
-        unreduced: unreduced.decibels(),
-        reduced: reduced.decibels(),
-        failures,
+        unreduced: worst.unreduced.decibels(),
+        reduced: worst.reduced.decibels(),
+        failures: worst.failures,
     })
 }
 

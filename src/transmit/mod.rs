@@ -1,21 +1,31 @@
 //! The one place that makes symbols and reduces them.
+//!
+//! A [`System`] is what a scenario describes, a [`Transmitter`] has built its tables, and a
+//! [`Sender`] is one thread's use of that.
 
 mod sender;
 mod system;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
-pub use self::sender::Sender;
+use rayon::prelude::*;
+
+pub use self::sender::{Listener, Order, Sender, Sent};
 pub use self::system::{REDUCED, System, UNREDUCED};
 use crate::error::Result;
-use crate::reduce::Method;
+use crate::reduce::{Bounds, Method, Reducer};
 use crate::signal::Synthesiser;
+
+/// The samples in a batch, for a method that prefers batches: at most 4 MiB for each thread.
+const BATCH_SAMPLES: usize = 1 << 18;
 
 /// A system with its tables built and its transform planned. All threads share it.
 #[derive(Clone)]
 pub struct Transmitter {
     pub system: System,
-    pub method: Option<Arc<dyn Method>>,
+    method: Option<Arc<dyn Method>>,
     synthesiser: Synthesiser,
 }
 
@@ -32,8 +42,43 @@ impl Transmitter {
         })
     }
 
-    /// Makes the working memory of one thread.
+    /// The most symbols that the method is given at once.
+    pub fn batch_size(&self) -> usize {
+        match self.system.profile().prefers_batches {
+            true => BATCH_SAMPLES.div_ceil(self.system.source.view.format.samples()),
+            false => 1,
+        }
+    }
+
+    pub fn synthesiser(&self) -> Synthesiser {
+        self.synthesiser.clone()
+    }
+
     pub fn sender(&self) -> Sender<'_> {
-        Sender::new(self)
+        let reducer = self.method.as_ref().map(|method| method.reducer());
+        Sender::new(&self.system, self.synthesiser(), reducer, self.batch_size())
+    }
+
+    /// For a receiver, which shares no memory with the sender.
+    pub fn undoer(&self) -> Option<Box<dyn Reducer + '_>> {
+        Some(self.method.as_ref()?.reducer())
+    }
+
+    pub fn bounds(&self) -> Option<Box<dyn Bounds + '_>> {
+        self.method.as_ref()?.bounds()
+    }
+
+    /// Shares `items` out among the threads, each share with a sender of its own. The results are in order.
+    pub fn share_out<T: Sync, R: Send>(
+        &self,
+        items: &[T],
+        work: impl Fn(Sender, &[T]) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        const SHARES_PER_THREAD: usize = 4;
+        let length = items
+            .len()
+            .div_ceil(SHARES_PER_THREAD * rayon::current_num_threads());
+        let shares = items.par_chunks(length.max(1));
+        shares.map(|share| work(self.sender(), share)).collect()
     }
 }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{
-    Effect, Listing, Outcome, Plan, Profile, Reducer, good_enough, require_target,
+    Effect, Listing, Outcome, Plan, Profile, SymbolReducer, good_enough, require_target,
 };
 use crate::signal::{
     Analyser, Complex64, Constellation, DataTone, Power, Source, Symbol, Synthesiser,
@@ -119,7 +119,7 @@ impl Extender {
     }
 }
 
-impl Reducer for Extender {
+impl SymbolReducer for Extender {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, require_target};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, SymbolReducer, require_target};
 use crate::signal::{
     Analyser, Complex64, Decibels, Power, Samples, Source, Symbol, Synthesiser, Tone,
 };
@@ -131,7 +131,7 @@ impl Clipper {
     }
 }
 
-impl Reducer for Clipper {
+impl SymbolReducer for Clipper {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

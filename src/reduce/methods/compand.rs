@@ -9,7 +9,7 @@
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::pilots::Pilots;
-use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Status, SymbolReducer};
 use crate::signal::{Analyser, Decibels, Kind, Power, Source, Symbol};
 
 pub fn listing() -> Listing {
@@ -76,7 +76,7 @@ impl Compander {
     }
 }
 
-impl Reducer for Compander {
+impl SymbolReducer for Compander {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -7,7 +7,7 @@ use rustfft::{Fft, FftPlanner};
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Status, SymbolReducer};
 use crate::signal::{Complex64, DataTone, Power, Source, Symbol, Synthesiser};
 
 pub fn listing() -> Listing {
@@ -67,7 +67,7 @@ impl Spreader {
     }
 }
 
-impl Reducer for Spreader {
+impl SymbolReducer for Spreader {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -7,7 +7,9 @@
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::reservation::Reservation;
-use crate::reduce::{Limits, Listing, Method, Outcome, Plan, Profile, Reducer, Status, aim};
+use crate::reduce::{
+    Limits, Listing, Method, Outcome, Plan, Profile, Reducer, Status, SymbolReducer, aim,
+};
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser};
 
 pub fn listing() -> Listing {
@@ -76,7 +78,7 @@ struct Steps<'a> {
     kernel: Samples,
 }
 
-impl Reducer for Steps<'_> {
+impl SymbolReducer for Steps<'_> {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Status, SymbolReducer};
 use crate::signal::{Complex64, DataTone, Power, Source, Symbol, Synthesiser, phasor};
 
 pub fn listing() -> Listing {
@@ -230,7 +230,7 @@ impl Coder {
     }
 }
 
-impl Reducer for Coder {
+impl SymbolReducer for Coder {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -13,7 +13,7 @@
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::reservation::Reservation;
-use crate::reduce::{Limits, Listing, Method, Outcome, Plan, Reducer, Status, aim};
+use crate::reduce::{Limits, Listing, Method, Outcome, Plan, Reducer, Status, SymbolReducer, aim};
 use crate::signal::{Complex64, Kind, Power, Samples, Source, Symbol, Synthesiser};
 use crate::stats::levels;
 
@@ -138,7 +138,7 @@ impl Steps<'_> {
     }
 }
 
-impl Reducer for Steps<'_> {
+impl SymbolReducer for Steps<'_> {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -8,7 +8,7 @@ use std::f64::consts::PI;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::pilots::Pilots;
-use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, require_target};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, SymbolReducer, require_target};
 use crate::signal::{Analyser, Power, Source, Symbol};
 
 pub fn listing() -> Listing {
@@ -49,7 +49,7 @@ struct PeakWindow {
     pilots: Pilots,
 }
 
-impl Reducer for PeakWindow {
+impl SymbolReducer for PeakWindow {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{
-    Effect, Listing, Outcome, Plan, Profile, Reducer, aim, good_enough, read_target,
+    Effect, Listing, Outcome, Plan, Profile, SymbolReducer, aim, good_enough, read_target,
 };
 use crate::signal::random::Generator;
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, phasor};
@@ -163,7 +163,7 @@ impl Search {
     }
 }
 
-impl Reducer for Search {
+impl SymbolReducer for Search {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -3,7 +3,7 @@
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, require_target};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, SymbolReducer, require_target};
 use crate::signal::{Decibels, Power, Source, Symbol, Synthesiser};
 
 pub fn listing() -> Listing {
@@ -48,7 +48,7 @@ struct Scaler {
     synthesiser: Synthesiser,
 }
 
-impl Reducer for Scaler {
+impl SymbolReducer for Scaler {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

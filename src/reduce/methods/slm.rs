@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{
-    Effect, Listing, Outcome, Plan, Profile, Reducer, aim, good_enough, read_target,
+    Effect, Listing, Outcome, Plan, Profile, SymbolReducer, aim, good_enough, read_target,
 };
 use crate::signal::random::{Generator, Purpose};
 use crate::signal::{Complex64, Power, Source, Symbol, Synthesiser, Tone};
@@ -71,7 +71,7 @@ struct Selector {
     synthesiser: Synthesiser,
 }
 
-impl Reducer for Selector {
+impl SymbolReducer for Selector {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

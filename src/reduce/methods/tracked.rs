@@ -14,8 +14,8 @@ use crate::input::Section;
 use crate::reduce::reservation::Reservation;
 use crate::reduce::solver::GrowingCholesky;
 use crate::reduce::{
-    Limits, Listing, Method, Outcome, Plan, Profile, Reducer, Status, aim, good_enough,
-    iteration_stages,
+    Limits, Listing, Method, Outcome, Plan, Profile, Reducer, Status, SymbolReducer, aim,
+    good_enough, iteration_stages,
 };
 use crate::signal::{Complex64, Kind, Power, Samples, Source, Symbol, Synthesiser};
 
@@ -177,7 +177,7 @@ impl Tracker<'_> {
     }
 }
 
-impl Reducer for Tracker<'_> {
+impl SymbolReducer for Tracker<'_> {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

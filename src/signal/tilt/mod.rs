@@ -93,8 +93,13 @@ impl Tilts {
     }
 
     /// Makes the samples that [`Self::weight`] needs, where those are not the source's own.
-    pub fn own_synthesiser(&self) -> Option<Synthesiser> {
-        (self.view.lines.len() < self.source.view.lines.len()).then(|| Synthesiser::new(&self.view))
+    pub fn own_synthesiser(&self) -> Option<(Synthesiser, Samples)> {
+        (self.view.lines.len() < self.source.view.lines.len()).then(|| {
+            (
+                Synthesiser::new(&self.view),
+                Samples::zeros(self.view.format),
+            )
+        })
     }
 
     /// Writes the tones of symbol `index`, and says whether it has a tilt. If not, it is the source's.

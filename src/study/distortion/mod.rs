@@ -11,7 +11,7 @@ use super::{Conditions, Findings, Layout, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::{Breakpoints, GAINS, Section};
 use crate::link::{Amplifier, TransmitChain};
-use crate::signal::{Complex64, Decibels, Dft, Power, Signal, bin};
+use crate::signal::{Complex64, Decibels, Dft, Power, Samples, Signal, bin};
 use crate::stats::{Events, FixedSum, Mean, merge_by_field};
 use crate::transmit::{System, Transmitter};
 
@@ -130,7 +130,7 @@ impl Distortion {
         format.kind.bins(format.samples())
     }
 
-    fn tally(&self, transmitter: &Transmitter, indices: Range<u64>) -> Sums {
+    fn tally(&self, transmitter: &Transmitter, indices: Range<u64>) -> Result<Sums> {
         let (signal, view) = (self.signal(), &self.system.source.view);
         let (size, lines): (_, Vec<_>) = (view.format.samples(), view.main_lines().collect());
         let share = signal.format.kind.bin_share();
@@ -145,18 +145,17 @@ impl Distortion {
             poor_by_tone: vec![vec![0; ratios.len()]; signal.data_tones()],
             ..Sums::default()
         };
-        let mut sender = transmitter.sender();
+
         let mut transform = Dft::new(size);
-        let mut output = sender.symbol.samples.clone();
+        let mut output = Samples::zeros(view.format);
         let mut bins = Vec::new();
         let mut error_bins = Vec::new();
-        for index in indices {
-            sender.send(index);
-            output.copy_from(&sender.symbol.samples);
+        transmitter.sender().send_each(indices, |_, sent| {
+            output.copy_from(&sent.symbol.samples);
             self.amplifier.amplify(&mut output);
             sums.output.add(output.mean_power().0);
             transform.of_samples(&output, &mut bins);
-            output.add_scaled(-1.0, &sender.symbol.samples);
+            output.add_scaled(-1.0, &sent.symbol.samples);
             let is_distorted = output.peak() > Power(1e-20);
             error_bins.clear();
             if is_distorted {
@@ -187,8 +186,8 @@ impl Distortion {
                 let own = error_bins
                     .get(bin(line.frequency, size))
                     .map_or(Complex64::ZERO, |bin| bin / (line.gain * share));
-                let value = sender.meant()[tone.position];
-                let all = own + sender.symbol.tones[tone.position] - value;
+                let value = sent.meant[tone.position];
+                let all = own + sent.symbol.tones[tone.position] - value;
                 (meant, error, own_error, correlation) = (
                     meant + value.norm_sqr(),
                     error + all.norm_sqr(),
@@ -213,8 +212,9 @@ impl Distortion {
                 .iter_mut()
                 .zip(ratios)
                 .for_each(|(poor, ratio)| poor.add((worst > ratio).into()));
-        }
-        sums
+            Ok(())
+        })?;
+        Ok(sums)
     }
 }
 

@@ -10,7 +10,9 @@ impl ErrorRate {
     pub(super) fn conclude(&self, errors: &Errors, transmitter: &Transmitter) -> Findings {
         let signal = self.signal();
         let carried = self.carried();
-        let powers = self.received_powers(transmitter);
+        let powers = self
+            .received_powers(transmitter)
+            .expect("it was sent in the run");
         let ratios = powers.map(|power| Power(power / self.noise_power(powers)).decibels().0);
         let ber = errors.bits.share(errors.symbols, self.bits());
         let ser = errors.tones.share(

@@ -1,18 +1,47 @@
-//! One thread's link, from the data to the count of errors.
+//! One thread's link, from the samples that are sent to the tones that arrive.
 
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use super::decider::Decider;
 use super::{ErrorRate, Errors};
+use crate::error::Result;
 use crate::link::channel::Tail;
 use crate::link::{Receiver, ReceiverKind};
 use crate::signal::random::Purpose;
-use crate::signal::{Complex64, Dft, Kind, bin};
-use crate::transmit::{Sender, Transmitter};
+use crate::signal::{Complex64, Dft, Kind, Samples, bin};
+use crate::transmit::Transmitter;
 
-pub(super) struct Link<'a> {
+pub(super) fn tally(
+    study: &ErrorRate,
+    transmitter: &Transmitter,
+    noise_power: f64,
+    indices: Range<u64>,
+) -> Result<Errors> {
+    let mut link = Link::new(study, noise_power);
+    let mut decider = Decider::new(study, transmitter);
+    let mut tones = vec![Complex64::ZERO; study.signal().tones.len()];
+    let earlier = (1..=link.memory() as u64)
+        .rev()
+        .map(|back| indices.start.wrapping_sub(back));
+    transmitter
+        .sender()
+        .send_each(earlier.chain(indices.clone()), |index, sent| {
+            link.send(&sent.symbol.samples);
+            if !indices.contains(&index) {
+                return Ok(());
+            }
+            link.receive(index, &mut tones);
+            decider.add(&sent, &tones)
+        })?;
+    decider.finish()
+}
+
+struct Link<'a> {
     study: &'a ErrorRate,
-    sender: Sender<'a>,
+    /// The last symbol after the amplifier.
+    amplified: Samples,
+    tone_scales: Vec<Complex64>,
     receiver: Option<Receiver<'a>>,
     /// At the oversampled rate, and at the FFT's own.
     transforms: [Dft; 2],
@@ -26,11 +55,7 @@ pub(super) struct Link<'a> {
 }
 
 impl<'a> Link<'a> {
-    pub(super) fn new(
-        study: &'a ErrorRate,
-        transmitter: &'a Transmitter,
-        noise_power: f64,
-    ) -> Self {
+    fn new(study: &'a ErrorRate, noise_power: f64) -> Self {
         let (signal, view) = (study.signal(), &study.system.source.view);
         let variance = noise_power * signal.format.fft_size as f64;
         let mut transform = Dft::new(signal.format.fft_size);
@@ -39,7 +64,8 @@ impl<'a> Link<'a> {
             .filter(|_| study.receiver != ReceiverKind::Plain);
         Self {
             study,
-            sender: transmitter.sender(),
+            amplified: Samples::zeros(view.format),
+            tone_scales: study.tone_scales(),
             receiver: clipper.map(|clipper| {
                 Receiver::new(
                     study.receiver,
@@ -67,9 +93,9 @@ impl<'a> Link<'a> {
     }
 
     /// Leaves the bins of the band in `bins`, and their samples at the front of `blocks`.
-    fn send(&mut self, index: u64) {
-        self.study.transmit(&mut self.sender, index);
-        self.transforms[0].of_samples(&self.sender.symbol.samples, &mut self.bins);
+    fn send(&mut self, samples: &Samples) {
+        self.study.amplify(samples, &mut self.amplified);
+        self.transforms[0].of_samples(&self.amplified, &mut self.bins);
         let (size, all) = (self.gains.len(), self.bins.len());
         self.bins.drain(size / 2..all - size / 2);
         if self.study.signal().format.kind == Kind::Real {
@@ -128,54 +154,15 @@ impl<'a> Link<'a> {
         }
     }
 
-    pub(super) fn tally(mut self, indices: Range<u64>) -> Errors {
-        let signal = self.study.signal();
-        let scales = self.study.tone_scales();
-        let carried = self.study.carried();
-        let mut errors = Errors {
-            symbols: indices.end - indices.start,
-            by_tone: vec![0; carried.len()],
-            ..Errors::default()
-        };
-        (1..=self.memory() as u64)
-            .rev()
-            .for_each(|back| self.send(indices.start.wrapping_sub(back)));
-        let mut received = self.sender.symbol.clone();
-        for index in indices {
-            self.send(index);
-            self.pass_channel(index);
-            if let Some(receiver) = &mut self.receiver {
-                receiver.mend(&mut self.bins, &self.gains, &self.blocks[0]);
-            }
-            for ((value, tone), scale) in received.tones.iter_mut().zip(&signal.tones).zip(&scales)
-            {
-                *value = self.bins[bin(tone.number, self.bins.len())] / scale;
-            }
-            let meant = self.sender.meant();
-            errors.square.add(
-                signal
-                    .data()
-                    .map(|tone| (received.tones[tone.position] - meant[tone.position]).norm_sqr())
-                    .sum::<f64>()
-                    .min(1e6),
-            );
-            if let Some(reducer) = &mut self.sender.reducer {
-                received.side.clone_from(&self.sender.symbol.side);
-                self.sender.synthesiser.update(&mut received);
-                reducer.undo(&mut received);
-            }
-
-            let (mut bits, mut tones) = (0, 0);
-            for ((tone, mask), sum) in signal.data().zip(&carried).zip(&mut errors.by_tone) {
-                let wrong = u64::from(
-                    ((tone.label(&received.tones) ^ tone.label(&self.sender.data)) & mask)
-                        .count_ones(),
-                );
-                (bits, tones, *sum) = (bits + wrong, tones + wrong.min(1), *sum + wrong);
-            }
-            errors.bits.add(bits);
-            errors.tones.add(tones);
+    /// Gives `tones` what arrives of the symbol that was sent last, which has this `index`.
+    fn receive(&mut self, index: u64, tones: &mut [Complex64]) {
+        self.pass_channel(index);
+        if let Some(receiver) = &mut self.receiver {
+            receiver.mend(&mut self.bins, &self.gains, &self.blocks[0]);
         }
-        errors
+        let scaled = self.study.signal().tones.iter().zip(&self.tone_scales);
+        for (value, (tone, scale)) in tones.iter_mut().zip(scaled) {
+            *value = self.bins[bin(tone.number, self.bins.len())] / scale;
+        }
     }
 }

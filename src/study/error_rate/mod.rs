@@ -1,5 +1,6 @@
 //! Bit errors after any method, an amplifier, a channel, noise, an equaliser and a receiver.
 
+mod decider;
 mod findings;
 mod link;
 
@@ -7,15 +8,14 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use self::link::Link;
 use super::{Conditions, Findings, Layout, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self};
 use crate::link::{Amplifier, ReceiverKind};
-use crate::signal::{Complex64, Decibels, Dft, Kind, Signal, bin};
+use crate::signal::{Complex64, Decibels, Dft, Kind, Samples, Signal, bin};
 use crate::stats::{Events, Mean, merge_by_field};
-use crate::transmit::{Sender, System, Transmitter};
+use crate::transmit::{System, Transmitter};
 
 /// The power sent, which Eb/N0 counts, is found from this many samples.
 const SAMPLES_FOR_POWER: usize = 1 << 21;
@@ -191,7 +191,7 @@ impl ErrorRate {
     }
 
     /// The mean received power in a data tone's bin, and the received energy of a bit on that scale.
-    fn received_powers(&self, transmitter: &Transmitter) -> [f64; 2] {
+    fn received_powers(&self, transmitter: &Transmitter) -> Result<[f64; 2]> {
         let (signal, scales) = (self.signal(), self.tone_scales());
         let size = signal.format.fft_size;
         let gains = Dft::new(signal.format.fft_size).of_taps(&self.taps);
@@ -218,25 +218,25 @@ impl ErrorRate {
         let sent = mean(&|_, power| power);
         let received = mean(&|position, power| power * gain(position));
 
-        let mut sender = transmitter.sender();
+        let (mut synthesiser, mut samples) =
+            (transmitter.synthesiser(), Samples::zeros(signal.format));
         let symbols = SAMPLES_FOR_POWER
             .div_ceil(signal.format.samples())
             .min(4096) as u64;
         let mut change = 0.0;
-        for index in
-            (0..symbols).filter(|_| self.system.method.is_some() || self.amplifier.is_some())
-        {
-            self.transmit(&mut sender, index);
-            change += sender.symbol.samples.mean_power().0;
-            sender
-                .synthesiser
-                .synthesise(&sender.data, &mut sender.symbol.samples);
-            change -= sender.symbol.samples.mean_power().0;
-        }
+        let indices =
+            (0..symbols).filter(|_| self.system.method.is_some() || self.amplifier.is_some());
+        transmitter.sender().send_each(indices, |_, sent| {
+            self.amplify(&sent.symbol.samples, &mut samples);
+            change += samples.mean_power().0;
+            synthesiser.synthesise(sent.data, &mut samples);
+            change -= samples.mean_power().0;
+            Ok(())
+        })?;
         // Half of a real signal's power is in the mirrored bins.
         let energy = (1.0 + change / symbols as f64) * (size + signal.prefix) as f64 / size as f64
             * signal.format.kind.bin_share();
-        [received, energy * received / sent / self.bits() as f64]
+        Ok([received, energy * received / sent / self.bits() as f64])
     }
 
     /// In one bin.
@@ -248,10 +248,10 @@ impl ErrorRate {
         }
     }
 
-    fn transmit(&self, sender: &mut Sender, index: u64) {
-        sender.send(index);
+    fn amplify(&self, input: &Samples, output: &mut Samples) {
+        output.copy_from(input);
         self.amplifier
-            .inspect(|amplifier| amplifier.amplify(&mut sender.symbol.samples));
+            .inspect(|amplifier| amplifier.amplify(output));
     }
 }
 
@@ -303,8 +303,8 @@ impl Study for ErrorRate {
 
     fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Errors>> {
         let transmitter = Transmitter::new(&self.system)?;
-        let noise_power = self.noise_power(self.received_powers(&transmitter));
-        in_parallel(move |indices| Link::new(self, &transmitter, noise_power).tally(indices))
+        let noise_power = self.noise_power(self.received_powers(&transmitter)?);
+        in_parallel(move |indices| link::tally(self, &transmitter, noise_power, indices))
     }
 
     fn end_round(&self, errors: &mut Errors, conditions: Conditions) -> bool {

@@ -84,34 +84,46 @@ impl Interference {
         self.tones().map(at).collect()
     }
 
-    /// Scaled so that a tone of value 1 has 1 in its bin.
-    fn tally(&self, transmitter: &Transmitter, indices: Range<u64>, formula: &[f64]) -> Powers {
-        let source = &self.system.source;
-        let size = self.signal().format.fft_size;
-        let prefix = self.signal().prefix;
-        let mut sender = transmitter.sender();
-        let mut transform = Dft::new(size);
-        let mut tail = Tail::new(&self.taps, prefix);
-        let mut block = |index: u64, transform: &mut Dft| -> Vec<Complex64> {
-            if self.is_white {
-                return source
-                    .generator
-                    .white(index, Purpose::WhiteSamples, source.signal.format.kind)
-                    .take(size)
-                    .map(|x| x * (size as f64).sqrt())
-                    .collect();
+    /// Gives `receive` the samples of each block, scaled so that a tone of value 1 has 1 in its bin.
+    fn for_each_block(
+        &self,
+        transmitter: &Transmitter,
+        indices: impl Iterator<Item = u64>,
+        mut receive: impl FnMut(Vec<Complex64>),
+    ) -> Result<()> {
+        let (signal, generator) = (self.signal(), &self.system.source.generator);
+        let (kind, size) = (signal.format.kind, signal.format.fft_size);
+        if self.is_white {
+            for index in indices {
+                let white = generator.white(index, Purpose::WhiteSamples, kind);
+                receive(white.take(size).map(|x| x * (size as f64).sqrt()).collect());
             }
-            sender.send(index);
+            return Ok(());
+        }
+        let mut transform = Dft::new(size);
+        transmitter.sender().send_each(indices, |_, sent| {
             let mut bins = vec![Complex64::ZERO; size];
-            for (tone, value) in source.signal.tones.iter().zip(&sender.symbol.tones) {
+            for (tone, value) in signal.tones.iter().zip(&sent.symbol.tones) {
                 bins[bin(tone.number, size)] = *value;
-                if source.signal.format.kind == Kind::Real {
+                if kind == Kind::Real {
                     bins[bin(-tone.number, size)] = value.conj();
                 }
             }
             transform.inverse(&mut bins);
-            bins
-        };
+            receive(bins);
+            Ok(())
+        })
+    }
+
+    fn tally(
+        &self,
+        transmitter: &Transmitter,
+        indices: Range<u64>,
+        formula: &[f64],
+    ) -> Result<Powers> {
+        let (size, prefix) = (self.signal().format.fft_size, self.signal().prefix);
+        let mut transform = Dft::new(size);
+        let mut tail = Tail::new(&self.taps, prefix);
         let zeros = vec![Mean::default(); formula.len()];
         let mut powers = Powers {
             symbols: indices.end - indices.start,
@@ -119,31 +131,28 @@ impl Interference {
             between_tones: zeros.clone(),
             total: zeros,
         };
-        let mut before = block(indices.start.wrapping_sub(1), &mut transform);
-        for index in indices {
-            let own = block(index, &mut transform);
+        let mut last = None;
+        let from_one_before = [indices.start.wrapping_sub(1)].into_iter().chain(indices);
+        self.for_each_block(transmitter, from_one_before, |own| {
+            let before = last.take();
+            let own = last.insert(own);
+            let Some(before) = before else { return };
             let [mut spilt, mut missing] =
                 [vec![Complex64::ZERO; size], vec![Complex64::ZERO; size]];
             tail.spill(Tail::sent(&before, prefix), &mut spilt);
-            tail.spill(Tail::cyclic_past(&own, prefix), &mut missing);
-            [&mut spilt, &mut missing]
-                .into_iter()
-                .for_each(|window| transform.forward(window));
-            for (place, (tone, expected)) in self
-                .tones()
-                .zip(formula)
-                .enumerate()
-                .filter(|(_, (_, expected))| **expected > 0.0)
-            {
+            tail.spill(Tail::cyclic_past(own, prefix), &mut missing);
+            transform.forward(&mut spilt);
+            transform.forward(&mut missing);
+            let tones = self.tones().zip(formula).enumerate();
+            for (place, (tone, expected)) in tones.filter(|(_, (_, expected))| **expected > 0.0) {
                 let spilt = spilt[bin(tone, size)];
                 let missing = missing[bin(tone, size)];
                 powers.between_symbols[place].add(spilt.norm_sqr() / expected);
                 powers.between_tones[place].add(missing.norm_sqr() / expected);
                 powers.total[place].add((spilt - missing).norm_sqr() / expected);
             }
-            before = own;
-        }
-        powers
+        })?;
+        Ok(powers)
     }
 }
 

@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::ParTally;
 use super::target::Moment;
-use crate::reduce::{Effect, Outcome};
-use crate::signal::{Complex64, Decibels, Power, Signal, Symbol};
+use crate::reduce::Effect;
+use crate::signal::{Decibels, Power, Signal};
 use crate::stats::{FixedSum, Merge};
+use crate::transmit::Sent;
 use crate::transmit::System;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -56,7 +57,6 @@ pub struct CostMeter<'a> {
     /// Each tone's share of the samples' power, if the samples can hold more than the tones.
     weights: Option<Vec<f64>>,
     distorts: bool,
-    before: Vec<Complex64>,
 }
 
 impl<'a> CostMeter<'a> {
@@ -69,25 +69,21 @@ impl<'a> CostMeter<'a> {
             signal: &system.source.signal,
             weights,
             distorts: system.profile().effect == Effect::Distorts,
-            before: Vec::new(),
         }
     }
 
-    pub fn note_before(&mut self, symbol: &Symbol) {
-        self.before.clone_from(&symbol.tones);
-    }
-
-    pub fn add_after(
-        &self,
-        symbol: &Symbol,
-        undistorted: Option<&[Complex64]>,
-        outcome: Outcome,
-        sums: &mut CostSums,
-    ) {
+    pub fn add(&self, sent: &Sent, sums: &mut CostSums) {
+        let Sent {
+            symbol,
+            data,
+            meant,
+            outcome,
+            ..
+        } = *sent;
         sums.touched += 1;
         sums.iterations += u64::from(outcome.iterations);
         sums.tones.resize(symbol.tones.len(), ToneSums::default());
-        for (position, (after, before)) in symbol.tones.iter().zip(&self.before).enumerate() {
+        for (position, (after, before)) in symbol.tones.iter().zip(data).enumerate() {
             if after != before {
                 let tone = &mut sums.tones[position];
                 tone.power_change.add(after.norm_sqr() - before.norm_sqr());
@@ -95,7 +91,6 @@ impl<'a> CostMeter<'a> {
             }
         }
         if self.distorts {
-            let meant = undistorted.unwrap_or(&self.before);
             sums.error.add(
                 self.signal
                     .data()

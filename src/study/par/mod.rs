@@ -11,6 +11,7 @@ mod reference;
 mod refiner;
 mod settings;
 
+mod streamed;
 mod tables;
 mod target;
 #[cfg(test)]
@@ -18,17 +19,17 @@ mod tests;
 
 use std::ops::Range;
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::costs::CostSums;
 pub use self::costs::Costs;
 pub use self::outcome::ParOutcome;
 pub use self::reference::Reference;
+use self::reference::StagePowers;
 use self::refiner::{Refiner, Rules, Tools};
 pub use self::settings::ParSettings;
 use self::target::TargetSums;
-use super::{Conditions, Findings, Layout, Study, Tallier};
+use super::{Conditions, Findings, Layout, Study, Tallier, sum};
 use crate::backend::Screen;
 use crate::error::Result;
 use crate::input::Section;
@@ -144,28 +145,7 @@ impl ParStudy {
         }
     }
 
-    /// Shares `items` out among the threads, each with a refiner of its own.
-    fn refine<T: Sync>(
-        &self,
-        items: &[T],
-        tools: &Tools,
-        rules: &Rules,
-        work: impl Fn(Refiner, &[T]) -> Result<ParTally> + Sync,
-    ) -> Result<ParTally> {
-        const JOBS_PER_THREAD: usize = 4;
-        let job_size = items
-            .len()
-            .div_ceil(JOBS_PER_THREAD * rayon::current_num_threads());
-        let tallies = items
-            .par_chunks(job_size.max(1))
-            .map(|items| work(Refiner::new(tools, rules), items));
-        tallies.try_reduce(ParTally::default, |mut sum, part| {
-            sum.merge(&part);
-            Ok(sum)
-        })
-    }
-
-    /// That of what is sent.
+    /// The curve of the last stage, which is the signal that is sent.
     pub fn result_curve(&self, tally: &ParTally, metric: Metric) -> Curve {
         tally.curve(&self.system, self.system.stages_sent().len() - 1, metric)
     }
@@ -205,14 +185,21 @@ impl Study for ParStudy {
         conditions: Conditions<'a>,
     ) -> Result<Tallier<'a, ParTally>> {
         let transmitter = Transmitter::new(&self.system)?;
-        let tools = Tools::new(transmitter, self.settings.reference);
-        if let Some(stream) = &self.system.stream {
+        let powers = StagePowers::new(self.settings.reference, &transmitter)?;
+        let tools = Tools::new(transmitter, powers);
+        if let Some((stream, memory)) = self.system.stream.as_deref() {
             return Ok(Box::new(move |indices, so_far| {
                 let rules = self.rules(so_far, &tools, true);
-                let blocks: Vec<_> = Refiner::stream_blocks(indices.clone(), stream.1).collect();
-                let mut tally = self.refine(&blocks, &tools, &rules, |refiner, blocks| {
-                    Ok(refiner.refine_stream(&stream.0, blocks))
-                })?;
+                let blocks = streamed::blocks(indices.clone(), *memory);
+                let mut tally = sum(tools.transmitter.share_out(&blocks, |sender, blocks| {
+                    streamed::refine(
+                        Refiner::new(&tools, &rules),
+                        sender,
+                        stream,
+                        rules.stages,
+                        blocks,
+                    )
+                })?);
                 tally.add_trials(indices.end - indices.start, &rules);
                 Ok(tally)
             }));
@@ -221,9 +208,10 @@ impl Study for ParStudy {
             return Ok(Box::new(move |indices, so_far| {
                 let (indices, rules): (Vec<_>, _) =
                     (indices.collect(), self.rules(so_far, &tools, true));
-                self.refine(&indices, &tools, &rules, |refiner, indices| {
-                    Ok(refiner.refine_tilted(&tilts, indices))
-                })
+                let parts = tools.transmitter.share_out(&indices, |sender, indices| {
+                    Refiner::new(&tools, &rules).refine_tilted(sender, &tilts, indices)
+                });
+                parts.map(sum)
             }));
         }
         let backend = conditions
@@ -234,9 +222,9 @@ impl Study for ParStudy {
             let rules = self.rules(so_far, &tools, conditions.is_exhaustive);
             let peaks = screen.peaks(indices.end, rules.ignored_up_to)?;
             let device = screen.device();
-            let mut tally = self.refine(&peaks, &tools, &rules, |refiner, peaks| {
-                refiner.refine_found(peaks, &device)
-            })?;
+            let mut tally = sum(tools.transmitter.share_out(&peaks, |sender, peaks| {
+                Refiner::new(&tools, &rules).refine_found(sender, peaks, &device)
+            })?);
             tally.add_trials(indices.end - indices.start, &rules);
             Ok(tally)
         }))

@@ -1,10 +1,12 @@
 //! The mean power that levels are measured against.
 
 use std::fmt;
+use std::ops::Range;
 
+use crate::error::Result;
 use crate::reduce::Status;
-use crate::signal::{Power, Samples, Symbol, Synthesiser};
-use crate::transmit::Transmitter;
+use crate::signal::{Power, Samples, Symbol};
+use crate::transmit::{Listener, Order, Sent, Transmitter};
 
 /// The mean power sent is found from this many touched symbols, among so many samples at most.
 const TOUCHED: u64 = 4096;
@@ -53,46 +55,37 @@ pub struct StagePowers(Option<Vec<Power>>);
 impl StagePowers {
     /// The mean power sent must be known before anything is counted. It comes from the first symbols
     /// of the seed, so that every shard of a run has the same.
-    pub fn new(reference: Reference, transmitter: &Transmitter) -> Self {
+    pub fn new(reference: Reference, transmitter: &Transmitter) -> Result<Self> {
         let system = &transmitter.system;
         let mut changes = vec![0.0; system.stages_sent().len()];
-        let method = match (reference, &transmitter.method) {
-            (Reference::Symbol, _) => return Self(None),
-            (Reference::Transmitted, Some(method)) => method,
-            _ => return Self(Some(vec![Power(1.0)])),
-        };
-        let source = &system.source;
-        let mut reducer = method.reducer();
-        let mut synthesiser = Synthesiser::new(&source.view);
-        let mut symbol = Symbol::silent(&source.signal);
+        match (reference, &system.method) {
+            (Reference::Symbol, _) => return Ok(Self(None)),
+            (Reference::Transmitted, Some(_)) => {}
+            _ => return Ok(Self(Some(vec![Power(1.0)]))),
+        }
         let (mut symbols, mut touched) = (0, 0);
         let most = system
             .profile()
             .stored_symbols
-            .unwrap_or(MOST_SAMPLES / source.view.format.samples() as u64);
+            .unwrap_or(MOST_SAMPLES / system.source.view.format.samples() as u64);
         while touched < TOUCHED && symbols < most {
-            source.make(symbols, &mut synthesiser, &mut symbol);
-            let mut powers = vec![symbol.samples.mean_power().0];
-            let outcome = reducer.reduce(&mut symbol, None, &mut |stage| {
-                powers.push(stage.samples.mean_power().0)
-            });
-            powers.truncate(changes.len() - 1);
-            powers.resize(changes.len(), symbol.samples.mean_power().0);
-            changes
-                .iter_mut()
-                .zip(&powers)
-                .for_each(|(change, power)| *change += power - powers[0]);
-            (symbols, touched) = (
-                symbols + 1,
-                touched + u64::from(outcome.status != Status::Untouched),
-            );
+            for symbol in weigh(
+                transmitter,
+                symbols..most.min(symbols + TOUCHED - touched),
+                changes.len(),
+            )? {
+                for (change, power) in changes.iter_mut().zip(&symbol.powers) {
+                    *change += power - symbol.powers[0];
+                }
+                (symbols, touched) = (symbols + 1, touched + u64::from(symbol.is_touched));
+            }
         }
-        Self(Some(
+        Ok(Self(Some(
             changes
                 .iter()
                 .map(|change| Power(1.0 + change / symbols as f64))
                 .collect(),
-        ))
+        )))
     }
 
     /// A bound has that of the result.
@@ -107,5 +100,62 @@ impl StagePowers {
     pub fn lowest_that_counts(&self, floor: Power) -> Power {
         let least = self.0.iter().flatten().copied().reduce(Power::min);
         Power(floor.0 * least.unwrap_or(Power::ZERO).0)
+    }
+}
+
+/// One symbol's mean power in each stage.
+struct Weighed {
+    index: u64,
+    powers: Vec<f64>,
+    is_touched: bool,
+}
+
+impl Order for Weighed {
+    fn index(&self) -> u64 {
+        self.index
+    }
+}
+
+fn weigh(transmitter: &Transmitter, indices: Range<u64>, stages: usize) -> Result<Vec<Weighed>> {
+    let indices: Vec<_> = indices.collect();
+    let shares = transmitter.share_out(&indices, |mut sender, indices| {
+        let orders = indices.iter().map(|&index| Weighed {
+            index,
+            powers: Vec::new(),
+            is_touched: false,
+        });
+        let mut scales = Scales {
+            stages,
+            weighed: Vec::new(),
+        };
+        sender.send(orders, &mut scales).map(|()| scales.weighed)
+    })?;
+    Ok(shares.into_iter().flatten().collect())
+}
+
+struct Scales {
+    stages: usize,
+    weighed: Vec<Weighed>,
+}
+
+impl Listener<Weighed> for Scales {
+    fn made(&mut self, order: &mut Weighed, unreduced: &Symbol) -> Result<bool> {
+        order.powers.push(unreduced.samples.mean_power().0);
+        Ok(true)
+    }
+
+    fn staged(&mut self, order: &mut Weighed, _: usize, symbol: &Symbol) {
+        order.powers.push(symbol.samples.mean_power().0);
+    }
+
+    fn sent(&mut self, mut order: Weighed, sent: Sent) -> Result<()> {
+        // The stream form has no stages on the way.
+        order.powers.truncate(self.stages - 1);
+        order
+            .powers
+            .resize(self.stages, sent.symbol.samples.mean_power().0);
+        order.is_touched = sent.outcome.status != Status::Untouched;
+        self.weighed.push(order);
+        Ok(())
     }
 }

@@ -4,15 +4,14 @@ use std::ops::Range;
 
 use super::ParTally;
 use super::costs::CostMeter;
-use super::reference::{Reference, StagePowers};
+use super::reference::StagePowers;
 use super::target::{ClipMeter, Moment};
 use crate::backend::{self, Device, Peak};
 use crate::error::Result;
-use crate::link::Stream;
-use crate::reduce::{Bounds, Outcome, Reducer, Status};
-use crate::signal::{Power, Samples, Source, Symbol, Synthesiser, Tilts};
+use crate::reduce::{Bounds, Status};
+use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, Tilts};
 use crate::stats::{Exceedances, Weight};
-use crate::transmit::Transmitter;
+use crate::transmit::{Listener, Order, Sender, Sent, Transmitter};
 
 /// What holds throughout one round.
 pub struct Rules {
@@ -26,263 +25,267 @@ pub struct Rules {
     pub tallies_costs: bool,
     /// The floor hides no symbol that misses the target.
     pub judges_target: bool,
-    /// Bounds aside.
+    /// The number of stages that are signals. Any bounds are numbered after them.
     pub stages: usize,
 }
 
-/// Transforms that are planned once, and cloned for each thread.
+/// What the refiners of a whole run share.
 pub struct Tools {
-    transmitter: Transmitter,
+    pub transmitter: Transmitter,
     pub powers: StagePowers,
-    synthesiser: Synthesiser,
+    /// Planned once, and cloned for each thread.
     clip_meter: Option<ClipMeter>,
 }
 
 impl Tools {
-    pub fn new(transmitter: Transmitter, reference: Reference) -> Self {
+    pub fn new(transmitter: Transmitter, powers: StagePowers) -> Self {
         let system = &transmitter.system;
+        let meter_at = |target| ClipMeter::new(&system.source, target);
         Self {
-            powers: StagePowers::new(reference, &transmitter),
-            synthesiser: Synthesiser::new(&system.source.view),
-            clip_meter: system
-                .profile()
-                .target
-                .map(|level| ClipMeter::new(&system.source, level)),
+            clip_meter: system.profile().target.map(meter_at),
             transmitter,
+            powers,
         }
     }
 }
 
-/// Which counts a symbol goes into.
-#[derive(Clone, Copy)]
-struct Entry {
-    is_plain: bool,
-    weight: Option<Weight>,
+/// How a symbol came to be refined.
+enum Pick<'a> {
+    /// This device found its peak over the floor, or spot-checks it.
+    Scanned(Peak, &'a Device),
+    /// Importance sampling draws it. Whether it got a tilt, and its weight, are known once it is made.
+    Drawn {
+        index: u64,
+        tilts: &'a Tilts,
+        is_tilted: bool,
+        weight: Option<Weight>,
+    },
+}
+
+impl Pick<'_> {
+    /// Whether it goes into the plain counts and the means.
+    fn is_plain(&self) -> bool {
+        !matches!(
+            self,
+            Self::Drawn {
+                is_tilted: true,
+                ..
+            }
+        )
+    }
+}
+
+impl Order for Pick<'_> {
+    fn index(&self) -> u64 {
+        match *self {
+            Self::Scanned(Peak { index, .. }, _) | Self::Drawn { index, .. } => index,
+        }
+    }
+
+    fn fill(&mut self, source: &Source, tones: &mut [Complex64]) {
+        match self {
+            Self::Scanned(found, _) => source.fill(found.index, tones),
+            Self::Drawn {
+                index,
+                tilts,
+                is_tilted,
+                ..
+            } => *is_tilted = tilts.fill(*index, tones),
+        }
+    }
 }
 
 pub struct Refiner<'a> {
-    source: &'a Source,
     rules: &'a Rules,
     powers: &'a StagePowers,
-    synthesiser: Synthesiser,
-    reducer: Option<Box<dyn Reducer + 'a>>,
     bounds: Option<Box<dyn Bounds + 'a>>,
     meter: Option<CostMeter<'a>>,
     clip_meter: Option<ClipMeter>,
-    symbol: Symbol,
+    /// Makes the samples that weights are found from, where those are not the measured ones.
+    for_weights: Option<(Synthesiser, Samples)>,
     exceedances: Exceedances,
-    tally: ParTally,
+    pub tally: ParTally,
 }
 
 impl<'a> Refiner<'a> {
     pub fn new(tools: &'a Tools, rules: &'a Rules) -> Self {
-        let Transmitter { system, method, .. } = &tools.transmitter;
+        let system = &tools.transmitter.system;
         Self {
-            source: &system.source,
             rules,
             powers: &tools.powers,
-            synthesiser: tools.synthesiser.clone(),
-            reducer: method.as_ref().map(|method| method.reducer()),
-            bounds: method.as_ref().and_then(|method| method.bounds()),
+            bounds: tools.transmitter.bounds(),
             meter: rules.tallies_costs.then(|| CostMeter::new(system)),
             clip_meter: tools
                 .clip_meter
                 .as_ref()
                 .filter(|_| rules.tallies_costs)
                 .cloned(),
-            symbol: Symbol::silent(&system.source.signal),
+            for_weights: None,
             exceedances: Exceedances::default(),
             tally: ParTally::default(),
         }
     }
 
     /// Checks each peak that `device` found, and counts the symbol if it can count.
-    pub fn refine_found(mut self, peaks: &[Peak], device: &Device) -> Result<ParTally> {
-        for &found in peaks {
-            self.source
-                .make(found.index, &mut self.synthesiser, &mut self.symbol);
-            let exact = self.symbol.samples.peak();
-            if found.error(exact) > backend::TOLERANCE {
-                return Err(backend::disagreement(device, found, exact));
-            }
-            // The f64 peak decides, so that it does not matter what else a backend reported.
-            if exact > self.rules.ignored_up_to {
-                self.reduce_and_count(Entry {
-                    is_plain: true,
-                    weight: None,
-                });
-            }
-        }
+    pub fn refine_found(
+        mut self,
+        mut sender: Sender,
+        peaks: &[Peak],
+        device: &Device,
+    ) -> Result<ParTally> {
+        let picks = peaks.iter().map(|&found| Pick::Scanned(found, device));
+        sender.send(picks, &mut self)?;
         Ok(self.tally)
     }
 
-    pub fn refine_tilted(mut self, tilts: &Tilts, indices: &[u64]) -> ParTally {
-        let mut own = tilts
-            .own_synthesiser()
-            .map(|synthesiser| (synthesiser, self.symbol.samples.clone()));
-        let mut plain = 0;
-        for &index in indices {
-            let is_plain = !tilts.fill(index, &mut self.symbol.tones);
-            self.synthesiser.update(&mut self.symbol);
-            self.symbol.side.clear();
-            let samples = own
-                .as_mut()
-                .map_or(&self.symbol.samples, |(synthesiser, samples)| {
-                    synthesiser.synthesise(&self.symbol.tones, samples);
-                    samples
-                });
-            let weight = Weight::new(tilts.weight(samples));
-            self.tally.weighted.add_symbol(weight);
-            self.reduce_and_count(Entry {
-                is_plain,
+    pub fn refine_tilted(
+        mut self,
+        mut sender: Sender,
+        tilts: &Tilts,
+        indices: &[u64],
+    ) -> Result<ParTally> {
+        self.for_weights = tilts.own_synthesiser();
+        let picks = indices.iter().map(|&index| Pick::Drawn {
+            index,
+            tilts,
+            is_tilted: false,
+            weight: None,
+        });
+        sender.send(picks, &mut self)?;
+        Ok(self.tally)
+    }
+
+    /// Counts the samples of one stage of a plain symbol.
+    pub fn count_plain(&mut self, stage: usize, samples: &Samples) {
+        let reference = self.powers.of(stage, samples);
+        self.exceedances
+            .measure(samples, self.rules.floor, reference);
+        self.tally.counts.add(stage, &self.exceedances);
+    }
+
+    /// Counts `samples` for each of `stages`.
+    fn count(&mut self, pick: &Pick, stages: Range<usize>, samples: &Samples) {
+        let mut measured = None;
+        for stage in stages {
+            let reference = self.powers.of(stage, samples);
+            if measured.replace(reference) != Some(reference) {
+                self.exceedances
+                    .measure(samples, self.rules.floor, reference);
+            }
+            if pick.is_plain() {
+                self.tally.counts.add(stage, &self.exceedances);
+            }
+            if let Pick::Drawn {
                 weight: Some(weight),
-            });
-            plain += u64::from(is_plain);
-        }
-        self.tally.add_trials(plain, self.rules);
-        self.tally
-    }
-
-    /// The parts of `indices`, each with the symbol at which its filters start empty. That depends on
-    /// nothing but the index, so the samples do not depend on how the work is cut, to the last bit.
-    pub fn stream_blocks(
-        indices: Range<u64>,
-        memory: u64,
-    ) -> impl Iterator<Item = (u64, Range<u64>)> {
-        let length = 32 * memory.max(1);
-        let starts = (indices.start / length * length..indices.end).step_by(length as usize);
-        starts.map(move |start| {
-            (
-                start.wrapping_sub(memory),
-                start.max(indices.start)..indices.end.min(start + length),
-            )
-        })
-    }
-
-    pub fn refine_stream(mut self, stream: &Stream, blocks: &[(u64, Range<u64>)]) -> ParTally {
-        let mut streams = vec![stream.clone(); self.rules.stages];
-        let mut arrived = Samples::zeros(stream.format);
-        for (first, counted) in blocks {
-            streams.iter_mut().for_each(Stream::forget);
-            for index in (0..counted.end.wrapping_sub(*first)).map(|step| first.wrapping_add(step))
+                ..
+            } = *pick
             {
-                self.source
-                    .make(index, &mut self.synthesiser, &mut self.symbol);
-                let is_counted = counted.contains(&index);
-                if is_counted {
-                    self.tally.refined += 1;
-                    self.note_before();
-                }
-                for (stage, stream) in streams.iter_mut().enumerate() {
-                    let reducer = self.reducer.as_mut().filter(|_| stage > 0);
-                    let outcome =
-                        reducer.map(|reducer| reducer.reduce(&mut self.symbol, None, &mut |_| ()));
-                    stream.send(&self.symbol.tones, &mut arrived);
-                    if is_counted {
-                        self.exceedances.measure(
-                            &arrived,
-                            self.rules.floor,
-                            self.powers.of(stage, &arrived),
-                        );
-                        self.tally.counts.add(stage, &self.exceedances);
-                        outcome
-                            .into_iter()
-                            .for_each(|outcome| self.add_outcome(outcome, true));
-                    }
-                }
+                self.tally.weighted.add(stage, &self.exceedances, weight);
             }
         }
-        self.tally
     }
 
-    fn reduce_and_count(&mut self, entry: Entry) {
-        self.tally.refined += 1;
-        if entry.is_plain {
-            self.note_before();
-        }
-        let Self {
-            rules,
-            symbol,
-            exceedances,
-            tally,
-            ..
-        } = self;
-        let mut count = |stages: Range<usize>, samples: &Samples| {
-            let mut measured = None;
-            for stage in stages {
-                let reference = self.powers.of(stage, samples);
-                if measured.replace(reference) != Some(reference) {
-                    exceedances.measure(samples, rules.floor, reference);
-                }
-                if entry.is_plain {
-                    tally.counts.add(stage, exceedances);
-                }
-                if let Some(weight) = entry.weight {
-                    tally.weighted.add(stage, exceedances, weight);
-                }
-            }
-        };
-        count(0..1, &symbol.samples);
-        let Some(reducer) = &mut self.reducer else {
+    fn count_bounds(&mut self, pick: &Pick, unreduced: &Samples) {
+        let Some(mut bounds) = self.bounds.take() else {
             return;
         };
-
-        if let Some(bounds) = &mut self.bounds {
-            let mut stage = rules.stages;
-            bounds.of(&symbol.samples, &mut |bound| {
-                count(stage..stage + 1, bound);
-                stage += 1;
-            });
-        }
-        let floor = (!rules.tallies_costs).then_some(rules.uncounted_up_to);
-        let mut stage = 1;
-        let outcome = reducer.reduce(symbol, floor, &mut |symbol| {
-            count(stage..stage + 1, &symbol.samples);
+        let mut stage = self.rules.stages;
+        bounds.of(unreduced, &mut |bound| {
+            self.count(pick, stage..stage + 1, bound);
             stage += 1;
         });
-        count(stage..rules.stages, &symbol.samples);
-
-        self.add_outcome(outcome, entry.is_plain);
+        self.bounds = Some(bounds);
     }
 
-    fn add_outcome(&mut self, outcome: Outcome, is_plain: bool) {
-        self.tally.failures += u64::from(outcome.status == Status::Failed);
-        if is_plain {
-            self.add_costs(outcome);
+    fn weigh(&mut self, tilts: &Tilts, symbol: &Symbol) -> Weight {
+        let samples =
+            self.for_weights
+                .as_mut()
+                .map_or(&symbol.samples, |(synthesiser, samples)| {
+                    synthesiser.synthesise(&symbol.tones, samples);
+                    samples
+                });
+        Weight::new(tilts.weight(samples))
+    }
+
+    /// Notes a symbol before the method. Only a plain one enters the means.
+    pub fn note_unreduced(&mut self, unreduced: &Symbol, is_plain: bool) {
+        self.tally.refined += 1;
+        if let Some(meter) = self.clip_meter.as_mut().filter(|_| is_plain) {
+            meter.add(Moment::Before, &unreduced.samples, &mut self.tally.target);
         }
     }
 
-    fn note_before(&mut self) {
-        if let Some(meter) = &mut self.meter {
-            meter.note_before(&self.symbol);
+    /// Likewise after it.
+    pub fn note_sent(&mut self, sent: &Sent, is_plain: bool) {
+        let (tally, outcome) = (&mut self.tally, sent.outcome);
+        tally.failures += u64::from(outcome.status == Status::Failed);
+        if !is_plain {
+            return;
         }
+        tally.target.missed +=
+            u64::from(self.rules.judges_target && !outcome.status.meets_target());
         if let Some(meter) = &mut self.clip_meter {
-            meter.add(Moment::Before, &self.symbol.samples, &mut self.tally.target);
-        }
-    }
-
-    fn add_costs(&mut self, outcome: Outcome) {
-        let Self {
-            rules,
-            symbol,
-            tally,
-            ..
-        } = self;
-        tally.target.missed += u64::from(rules.judges_target && !outcome.status.meets_target());
-        if let Some(meter) = &mut self.clip_meter {
-            meter.add(Moment::After, &symbol.samples, &mut tally.target);
+            meter.add(Moment::After, &sent.symbol.samples, &mut tally.target);
         }
         if let Some(meter) = &self.meter
             && outcome.status != Status::Untouched
         {
-            let undistorted = self
-                .reducer
-                .as_ref()
-                .and_then(|reducer| reducer.undistorted());
-            meter.add_after(symbol, undistorted, outcome, &mut tally.costs);
-            if rules.judges_target {
+            meter.add(sent, &mut tally.costs);
+            if self.rules.judges_target {
                 tally.target.add_iterations(outcome);
             }
         }
+    }
+}
+
+impl Listener<Pick<'_>> for Refiner<'_> {
+    fn made(&mut self, pick: &mut Pick, unreduced: &Symbol) -> Result<bool> {
+        match pick {
+            Pick::Scanned(found, device) => {
+                let exact = unreduced.samples.peak();
+                if found.error(exact) > backend::TOLERANCE {
+                    return Err(backend::disagreement(device, *found, exact));
+                }
+                // The f64 peak decides, so that it does not matter what else a backend reported.
+                if exact <= self.rules.ignored_up_to {
+                    return Ok(false);
+                }
+            }
+            Pick::Drawn {
+                tilts,
+                is_tilted,
+                weight,
+                ..
+            } => {
+                let weight = *weight.insert(self.weigh(tilts, unreduced));
+                self.tally.weighted.add_symbol(weight);
+                if !*is_tilted {
+                    self.tally.add_trials(1, self.rules);
+                }
+            }
+        }
+        self.note_unreduced(unreduced, pick.is_plain());
+        self.count(pick, 0..1, &unreduced.samples);
+        self.count_bounds(pick, &unreduced.samples);
+        Ok(true)
+    }
+
+    fn floor(&self) -> Option<Power> {
+        (!self.rules.tallies_costs).then_some(self.rules.uncounted_up_to)
+    }
+
+    fn staged(&mut self, pick: &mut Pick, stage: usize, symbol: &Symbol) {
+        self.count(pick, stage..stage + 1, &symbol.samples);
+    }
+
+    fn sent(&mut self, pick: Pick, sent: Sent) -> Result<()> {
+        self.count(
+            &pick,
+            sent.next_stage..self.rules.stages,
+            &sent.symbol.samples,
+        );
+        self.note_sent(&sent, pick.is_plain());
+        Ok(())
     }
 }

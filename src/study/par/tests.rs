@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::*;
 use crate::backend::Scanners;
-use crate::reduce::{Effect, Outcome, Plan, Profile, Reducer, Status};
+use crate::reduce::{Effect, Outcome, Plan, Profile, Status, SymbolReducer};
 use crate::signal::{Decibels, Kind, Source, Symbol};
 use crate::stats::Metric;
 use crate::testing::full_band;
@@ -18,7 +18,7 @@ struct Distort {
     offset: f64,
 }
 
-impl Reducer for Distort {
+impl SymbolReducer for Distort {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -80,46 +80,46 @@ impl Timing {
         &self,
         transmitter: &Transmitter,
         estimators: &Estimators,
-        indices: Range<u64>,
-    ) -> Vec<Vec<u64>> {
-        let (source, mut sender) = (&self.system.source, transmitter.sender());
-        let size = source.signal.format.fft_size;
-        let prefix = source.signal.prefix;
+        trials: Range<u64>,
+    ) -> Result<Vec<Vec<u64>>> {
+        let signal = &self.system.source.signal;
+        let (size, prefix) = (signal.format.fft_size, signal.prefix);
         let mut chosen = vec![vec![0; size + prefix]; NAMES.len()];
-        for index in indices {
-            let mut sent = Vec::new();
-            for symbol in 0..SYMBOLS_PER_TRIAL {
-                sender.send(index * SYMBOLS_PER_TRIAL + symbol);
-                sent.extend(Tail::sent(
-                    &(0..size)
-                        .map(|n| sender.symbol.samples.at(n))
-                        .collect::<Vec<_>>(),
-                    prefix,
-                ));
+        let mut samples = Vec::new();
+        let indices = trials.start * SYMBOLS_PER_TRIAL..trials.end * SYMBOLS_PER_TRIAL;
+        transmitter.sender().send_each(indices, |index, sent| {
+            let block: Vec<_> = (0..size).map(|n| sent.symbol.samples.at(n)).collect();
+            samples.extend(Tail::sent(&block, prefix));
+            if (index + 1).is_multiple_of(SYMBOLS_PER_TRIAL) {
+                samples.reverse();
+                let received =
+                    self.receive(index / SYMBOLS_PER_TRIAL, &samples, estimators.observed());
+                for (chosen, start) in chosen.iter_mut().zip(estimators.estimate(&received)) {
+                    chosen[start - size] += 1;
+                }
+                samples.clear();
             }
-            sent.reverse();
-            let first = 3 * (size + prefix) - self.start();
-            let noise = source
-                .generator
-                .gaussians(index, Purpose::Noise)
-                .take(estimators.observed());
-            let through = |n: usize| {
-                self.taps
-                    .iter()
-                    .zip(sent[..=n].iter().rev())
-                    .map(|(tap, sample)| tap * sample)
-                    .sum::<Complex64>()
-            };
-            let received: Vec<_> = noise
-                .zip(first..)
-                .map(|(noise, n)| through(n) + noise * self.noise.sqrt())
-                .collect();
-            chosen
-                .iter_mut()
-                .zip(estimators.estimate(&received))
-                .for_each(|(chosen, start)| chosen[start - size] += 1);
-        }
-        chosen
+            Ok(())
+        })?;
+        Ok(chosen)
+    }
+
+    /// The `count` samples that the estimators see of a trial, after the channel and the noise.
+    fn receive(&self, trial: u64, sent: &[Complex64], count: usize) -> Vec<Complex64> {
+        let source = &self.system.source;
+        let first = 3 * (source.signal.format.fft_size + source.signal.prefix) - self.start();
+        let noise = source
+            .generator
+            .gaussians(trial, Purpose::Noise)
+            .take(count);
+        let through = |n: usize| {
+            let pairs = self.taps.iter().zip(sent[..=n].iter().rev());
+            pairs.map(|(tap, sample)| tap * sample).sum::<Complex64>()
+        };
+        noise
+            .zip(first..)
+            .map(|(noise, n)| through(n) + noise * self.noise.sqrt())
+            .collect()
     }
 }
 

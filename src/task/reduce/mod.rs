@@ -1,21 +1,20 @@
 //! `reduce`: a scenario's method on the user's own symbols.
 
+mod given;
 mod reduction;
 
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use rayon::prelude::*;
-
 pub use self::reduction::{ReducedSymbol, Reduction};
 use super::{Event, Observer};
 use crate::error::{Error, Result};
 use crate::input::{names, number};
-use crate::reduce::{Effect, Outcome};
+use crate::reduce::Effect;
 use crate::report::{Cell, Folder};
 use crate::scenario::Scenario;
 use crate::signal::symbol_file::{self, UserSymbol};
-use crate::signal::{Amplitude, Power, Symbol, Synthesiser};
+use crate::signal::{Amplitude, Power};
 use crate::study::par::Reference;
 use crate::transmit::{System, Transmitter};
 
@@ -134,14 +133,9 @@ impl<'a> Reduce<'a> {
         let point = point.with_target(point.find_target()?)?;
         let transmitter = Transmitter::new(&point.system)?;
         let total = symbols.len() as u64;
-        let synthesiser = Synthesiser::new(&source.view);
-        let (mut symbols, mut reduced) = (symbols.into_iter(), Vec::new());
-        while symbols.len() > 0 {
-            let some: Vec<_> = symbols
-                .by_ref()
-                .take(64 * rayon::current_num_threads())
-                .collect();
-            reduced.par_extend(reduce_each(&transmitter, &synthesiser, unit, some));
+        let mut reduced = Vec::new();
+        for some in symbols.chunks(given::symbols_per_step(&transmitter)) {
+            reduced.extend(given::reduce(&transmitter, unit, some)?);
             (self.observer)(Event::Progress {
                 done: reduced.len() as u64,
                 total,
@@ -263,62 +257,4 @@ fn refer(symbols: &mut [ReducedSymbol], reference: Reference) {
         symbol.par_before.0 -= before.decibels().0;
         symbol.par_after.0 -= after.decibels().0;
     }
-}
-
-fn reduce_each(
-    transmitter: &Transmitter,
-    synthesiser: &Synthesiser,
-    Amplitude(unit): Amplitude,
-    symbols: Vec<UserSymbol>,
-) -> impl ParallelIterator<Item = ReducedSymbol> {
-    let system = &transmitter.system;
-    let kept_samples = if system.profile().effect == Effect::Distorts {
-        system.source.view.format.samples()
-    } else {
-        0
-    };
-    let workspace = || {
-        let reducer = transmitter.method.as_ref().map(|method| method.reducer());
-        (
-            synthesiser.clone(),
-            reducer,
-            Symbol::silent(&system.source.signal),
-        )
-    };
-    symbols
-        .into_par_iter()
-        .map_init(workspace, move |(synthesiser, reducer, symbol), user| {
-            let UserSymbol {
-                number,
-                values: mut sent,
-            } = user;
-            symbol.tones = sent.iter().map(|value| value / unit).collect();
-            synthesiser.update(symbol);
-            symbol.side.clear();
-            let par_before = symbol.samples.peak().decibels();
-            let power_before = symbol.samples.mean_power();
-            let outcome = reducer.as_mut().map_or(Outcome::UNTOUCHED, |reducer| {
-                reducer.reduce(symbol, None, &mut |_| ())
-            });
-
-            // Scaling there and back would touch the last bit of tones that the method left alone.
-            for (sent, reduced) in sent
-                .iter_mut()
-                .zip(&symbol.tones)
-                .filter(|(sent, reduced)| **sent / unit != **reduced)
-            {
-                *sent = reduced * unit;
-            }
-            ReducedSymbol {
-                number,
-                par_before,
-                par_after: symbol.samples.peak().decibels(),
-                iterations: outcome.iterations,
-                status: outcome.status.name(),
-                tones: sent,
-                side_information: symbol.side.clone(),
-                samples: (0..kept_samples).map(|n| symbol.samples.at(n)).collect(),
-                mean_powers: [power_before, symbol.samples.mean_power()],
-            }
-        })
 }

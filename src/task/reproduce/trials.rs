@@ -64,7 +64,8 @@ fn sum_over(
     let each = (0..symbols as u64).into_par_iter().map_with(
         tools,
         |(synthesiser, analyser, symbol), index| {
-            source.make(index, synthesiser, symbol);
+            source.fill(index, &mut symbol.tones);
+            synthesiser.update(symbol);
             terms(symbol, analyser)
         },
     );

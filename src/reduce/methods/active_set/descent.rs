@@ -3,7 +3,7 @@
 use super::ActiveSet;
 use crate::reduce::polygon::Face;
 use crate::reduce::solver::GrowingCholesky;
-use crate::reduce::{Outcome, Reducer, Status};
+use crate::reduce::{Outcome, Status, SymbolReducer};
 use crate::signal::{Complex64, Power, Samples, Symbol, Synthesiser};
 
 /// Kernels this tall cancel to within their rounding, and allow steps of about 1e-5 dB only.
@@ -154,7 +154,7 @@ impl<'a> Descent<'a> {
     }
 }
 
-impl Reducer for Descent<'_> {
+impl SymbolReducer for Descent<'_> {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

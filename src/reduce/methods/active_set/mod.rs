@@ -25,7 +25,9 @@ use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::polygon::Polygon;
 use crate::reduce::reservation::{Reservation, ReservedTone};
-use crate::reduce::{Limits, Listing, Method, Plan, Profile, Reducer, aim, iteration_stages};
+use crate::reduce::{
+    Limits, Listing, Method, Plan, Profile, Reducer, SymbolReducer, aim, iteration_stages,
+};
 use crate::signal::{Amplitude, Source};
 
 pub fn listing() -> Listing {
@@ -99,10 +101,14 @@ impl ActiveSet {
             shares,
         }
     }
+
+    pub fn descent(&self) -> impl SymbolReducer {
+        Descent::new(self)
+    }
 }
 
 impl Method for ActiveSet {
     fn reducer(&self) -> Box<dyn Reducer + '_> {
-        Box::new(Descent::new(self))
+        Box::new(self.descent())
     }
 }

@@ -31,7 +31,7 @@ fn reduce(
     floor: Option<Power>,
 ) -> (Symbol, Outcome, Vec<Power>) {
     let (mut symbol, mut peaks) = (symbol.clone(), Vec::new());
-    let outcome = method.reducer().reduce(&mut symbol, floor, &mut |stage| {
+    let outcome = method.descent().reduce(&mut symbol, floor, &mut |stage| {
         peaks.push(stage.samples.peak())
     });
     (symbol, outcome, peaks)

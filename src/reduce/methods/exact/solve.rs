@@ -4,7 +4,7 @@ use super::clip_energy::ClipEnergy;
 use super::constraints::Constraints;
 use super::{Aim, Exact};
 use crate::reduce::solver::{LeastNorm, Simplex, Unsolved};
-use crate::reduce::{Method, Outcome, Reducer, Status};
+use crate::reduce::{Outcome, Status, SymbolReducer};
 use crate::signal::{Kind, Power, Symbol};
 
 /// In amplitude, this share covers the solvers' tolerances, and is well under the 0.0001 dB by
@@ -13,7 +13,7 @@ const MARGIN: f64 = 2e-6;
 
 pub struct Solve<'a> {
     method: &'a Exact,
-    scout: Box<dyn Reducer + 'a>,
+    scout: Box<dyn SymbolReducer + 'a>,
     /// The active set's answer.
     scouted: Option<Symbol>,
     constraints: Constraints<'a>,
@@ -28,7 +28,7 @@ impl<'a> Solve<'a> {
         let variables = 2 * method.reservation.tones.len() + 1;
         Self {
             method,
-            scout: method.scout.reducer(),
+            scout: Box::new(method.scout.descent()),
             scouted: None,
             constraints: Constraints::new(&method.reservation, &method.shape),
             reach: Vec::new(),
@@ -98,7 +98,7 @@ impl<'a> Solve<'a> {
     }
 }
 
-impl Reducer for Solve<'_> {
+impl SymbolReducer for Solve<'_> {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -10,7 +10,7 @@ use sha2::{Digest, Sha256};
 use self::likeness::{Likeness, check_original};
 use crate::error::{Error, Result};
 use crate::input::{Entry, Section};
-use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Status, SymbolReducer};
 use crate::report::hex;
 use crate::signal::symbol_file::{Contents, SymbolFile, UserSymbol};
 use crate::signal::{Analyser, Complex64, Kind, Power, Source, Symbol, Synthesiser};
@@ -174,7 +174,7 @@ impl Player {
     }
 }
 
-impl Reducer for Player {
+impl SymbolReducer for Player {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,
@@ -182,10 +182,8 @@ impl Reducer for Player {
         _: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
         // A stream warms its filters up on symbols before the first.
-        let index = symbol
-            .index
-            .filter(|&index| index < self.answers.symbols.len() as u64);
-        if !index.is_some_and(|index| self.play_tones(index as usize, symbol)) {
+        let is_stored = symbol.index < self.answers.symbols.len() as u64;
+        if !(is_stored && self.play_tones(symbol.index as usize, symbol)) {
             return Outcome::UNTOUCHED;
         } else if !self.answers.are_samples {
             self.synthesiser.update(symbol);

@@ -5,7 +5,7 @@
 //! first, and nearly every candidate is out after a few.
 
 use super::Injection;
-use crate::reduce::{Outcome, Reducer, good_enough};
+use crate::reduce::{Outcome, SymbolReducer, good_enough};
 use crate::signal::{Complex64, Power, Samples, Symbol};
 
 /// A double step chooses among this many.
@@ -133,7 +133,7 @@ impl<'a> Search<'a> {
     }
 }
 
-impl Reducer for Search<'_> {
+impl SymbolReducer for Search<'_> {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,

@@ -16,7 +16,7 @@ use std::sync::Arc;
 use self::viterbi::Viterbi;
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Reducer, Status, aim};
+use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Status, SymbolReducer, aim};
 use crate::signal::{Complex64, DataTone, Power, Responses, Source, Symbol};
 
 pub fn listing() -> Listing {
@@ -142,7 +142,7 @@ impl Shaper {
     }
 }
 
-impl Reducer for Shaper {
+impl SymbolReducer for Shaper {
     fn reduce(
         &mut self,
         symbol: &mut Symbol,
