@@ -1,13 +1,12 @@
-//! Any study, with its tally hidden in a checkpoint, so that one runner serves them all.
+//! Taking a study through its symbols, in steps between which it can be saved or stopped.
 
-use std::any::Any;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::{Checkpoint, rounds};
 use crate::error::Result;
-use crate::stats::Merge;
-use crate::study::{Conditions, Findings, Layout, Study};
+
+use crate::study::{AnyStudy, Conditions};
 
 /// The aim for the time between two looks at the clock.
 const STEP_TIME: Duration = Duration::from_millis(150);
@@ -26,80 +25,42 @@ pub trait Watcher {
     }
 }
 
-pub trait Job: Any + Send + Sync {
-    fn layout(&self) -> Layout;
+/// Goes on through `indices`, of which `checkpoint` has the first ones. Unless that fails,
+/// `watcher` is given the checkpoint at the end.
+pub fn advance(
+    study: &dyn AnyStudy,
+    checkpoint: &mut Checkpoint,
+    indices: Range<u64>,
+    conditions: Conditions,
+    watcher: &mut dyn Watcher,
+) -> Result<()> {
+    let (first, length) = (indices.start, indices.end - indices.start);
+    let mut counting = study.resume(
+        &checkpoint.tally,
+        first + checkpoint.done..indices.end,
+        conditions,
+    )?;
+    let mut step = rayon::current_num_threads() as u64;
 
-    /// Goes on through `indices`, of which `checkpoint` has the first ones. Unless that fails,
-    /// `watcher` is given the checkpoint at the end.
-    fn advance(
-        &self,
-        checkpoint: &mut Checkpoint,
-        indices: Range<u64>,
-        conditions: Conditions,
-        watcher: &mut dyn Watcher,
-    ) -> Result<()>;
+    while checkpoint.done < length && !checkpoint.is_enough {
+        let start = checkpoint.done;
+        let round_end = rounds::end_of_round(checkpoint.done);
+        let end = (start + step).min(round_end).min(length);
+        let start_time = Instant::now();
+        counting.add(first + start..first + end)?;
+        step = next_step(step, end - start, start_time.elapsed());
+        checkpoint.is_enough = end == round_end && counting.end_round();
+        (checkpoint.done, checkpoint.refined) = (end, counting.refined().unwrap_or(end));
 
-    /// What the sum of the tallies shows.
-    fn findings(&self, checkpoints: &[Checkpoint]) -> Result<Findings>;
-
-    fn expected_symbols(&self) -> Option<u64>;
-
-    fn miniature(&self, largest: f64) -> Option<(Box<dyn Job>, f64)>;
-}
-
-impl<S: Study> Job for S {
-    fn layout(&self) -> Layout {
-        S::LAYOUT
-    }
-
-    fn advance(
-        &self,
-        checkpoint: &mut Checkpoint,
-        indices: Range<u64>,
-        conditions: Conditions,
-        watcher: &mut dyn Watcher,
-    ) -> Result<()> {
-        let mut tally: S::Tally = checkpoint.tally()?;
-        let (first, length) = (indices.start, indices.end - indices.start);
-        let mut tallier = self.begin(first + checkpoint.done..indices.end, conditions)?;
-        let mut step = rayon::current_num_threads() as u64;
-
-        while checkpoint.done < length && !checkpoint.is_enough {
-            let start = checkpoint.done;
-            let round_end = rounds::end_of_round(checkpoint.done);
-            let end = (start + step).min(round_end).min(length);
-            let start_time = Instant::now();
-            tally.merge(&tallier(first + start..first + end, &tally)?);
-            step = next_step(step, end - start, start_time.elapsed());
-            checkpoint.is_enough = end == round_end && self.end_round(&mut tally, conditions);
-            (checkpoint.done, checkpoint.refined) = (end, S::refined(&tally).unwrap_or(end));
-
-            if watcher.should_stop(checkpoint) {
-                break;
-            } else if watcher.wants_checkpoint() {
-                checkpoint.set_tally(&tally);
-                watcher.keep(checkpoint)?;
-            }
+        if watcher.should_stop(checkpoint) {
+            break;
+        } else if watcher.wants_checkpoint() {
+            checkpoint.tally = counting.tally();
+            watcher.keep(checkpoint)?;
         }
-        checkpoint.set_tally(&tally);
-        watcher.keep(checkpoint)
     }
-
-    fn findings(&self, checkpoints: &[Checkpoint]) -> Result<Findings> {
-        let mut sum = S::Tally::default();
-        for checkpoint in checkpoints {
-            sum.merge(&checkpoint.tally()?);
-        }
-        Ok(Study::findings(self, &sum))
-    }
-
-    fn expected_symbols(&self) -> Option<u64> {
-        Study::expected_symbols(self)
-    }
-
-    fn miniature(&self, largest: f64) -> Option<(Box<dyn Job>, f64)> {
-        Study::miniature(self, largest).map(|(study, scale)| (Box::new(study) as _, scale))
-    }
+    checkpoint.tally = counting.tally();
+    watcher.keep(checkpoint)
 }
 
 /// Steps follow the clock, which is safe because a tally does not depend on where they end.
@@ -119,10 +80,11 @@ fn next_step(step: u64, symbols: u64, taken: Duration) -> u64 {
 mod tests {
     use super::*;
     use crate::backend::Scanners;
-    use crate::study::Tallier;
+    use crate::study::{Findings, Layout, Study, Tallier};
+    use crate::transmit::System;
 
     /// Tallies the sum of the indices, and then the number of rounds that ended.
-    struct Sum;
+    struct Sum(System);
 
     impl Study for Sum {
         type Tally = Vec<u64>;
@@ -131,6 +93,10 @@ mod tests {
             tables: &[],
             figure: "",
         };
+
+        fn system(&self) -> &System {
+            &self.0
+        }
 
         fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Vec<u64>>> {
             Ok(Box::new(|indices, _| Ok(vec![indices.sum(), 0])))
@@ -161,11 +127,13 @@ mod tests {
             is_exhaustive: false,
             shards: 1,
         };
+        let study = Sum(System::plain(crate::testing::adsl().into()));
         for (symbols, rounds) in [(1, 0), (255, 0), (256, 1), (399, 2), (400, 3)] {
             let mut checkpoint = Checkpoint::default();
             let indices = 1000..1000 + symbols;
             while checkpoint.done < symbols {
-                Sum.advance(
+                advance(
+                    &study,
                     &mut checkpoint,
                     indices.clone(),
                     conditions,
@@ -174,8 +142,8 @@ mod tests {
                 .unwrap();
             }
             assert_eq!(
-                checkpoint.tally::<Vec<u64>>().unwrap(),
-                [indices.sum(), rounds]
+                checkpoint.tally,
+                format!("[{},{rounds}]", indices.sum::<u64>())
             );
         }
     }

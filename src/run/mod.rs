@@ -8,7 +8,7 @@ mod shard;
 mod store;
 
 pub use self::checkpoint::Checkpoint;
-pub use self::job::{Job, Watcher};
+pub use self::job::{Watcher, advance};
 pub use self::settings::RunSettings;
 pub use self::shard::Shard;
 pub use self::store::{Key, Store};

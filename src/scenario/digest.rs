@@ -11,18 +11,19 @@ use crate::report::hex_digest;
 
 pub fn of(point: &Point) -> String {
     let mut table = point.resolved.clone();
-    if let Some(Value::Table(run)) = table.get_mut("run") {
-        run.retain(|key, _| !matches!(key, "symbols" | "probabilities"));
+    for path in [
+        &["note", "preset", "run.symbols"],
+        point.study.reported_only(),
+    ]
+    .concat()
+    {
+        match path.split_once('.') {
+            Some((name, key)) => table
+                .get_mut(name)
+                .and_then(|own| own.as_table_mut()?.remove(key)),
+            None => table.remove(path),
+        };
     }
-    // The peaks behind a bit rate are the same on every line.
-    let is_of_line = |key: &str| {
-        matches!(key, "channel" | "receiver")
-            && point.resolved["study"].as_str() == Some("bit-rate")
-    };
-    let is_simulated = table
-        .get("receiver")
-        .is_none_or(|receiver| receiver.get("par_gain_db").is_none());
-    table.retain(|key, _| !(matches!(key, "note" | "preset") || (is_of_line(key) && is_simulated)));
     for link in links_mut(&mut table) {
         let method = method_of(link).to_owned();
         link.retain(|key, _| !point.registry.names_a_file(&method, key));

@@ -1,78 +1,41 @@
 //! Which keys each table of a scenario takes.
 
+use std::sync::LazyLock;
+
 use toml::Table;
 
 use crate::error::Result;
 use crate::input::{Section, names};
-use crate::link::{Amplifier, Filter, SubscriberLine, channel};
+use crate::link::Filter;
 use crate::reduce::Registry;
 use crate::run::RunSettings;
 use crate::signal;
-use crate::study::bit_rate::BitRate;
-use crate::study::distortion::Distortion;
-use crate::study::error_rate::ErrorRate;
-use crate::study::par::ParSettings;
-use crate::study::timing::Timing;
+use crate::study::{Listing, STUDIES};
+
+/// The tables whose keys depend on the study, with `[run]` last.
+static OF_STUDIES: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    let mut tables = Vec::new();
+    for table in STUDIES.iter().flat_map(Listing::tables) {
+        if table != "run" && !tables.contains(&table) {
+            tables.push(table);
+        }
+    }
+    tables.push("run");
+    tables
+});
 
 /// The tables of a scenario, after the top of the file, which has no name.
-pub const TABLES: [&str; 11] = [
-    "",
-    "signal",
-    "reserved",
-    "reduction",
-    "filter",
-    "transmitter",
-    "amplifier",
-    "channel",
-    "receiver",
-    "echo",
-    "run",
-];
-pub const STUDIES: [&str; 6] = [
-    "par",
-    "distortion",
-    "error-rate",
-    "bit-rate",
-    "timing",
-    "interference",
-];
-/// The tables whose keys depend on the study.
-const OF_STUDIES: [&str; 6] = [
-    "transmitter",
-    "amplifier",
-    "channel",
-    "receiver",
-    "echo",
-    "run",
-];
+pub static TABLES: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    [
+        &["", "signal", "reserved", "reduction", "filter"],
+        &OF_STUDIES[..],
+    ]
+    .concat()
+});
 
-fn keys_for(study: &str, table: &str) -> Vec<&'static str> {
-    match (study, table) {
-        ("par", "transmitter") => vec!["measure_at", "add_at", "form"],
-        ("distortion" | "error-rate" | "bit-rate", "transmitter") => vec!["measure_at", "add_at"],
-        ("par", "run") => [RunSettings::KEYS, ParSettings::KEYS].concat(),
-        ("bit-rate", "run") => [
-            RunSettings::KEYS,
-            &["retire_after", "cost_symbols", "sampling"],
-        ]
-        .concat(),
-        ("error-rate", "run") => [RunSettings::KEYS, &["errors"]].concat(),
-        ("interference", "run") => [RunSettings::KEYS, &["white_samples"]].concat(),
-        (_, "run") => RunSettings::KEYS.into(),
-        ("distortion", "amplifier") => [Amplifier::KEYS, Distortion::AMPLIFIER_KEYS].concat(),
-        ("error-rate", "amplifier") => Amplifier::KEYS.into(),
-        ("distortion", "echo") => Distortion::ECHO_KEYS.into(),
-        ("error-rate", "channel") => [channel::KEYS, ErrorRate::CHANNEL_KEYS].concat(),
-        ("bit-rate", "channel") => SubscriberLine::CHANNEL_KEYS.into(),
-        ("timing", "channel") => vec!["taps", "snr_db"],
-        ("interference", "channel") => channel::KEYS.into(),
-        ("error-rate", "receiver") => vec!["method"],
-        ("bit-rate", "receiver") => {
-            [SubscriberLine::RECEIVER_KEYS, BitRate::RECEIVER_KEYS].concat()
-        }
-        ("timing", "receiver") => Timing::RECEIVER_KEYS.into(),
-        _ => Vec::new(),
-    }
+fn keys_for(study: &Listing, table: &str) -> Vec<&'static str> {
+    let common = RunSettings::KEYS.iter().filter(|_| table == "run");
+    common.copied().chain(study.keys_in(table)).collect()
 }
 
 pub fn keys_of<'a>(table: &str, registry: &'a Registry) -> Vec<&'a str> {
@@ -83,7 +46,10 @@ pub fn keys_of<'a>(table: &str, registry: &'a Registry) -> Vec<&'a str> {
         "reduction" => registry.keys(),
         "filter" => Filter::KEYS.into(),
         _ => {
-            let mut keys = STUDIES.map(|study| keys_for(study, table)).concat();
+            let mut keys: Vec<_> = STUDIES
+                .iter()
+                .flat_map(|study| keys_for(study, table))
+                .collect();
             keys.sort_unstable();
             keys.dedup();
             keys
@@ -91,25 +57,24 @@ pub fn keys_of<'a>(table: &str, registry: &'a Registry) -> Vec<&'a str> {
     }
 }
 
-/// Refuses what `study` would ignore. A PAR study's keys of `[run]` are let through, so that one
-/// file can serve it and another.
-pub fn allow_for(study: &str, top: &mut Section, registry: &Registry) -> Result<()> {
-    for table in OF_STUDIES {
+/// Refuses what `study` would ignore, but for the keys that another study declares harmless.
+pub fn allow_for(study: &Listing, top: &mut Section, registry: &Registry) -> Result<()> {
+    let is_harmless = |key: &str| {
+        STUDIES
+            .iter()
+            .any(|other| other.harmless_elsewhere.contains(&key))
+    };
+    for &table in &*OF_STUDIES {
         let mut section = top.section(table)?;
-        let used = keys_for(study, table);
-        section.allow(&keys_of(table, registry))?;
-        if study != "par" && table == "run" {
-            section.remove(|key| {
-                ["probabilities", "retire_after", "cost_symbols"].contains(&key)
-                    && !used.contains(&key)
-            });
-        }
-        section.allow_for(study, &used, &keys_of(table, registry))?;
+        let (used, all) = (keys_for(study, table), keys_of(table, registry));
+        section.allow(&all)?;
+        section.remove(|key| table == "run" && is_harmless(key) && !used.contains(&key));
+        section.allow_for(study.name, &used, &all)?;
     }
     if top.has("filter") && keys_for(study, "transmitter").is_empty() {
         return Err(top.refuse(
             "filter",
-            &format!("has no effect in the study `{study}`"),
+            &format!("has no effect in the study `{}`", study.name),
             "fold the filters into `channel.taps`",
         ));
     }

@@ -8,20 +8,16 @@ use toml::{Table, Value};
 
 use super::assignment::{self, Assignment};
 use super::built_in::fill_in_preset;
-use super::keys::{STUDIES, allow_for, keys_of, refuse_misplaced_keys};
+use super::keys::{allow_for, keys_of, refuse_misplaced_keys};
 use super::{Outline, digest};
 use crate::error::Result;
 use crate::input::{Entry, Section, names};
 use crate::link::{Stream, TransmitChain};
 use crate::reduce::{Registry, Scene};
-use crate::run::{Job, RunSettings};
+use crate::run::RunSettings;
 use crate::signal::{self, Kind, Line, Signal, Source};
-use crate::study::bit_rate::BitRate;
-use crate::study::distortion::Distortion;
-use crate::study::error_rate::ErrorRate;
-use crate::study::interference::Interference;
 use crate::study::par::ParStudy;
-use crate::study::timing::Timing;
+use crate::study::{AnyStudy, STUDIES, Subject};
 use crate::transmit::System;
 
 #[derive(Clone)]
@@ -30,7 +26,7 @@ pub struct Point {
     pub resolved: Table,
     pub system: System,
     pub run: RunSettings,
-    pub job: Arc<dyn Job>,
+    pub study: Arc<dyn AnyStudy>,
     method_name: Option<String>,
     pub(super) registry: Arc<Registry>,
 }
@@ -40,10 +36,14 @@ impl Point {
         refuse_misplaced_keys(&table, registry)?;
         let mut top = Section::new("", &mut table);
         top.allow(&keys_of("", registry))?;
-        let study = top
-            .or("study", "par")
-            .choice("a study", &STUDIES.map(|name| (name, name)))?;
-        allow_for(study, &mut top, registry)?;
+        let studies: Vec<_> = STUDIES
+            .iter()
+            .map(|listing| (listing.name, listing))
+            .collect();
+        let listing = top
+            .or("study", STUDIES[0].name)
+            .choice("a study", &studies)?;
+        allow_for(listing, &mut top, registry)?;
         fill_in_preset(&mut top)?;
         let (unreserved, signal) = signal::settings::read(&mut top)?;
         let has_length = top.section("run")?.has("symbols");
@@ -88,28 +88,21 @@ impl Point {
         };
 
         if let Some(stored) = system.profile().stored_symbols {
-            run.symbols =
-                length_within(&mut top, study, has_length.then_some(run.symbols), stored)?;
+            run.symbols = length_within(&mut top, has_length.then_some(run.symbols), stored)?;
         }
-        let job: Arc<dyn Job> = match study {
-            "distortion" => Arc::new(Distortion::read(&mut top, system.clone(), chain, node)?),
-            "error-rate" => Arc::new(ErrorRate::read(&mut top, system.clone())?),
-            "timing" => Arc::new(Timing::read(&mut top, system.clone())?),
-            "interference" => Arc::new(Interference::read(&mut top, system.clone())?),
-            "bit-rate" => {
-                let par = ParStudy::read(&mut top, system.clone())?;
-                top.section("run")?
-                    .remove(|key| matches!(key, "probabilities" | "par_reference"));
-                Arc::new(BitRate::read(&mut top, par, seen(unreserved))?)
-            }
-            _ => Arc::new(ParStudy::read(&mut top, system.clone())?),
+        let subject = Subject {
+            system: system.clone(),
+            chain: &chain,
+            node,
+            unreserved: &|| seen(unreserved.clone()),
         };
+        let study = (listing.read)(&mut top, subject)?;
         table.retain(|_, value| value.as_table().is_none_or(|table| !table.is_empty()));
         Ok(Self {
             resolved: table,
             system,
             run,
-            job,
+            study,
             method_name,
             registry: registry.clone(),
         })
@@ -128,27 +121,20 @@ impl Point {
     }
 
     pub fn par(&self) -> Option<&ParStudy> {
-        (&*self.job as &dyn Any).downcast_ref()
+        (&*self.study as &dyn Any).downcast_ref()
     }
 
     pub(super) fn outline(&self) -> Outline {
         Outline {
             digest: digest::of(self),
             symbols: self.run.symbols,
-            expected: self.job.expected_symbols(),
+            expected: self.study.expected_symbols(),
         }
     }
 }
 
 /// The length of a run whose method has answers for only the first `stored` symbols.
-fn length_within(top: &mut Section, study: &str, asked: Option<u64>, stored: u64) -> Result<u64> {
-    if study == "timing" {
-        return Err(top.refuse(
-            "study",
-            "takes several symbols for a trial, and cannot go with `external`",
-            "choose another method",
-        ));
-    }
+fn length_within(top: &mut Section, asked: Option<u64>, stored: u64) -> Result<u64> {
     let mut run = top.section("run")?;
     let is_tilted = |entry: Entry| {
         entry

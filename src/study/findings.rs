@@ -1,6 +1,7 @@
 //! What one point found, in a form that is the same for every study.
 
-use super::par::ParOutcome;
+use std::any::Any;
+
 use crate::report::{Cell, Panel, Scale};
 
 /// The files of a study.
@@ -19,8 +20,8 @@ pub struct Findings {
     /// Its part in a figure of all points: in each panel the last series, after any background.
     pub overlay: Vec<Panel>,
     pub readings: Vec<(Quantity, Reading)>,
-    /// The curves behind all that, in the PAR study.
-    pub par: Option<ParOutcome>,
+    /// What else the study offers to callers who know its type, such as the PAR study's curves.
+    pub details: Option<Box<dyn Any + Send + Sync>>,
 }
 
 /// Something that points can be compared by.

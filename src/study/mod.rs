@@ -1,12 +1,15 @@
 //! The questions that a run can ask. Each is "indices in, tally out; tally in, tables out".
+//!
+//! To add one: write a folder with a [`Study`], and add its [`Listing`] to [`STUDIES`].
 
-pub mod bit_rate;
-pub mod distortion;
-pub mod error_rate;
+mod any;
+mod bit_rate;
+mod distortion;
+mod error_rate;
 mod findings;
-pub mod interference;
+mod interference;
+mod listing;
 pub mod par;
-
 pub mod timing;
 
 use std::ops::Range;
@@ -15,10 +18,26 @@ use rayon::prelude::*;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+pub use self::any::AnyStudy;
 pub use self::findings::{Findings, Layout, Quantity, Reading};
+pub use self::listing::{Listing, Subject};
 use crate::backend::Scanners;
 use crate::error::Result;
 use crate::stats::Merge;
+use crate::transmit::System;
+
+/// The first is that of a scenario which names none.
+pub const STUDIES: &[Listing] = &[
+    par::LISTING,
+    distortion::LISTING,
+    error_rate::LISTING,
+    bit_rate::LISTING,
+    timing::LISTING,
+    interference::LISTING,
+];
+
+/// The keys of a study that sees the signal at a node of the filter chain.
+const NODE_KEYS: (&str, &[&str]) = ("transmitter", &["measure_at", "add_at"]);
 
 /// One point's question, with its settings checked.
 pub trait Study: Sized + Send + Sync + 'static {
@@ -26,6 +45,8 @@ pub trait Study: Sized + Send + Sync + 'static {
     type Tally: Merge + Default + Serialize + DeserializeOwned;
 
     const LAYOUT: Layout;
+
+    fn system(&self) -> &System;
 
     /// Gets ready to tally `indices`, in order.
     fn begin<'a>(
@@ -40,6 +61,16 @@ pub trait Study: Sized + Send + Sync + 'static {
     }
 
     fn findings(&self, tally: &Self::Tally) -> Findings;
+
+    /// The tables and keys, as paths, that change its findings and not its tally. Checkpoints serve all their values.
+    fn reported_only(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// Whether a backend scans the symbols of its system, and spares the CPU those that cannot count.
+    fn is_scanned(&self) -> bool {
+        false
+    }
 
     /// The symbols that took the CPU's whole work, if a backend spares it the others.
     fn refined(_tally: &Self::Tally) -> Option<u64> {

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use super::{Event, Observer};
 use crate::backend::trial;
 use crate::error::Result;
-use crate::run::{Checkpoint, Shard, Watcher};
+use crate::run::{Checkpoint, Shard, Watcher, advance};
 use crate::scenario::{Point, Scenario};
 use crate::study::Conditions;
 
@@ -117,11 +117,14 @@ fn try_out(
         )?;
     }
 
-    let is_scanned = point
-        .par()
-        .is_some_and(|par| !par.settings.is_tilted && par.system.stream.is_none());
-    let backend = is_scanned
-        .then(|| conditions.scanners.open(&point.system.source, u64::MAX))
+    let backend = point
+        .study
+        .is_scanned()
+        .then(|| {
+            conditions
+                .scanners
+                .open(&point.study.system().source, u64::MAX)
+        })
         .transpose()?;
     let is_alongside = backend
         .as_ref()
@@ -178,17 +181,18 @@ fn time_miniature(
     conditions: Conditions,
     limit: Duration,
 ) -> Result<(Vec<[f64; 3]>, u64)> {
-    let miniature = point.job.miniature(largest_scale);
-    let (job, scale) = miniature
+    let miniature = point.study.miniature(largest_scale);
+    let (study, scale) = miniature
         .as_ref()
-        .map_or((&*point.job, 1.0), |(job, scale)| (&**job, *scale));
+        .map_or((&*point.study, 1.0), |(study, scale)| (&**study, *scale));
     let length = ((symbols as f64 / scale) as u64).max(symbols.min(256));
     let mut stopwatch = Stopwatch {
         start: None,
         limit,
         laps: vec![[0.0; 3]],
     };
-    job.advance(
+    advance(
+        study,
         &mut Checkpoint::default(),
         0..length,
         conditions,

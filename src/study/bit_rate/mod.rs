@@ -10,16 +10,28 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::par::{ParSettings, ParStudy, ParTally};
-use super::{Conditions, Findings, Layout, Quantity, Study, Tallier};
+use super::{Conditions, Findings, Layout, Listing, NODE_KEYS, Quantity, Study, Subject, Tallier};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::SubscriberLine;
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
-use crate::signal::{Decibels, Kind, Power, Source};
+use crate::signal::{Decibels, Kind, Power};
 use crate::stats::{Metric, merge_by_field};
 use crate::transmit::System;
 
-pub struct BitRate {
+pub const LISTING: Listing = Listing::new(
+    "bit-rate",
+    &[
+        NODE_KEYS,
+        ("channel", SubscriberLine::CHANNEL_KEYS),
+        ("receiver", SubscriberLine::RECEIVER_KEYS),
+        ("receiver", &["clip_probability", "par_gain_db"]),
+        ("run", &["retire_after", "cost_symbols", "sampling"]),
+    ],
+    |scenario, subject| Ok(Arc::new(BitRate::read(scenario, subject)?)),
+);
+
+struct BitRate {
     reduced: ParStudy,
     /// With data on every tone, and no method.
     plain: ParStudy,
@@ -32,7 +44,7 @@ pub struct BitRate {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Peaks {
+struct Peaks {
     reduced: ParTally,
     plain: ParTally,
 }
@@ -40,10 +52,12 @@ pub struct Peaks {
 merge_by_field!(Peaks: reduced, plain);
 
 impl BitRate {
-    pub const RECEIVER_KEYS: &[&str] = &["clip_probability", "par_gain_db"];
-
-    /// `unreserved` is the source with no tone reserved.
-    pub fn read(scenario: &mut Section, reduced: ParStudy, unreserved: Source) -> Result<Self> {
+    fn read(scenario: &mut Section, subject: Subject) -> Result<Self> {
+        let reduced = ParStudy::read(scenario, subject.system)?;
+        // The PAR study has filled in defaults for keys that this one does not take.
+        scenario
+            .section("run")?
+            .remove(|key| matches!(key, "probabilities" | "par_reference"));
         let signal = &reduced.system.source.signal;
         let Some((spacing_khz, nominal_dbm_hz)) = signal
             .units
@@ -63,7 +77,7 @@ impl BitRate {
             .or("clip_probability", 2e-4)
             .number_in(1e-15..=0.5)?;
         let given_gain = receiver.optional_number("par_gain_db", -60.0..=60.0)?;
-        let system = System::plain(Arc::new(unreserved));
+        let system = System::plain(Arc::new((subject.unreserved)()));
         let plain = ParStudy {
             system,
             settings: ParSettings {
@@ -126,6 +140,18 @@ impl Study for BitRate {
         ],
         figure: "bit-rate.svg",
     };
+
+    fn system(&self) -> &System {
+        &self.reduced.system
+    }
+
+    /// The peaks are the same on every line. A given gain has no peaks to share.
+    fn reported_only(&self) -> &'static [&'static str] {
+        match self.given_gain {
+            None => &["channel", "receiver"],
+            Some(_) => &[],
+        }
+    }
 
     fn begin<'a>(
         &'a self,
@@ -267,7 +293,7 @@ impl Study for BitRate {
             }],
             overlay: Vec::new(),
             readings: readings.into_iter().flatten().collect(),
-            par: None,
+            details: None,
         }
     }
 }

@@ -144,7 +144,7 @@ impl Distortion {
                     .collect(),
             )],
             readings,
-            par: None,
+            details: None,
         }
     }
 

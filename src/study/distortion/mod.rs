@@ -4,10 +4,13 @@
 mod findings;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conditions, Findings, Layout, Study, Tallier, in_parallel};
+use super::{
+    Conditions, Findings, Layout, Listing, NODE_KEYS, Study, Subject, Tallier, in_parallel,
+};
 use crate::error::Result;
 use crate::input::{Breakpoints, GAINS, Section};
 use crate::link::{Amplifier, TransmitChain};
@@ -15,10 +18,29 @@ use crate::signal::{Complex64, Decibels, Dft, Power, Samples, Signal, bin};
 use crate::stats::{Events, FixedSum, Mean, merge_by_field};
 use crate::transmit::{System, Transmitter};
 
+pub const LISTING: Listing = Listing::new(
+    "distortion",
+    &[
+        NODE_KEYS,
+        ("amplifier", Amplifier::KEYS),
+        ("amplifier", &["channel_spacing"]),
+        (
+            "echo",
+            &[
+                "hybrid_db",
+                "receive_order",
+                "receive_corner_khz",
+                "floor_dbm_hz",
+            ],
+        ),
+    ],
+    |scenario, subject| Ok(Arc::new(Distortion::read(scenario, subject)?)),
+);
+
 /// `sdr.csv` gives the share of symbols under each of these ratios, in dB.
 const RATIOS_DB: [f64; 5] = [20.0, 30.0, 40.0, 50.0, 60.0];
 
-pub struct Distortion {
+struct Distortion {
     system: System,
     amplifier: Amplifier,
     /// The filters after the amplifier are those from `node` on.
@@ -39,7 +61,7 @@ struct Echo {
 
 /// Powers are against that of a tone of value 1.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Sums {
+struct Sums {
     symbols: u64,
     distorted: Events,
     /// The symbols with a tone under each of the ratios.
@@ -60,20 +82,13 @@ pub struct Sums {
 merge_by_field!(Sums: symbols, distorted, poor, output, meant, error, own_error, correlation, spectrum, error_spectrum, poor_by_tone);
 
 impl Distortion {
-    pub const AMPLIFIER_KEYS: &[&str] = &["channel_spacing"];
-    pub const ECHO_KEYS: &[&str] = &[
-        "hybrid_db",
-        "receive_order",
-        "receive_corner_khz",
-        "floor_dbm_hz",
-    ];
-
-    pub fn read(
-        scenario: &mut Section,
-        system: System,
-        chain: TransmitChain,
-        node: usize,
-    ) -> Result<Self> {
+    fn read(scenario: &mut Section, subject: Subject) -> Result<Self> {
+        let Subject {
+            system,
+            chain,
+            node,
+            ..
+        } = subject;
         let signal = &system.source.signal;
         let mut section = scenario.section("amplifier")?;
         let missing = section.refuse(
@@ -115,7 +130,7 @@ impl Distortion {
             echo: echo.transpose()?,
             system,
             amplifier,
-            chain,
+            chain: chain.clone(),
             node,
             channel_spacing,
         })
@@ -242,6 +257,10 @@ impl Study for Distortion {
         ],
         figure: "distortion.svg",
     };
+
+    fn system(&self) -> &System {
+        &self.system
+    }
 
     fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Sums>> {
         let transmitter = Transmitter::new(&self.system)?;

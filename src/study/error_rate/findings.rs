@@ -62,7 +62,7 @@ impl ErrorRate {
                 (plotted("MSE of a tone"), mse.into()),
                 (Quantity::new("tone error rate", None), ser.into()),
             ],
-            par: None,
+            details: None,
         }
     }
 }

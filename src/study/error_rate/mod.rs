@@ -5,10 +5,11 @@ mod findings;
 mod link;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conditions, Findings, Layout, Study, Tallier, in_parallel};
+use super::{Conditions, Findings, Layout, Listing, NODE_KEYS, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self};
@@ -17,10 +18,23 @@ use crate::signal::{Complex64, Decibels, Dft, Kind, Samples, Signal, bin};
 use crate::stats::{Events, Mean, merge_by_field};
 use crate::transmit::{System, Transmitter};
 
+pub const LISTING: Listing = Listing::new(
+    "error-rate",
+    &[
+        NODE_KEYS,
+        ("amplifier", Amplifier::KEYS),
+        ("channel", channel::KEYS),
+        ("channel", &["fading", "snr_db", "ebn0_db"]),
+        ("receiver", &["method"]),
+        ("run", &["errors"]),
+    ],
+    |scenario, subject| Ok(Arc::new(ErrorRate::read(scenario, subject.system)?)),
+);
+
 /// The power sent, which Eb/N0 counts, is found from this many samples.
 const SAMPLES_FOR_POWER: usize = 1 << 21;
 
-pub struct ErrorRate {
+struct ErrorRate {
     system: System,
     amplifier: Option<Amplifier>,
     taps: Vec<Complex64>,
@@ -40,7 +54,7 @@ enum Noise {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub struct Errors {
+struct Errors {
     symbols: u64,
     bits: Events,
     tones: Events,
@@ -52,9 +66,7 @@ pub struct Errors {
 merge_by_field!(Errors: symbols, bits, tones, square, by_tone);
 
 impl ErrorRate {
-    pub const CHANNEL_KEYS: &[&str] = &["fading", "snr_db", "ebn0_db"];
-
-    pub fn read(scenario: &mut Section, system: System) -> Result<Self> {
+    fn read(scenario: &mut Section, system: System) -> Result<Self> {
         let signal = &system.source.signal;
         if signal
             .data()
@@ -300,6 +312,10 @@ impl Study for ErrorRate {
         ])],
         figure: "error-rate.svg",
     };
+
+    fn system(&self) -> &System {
+        &self.system
+    }
 
     fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Errors>> {
         let transmitter = Transmitter::new(&self.system)?;

@@ -5,10 +5,11 @@
 //! eqs. (10) and (13). A partly loaded band is not white, and there only the measurement holds.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conditions, Findings, Layout, Quantity, Study, Tallier, in_parallel};
+use super::{Conditions, Findings, Layout, Listing, Quantity, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self, Tail};
@@ -18,7 +19,13 @@ use crate::signal::{Complex64, Dft, Kind, Power, Signal, bin, phasor};
 use crate::stats::{Mean, merge_by_field};
 use crate::transmit::{System, Transmitter};
 
-pub struct Interference {
+pub const LISTING: Listing = Listing::new(
+    "interference",
+    &[("channel", channel::KEYS), ("run", &["white_samples"])],
+    |scenario, subject| Ok(Arc::new(Interference::read(scenario, subject.system)?)),
+);
+
+struct Interference {
     system: System,
     taps: Vec<Complex64>,
     /// Each block is independent Gaussian samples, which load every tone.
@@ -27,7 +34,7 @@ pub struct Interference {
 
 /// By tone, each against the formula.
 #[derive(Default, Serialize, Deserialize)]
-pub struct Powers {
+struct Powers {
     symbols: u64,
     between_symbols: Vec<Mean>,
     between_tones: Vec<Mean>,
@@ -37,7 +44,7 @@ pub struct Powers {
 merge_by_field!(Powers: symbols, between_symbols, between_tones, total);
 
 impl Interference {
-    pub fn read(scenario: &mut Section, system: System) -> Result<Self> {
+    fn read(scenario: &mut Section, system: System) -> Result<Self> {
         let signal = &system.source.signal;
         let mut section = scenario.section("channel")?;
         let taps = channel::read_taps(&mut section, signal)?;
@@ -169,6 +176,10 @@ impl Study for Interference {
         figure: "interference.svg",
     };
 
+    fn system(&self) -> &System {
+        &self.system
+    }
+
     fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Powers>> {
         let transmitter = Transmitter::new(&self.system)?;
         let formula = self.formula();
@@ -243,7 +254,7 @@ impl Study for Interference {
                 reading("median SIR (dB)", ratios[ratios.len() / 2]),
                 reading("worst SIR (dB)", ratios[0]),
             ],
-            par: None,
+            details: None,
         }
     }
 }

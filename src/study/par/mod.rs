@@ -18,6 +18,7 @@ mod target;
 mod tests;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
@@ -29,13 +30,26 @@ use self::reference::StagePowers;
 use self::refiner::{Refiner, Rules, Tools};
 pub use self::settings::ParSettings;
 use self::target::TargetSums;
-use super::{Conditions, Findings, Layout, Study, Tallier, sum};
+use super::{Conditions, Findings, Layout, Listing, NODE_KEYS, Study, Tallier, sum};
 use crate::backend::Screen;
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Power, Tilts};
 use crate::stats::{Counts, Curve, Merge, Metric, WeightedCounts, Withheld, levels};
 use crate::transmit::{System, Transmitter};
+
+pub const LISTING: Listing = Listing {
+    harmless_elsewhere: &["probabilities", "retire_after", "cost_symbols"],
+    ..Listing::new(
+        "par",
+        &[
+            NODE_KEYS,
+            ("transmitter", &["form"]),
+            ("run", ParSettings::KEYS),
+        ],
+        |scenario, subject| Ok(Arc::new(ParStudy::read(scenario, subject.system)?)),
+    )
+};
 
 /// Under importance sampling, `weighted` has all symbols, and the other sums those with no tilt.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -179,6 +193,18 @@ impl Study for ParStudy {
 
     const LAYOUT: Layout = tables::LAYOUT;
 
+    fn system(&self) -> &System {
+        &self.system
+    }
+
+    fn reported_only(&self) -> &'static [&'static str] {
+        &["run.probabilities"]
+    }
+
+    fn is_scanned(&self) -> bool {
+        !self.settings.is_tilted && self.system.stream.is_none()
+    }
+
     fn begin<'a>(
         &'a self,
         indices: Range<u64>,
@@ -251,7 +277,7 @@ impl Study for ParStudy {
             panels: outcome.panels(),
             overlay: outcome.overlay(),
             readings: outcome.readings(&self.settings.probabilities),
-            par: Some(outcome),
+            details: Some(Box::new(outcome)),
         }
     }
 

@@ -4,10 +4,11 @@
 mod estimators;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 pub use self::estimators::Estimators;
 use self::estimators::NAMES;
-use super::{Conditions, Findings, Layout, Quantity, Study, Tallier, in_parallel};
+use super::{Conditions, Findings, Layout, Listing, Quantity, Study, Tallier, in_parallel};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self, Tail};
@@ -17,10 +18,19 @@ use crate::signal::{Complex64, Decibels, Kind};
 use crate::stats::{Events, Mean};
 use crate::transmit::{System, Transmitter};
 
+pub const LISTING: Listing = Listing::new(
+    "timing",
+    &[
+        ("channel", &["taps", "snr_db"]),
+        ("receiver", &["prefilter_symbols"]),
+    ],
+    |scenario, subject| Ok(Arc::new(Timing::read(scenario, subject.system)?)),
+);
+
 /// A trial spans at most this many symbols, the channel's memory included.
 const SYMBOLS_PER_TRIAL: u64 = 8;
 
-pub struct Timing {
+struct Timing {
     system: System,
     /// Of unit energy.
     taps: Vec<Complex64>,
@@ -29,9 +39,7 @@ pub struct Timing {
 }
 
 impl Timing {
-    pub const RECEIVER_KEYS: &[&str] = &["prefilter_symbols"];
-
-    pub fn read(scenario: &mut Section, system: System) -> Result<Self> {
+    fn read(scenario: &mut Section, system: System) -> Result<Self> {
         let signal = &system.source.signal;
         let (size, prefix) = (signal.format.fft_size, signal.prefix);
         if signal.format.kind != Kind::Complex || signal.format.oversampling != 1 || prefix == 0 {
@@ -39,6 +47,12 @@ impl Timing {
                 "study",
                 "needs a complex signal with a prefix and `oversampling = 1`",
                 "set those under [signal]",
+            ));
+        } else if system.profile().stored_symbols.is_some() {
+            return Err(scenario.refuse(
+                "study",
+                "takes several symbols for a trial, and cannot go with `external`",
+                "choose another method",
             ));
         } else if (size + prefix) * prefix * prefix > 1 << 23 || size > 1024 {
             return Err(scenario.refuse(
@@ -139,6 +153,10 @@ impl Study for Timing {
         figure: "timing.svg",
     };
 
+    fn system(&self) -> &System {
+        &self.system
+    }
+
     fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Self::Tally>> {
         let transmitter = Transmitter::new(&self.system)?;
         let signal = &self.system.source.signal;
@@ -224,7 +242,7 @@ impl Study for Timing {
             panels,
             overlay: Vec::new(),
             readings,
-            par: None,
+            details: None,
         }
     }
 }

@@ -72,13 +72,17 @@ impl Archive {
                 "set `reduction.target_db`, and run them again",
             ));
         }
+        let tallies: Vec<_> = checkpoints
+            .iter()
+            .map(|checkpoint| checkpoint.tally.as_str())
+            .collect();
         Ok(Some(PointSum {
             findings: self
                 .scenario
                 .point(number)?
                 .with_target(target_db)?
-                .job
-                .findings(&checkpoints)?,
+                .study
+                .findings(&tallies)?,
             symbols: checkpoints.iter().map(|checkpoint| checkpoint.done).sum(),
             refined: checkpoints
                 .iter()

@@ -23,6 +23,7 @@ use crate::report::{Cell, Figure, Folder, TableWriter};
 use crate::run::Shard;
 use crate::scenario::Scenario;
 use crate::stats::{Curve, Metric};
+use crate::study::Findings;
 use crate::study::par::{Costs, ParOutcome, Reference};
 
 const SPECTRUM: &str = "spectrum.svg";
@@ -75,7 +76,7 @@ pub struct Results {
 
 impl Results {
     pub(super) fn files(scenario: &Scenario) -> Vec<&'static str> {
-        let layout = scenario.first.job.layout();
+        let layout = scenario.first.study.layout();
         let tables = layout.tables.iter().map(|&(name, _)| name);
         tables
             .chain([layout.figure, report::FILE, Record::FILE])
@@ -101,7 +102,7 @@ impl Results {
         observer: &mut Observer,
     ) -> Result<Self> {
         let scenario = &archive.scenario;
-        let (layout, sweep) = (scenario.first.job.layout(), scenario.sweep());
+        let (layout, sweep) = (scenario.first.study.layout(), scenario.sweep());
         let mut writers = Vec::new();
         if let Some(folder) = &folder {
             for &(name, columns) in layout.tables {
@@ -138,7 +139,7 @@ impl Results {
                     written.map_err(|error| folder.failure(name, &error))?;
                 }
                 refined += sum.refined;
-                first.get_or_insert(PointResults(sum.findings.par.take()));
+                first.get_or_insert(PointResults::of(&mut sum.findings));
                 overview.add(number, sum.symbols, sum.findings.readings);
                 figures.add(number, sum.findings.panels, sum.findings.overlay);
             }
@@ -221,7 +222,7 @@ impl Results {
         Ok(sum
             .transpose()?
             .flatten()
-            .map(|sum| PointResults(sum.findings.par)))
+            .map(|mut sum| PointResults::of(&mut sum.findings)))
     }
 
     /// The names of the figures by which the [`summaries`](Self::summaries) compare the points.
@@ -282,6 +283,11 @@ impl Results {
 pub struct PointResults(Option<ParOutcome>);
 
 impl PointResults {
+    fn of(findings: &mut Findings) -> Self {
+        let details = findings.details.take();
+        Self(details.and_then(|details| details.downcast().ok().map(|outcome| *outcome)))
+    }
+
     /// The names of the stages: `unreduced`, and with a method such as `iteration-1` and `reduced`.
     pub fn stages(&self) -> impl Iterator<Item = &str> {
         self.0

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::Run;
 use crate::error::Result;
-use crate::run::{Checkpoint, Key, Store, Watcher};
+use crate::run::{Checkpoint, Key, Store, Watcher, advance};
 use crate::study::Conditions;
 use crate::task::Event;
 use crate::task::results::{Stop, key_of};
@@ -139,9 +139,15 @@ impl<'s, 'a> Session<'s, 'a> {
             checkpoint.target_db = point.find_target()?;
         }
         let first = self.run.shard.indices(point.run.symbols).start;
-        let job = point.with_target(checkpoint.target_db)?.job;
+        let study = point.with_target(checkpoint.target_db)?.study;
         self.last_save = Instant::now();
-        job.advance(&mut checkpoint, first..first + goal, self.conditions, self)
+        advance(
+            &*study,
+            &mut checkpoint,
+            first..first + goal,
+            self.conditions,
+            self,
+        )
     }
 
     /// Makes point `number` the current one.
