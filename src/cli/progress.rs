@@ -9,6 +9,8 @@ use indicatif::{ProgressBar, ProgressStyle};
 
 const FIRST_LINE_AFTER: Duration = Duration::from_secs(10);
 const LINE_EVERY: Duration = Duration::from_secs(60);
+/// The first steps are too few to give a rate.
+const RATE_AFTER: Duration = Duration::from_millis(500);
 
 pub struct Progress {
     /// `None` when asked to be quiet.
@@ -21,6 +23,7 @@ struct State {
     point: String,
     /// When the first progress came, and what was done by then, which may be from checkpoints.
     start: Option<(Instant, u64)>,
+    done: u64,
     next_line: Instant,
 }
 
@@ -38,6 +41,7 @@ impl Progress {
         let state = State {
             point: String::new(),
             start: None,
+            done: 0,
             next_line: Instant::now() + FIRST_LINE_AFTER,
         };
         Self {
@@ -68,36 +72,51 @@ impl Progress {
                 );
                 bar.set_prefix(state.point.clone());
             }
+            Event::SettingUp { work, share } => {
+                // The rate of symbols is taken from the end of the first setting up.
+                state.start = state.start.filter(|&(_, from)| from < state.done);
+                state.draw(
+                    bar,
+                    (1000.0 * share) as u64,
+                    1000,
+                    format!("{work}: {:.0}%", 100.0 * share),
+                );
+            }
             Event::Progress { done, total } => {
-                let (since, from) = state
-                    .start
-                    .filter(|&(_, from)| from <= done)
-                    .unwrap_or((Instant::now(), done));
-                state.start = Some((since, from)).filter(|_| done < total);
+                let start = state.start.filter(|&(_, from)| from <= done);
+                let (since, from) = start.unwrap_or((Instant::now(), done));
+                (state.start, state.done) = (Some((since, from)).filter(|_| done < total), done);
                 let rate = (done - from) as f64 / since.elapsed().as_secs_f64();
-                let mut whole = format!(
+                let mut text = format!(
                     "{}/{} {}",
                     short(done as f64),
                     short(total as f64),
                     self.unit
                 );
-                if let Ok(left) =
-                    Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate)
+                let left = Duration::try_from_secs_f64(total.saturating_sub(done) as f64 / rate);
+                if let Ok(left) = left
+                    && since.elapsed() >= RATE_AFTER
                 {
-                    whole += &format!(", {}/s, {} left", short(rate), span(left));
+                    text += &format!(", {}/s, {} left", short(rate), span(left));
                 }
-                if Instant::now() >= state.next_line && !io::stderr().is_terminal() {
-                    state.next_line = Instant::now() + LINE_EVERY;
-                    log(format!("{whole}; {}", state.point).trim_end_matches([';', ' ']));
-                }
-                bar.update(|bar| {
-                    bar.set_len(total);
-                    bar.set_pos(done);
-                });
-                bar.set_message(whole);
+                state.draw(bar, done, total, text);
             }
             _ => {}
         }
+    }
+}
+
+impl State {
+    fn draw(&mut self, bar: &ProgressBar, done: u64, total: u64, text: String) {
+        if Instant::now() >= self.next_line && !io::stderr().is_terminal() {
+            self.next_line = Instant::now() + LINE_EVERY;
+            log(format!("{text}; {}", self.point).trim_end_matches([';', ' ']));
+        }
+        bar.update(|bar| {
+            bar.set_len(total);
+            bar.set_pos(done);
+        });
+        bar.set_message(text);
     }
 }
 

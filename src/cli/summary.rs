@@ -15,6 +15,9 @@ const MOST_POINTS: usize = 40;
 pub fn of_run(results: &Results, folder: &Path) -> String {
     let mut text = format!("{}\n{}\n\n", results.scenario(), effort(results));
     match results.first().costs() {
+        _ if results.symbols() == 0 => {
+            text += "The run was still setting up, so there are no results yet.\n"
+        }
         Some(costs) if results.scenario().points() == 1 => {
             text += &read_outs(results.first(), results.scenario().probabilities());
             if results.first().stages().any(|stage| stage == "reduced") {

@@ -8,7 +8,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::target::TargetSearch;
 use crate::report::hex_digest;
+use crate::signal::Decibels;
+use crate::study::Calibration;
 
 const MARK: &str = "crestfall-checkpoint";
 const VERSION: u32 = 1;
@@ -24,6 +27,12 @@ pub struct Checkpoint {
     pub is_enough: bool,
     /// The target that was found for an average limit.
     pub target_db: Option<f64>,
+    /// How far the search for it has come, until it ends.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub search: Option<TargetSearch>,
+    /// Release 0.1.0 stored none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub calibration: Option<Calibration>,
     /// In JSON.
     #[serde(skip)]
     pub tally: String,
@@ -42,6 +51,10 @@ impl Checkpoint {
             digest: digest.into(),
             ..Self::default()
         }
+    }
+
+    pub fn target(&self) -> Option<Decibels> {
+        self.target_db.map(Decibels)
     }
 
     pub fn encode(&self) -> String {

@@ -1,20 +1,22 @@
 //! Taking a study through its symbols, in steps between which it can be saved or stopped.
 
 use std::ops::Range;
-use std::time::{Duration, Instant};
 
+use super::stride::Stride;
 use super::{Checkpoint, rounds};
 use crate::error::Result;
 
-use crate::study::{AnyStudy, Conditions};
-
-/// The aim for the time between two looks at the clock.
-const STEP_TIME: Duration = Duration::from_millis(150);
+use crate::study::{AnyStudy, Conditions, Ready};
 
 /// Follows a job between its steps.
 pub trait Watcher {
     /// `progress` has all but the tally up to date.
     fn should_stop(&mut self, progress: &Checkpoint) -> bool;
+
+    /// Likewise before the first symbol, with a `share` of some `work` done.
+    fn should_stop_setting_up(&mut self, _work: &'static str, _share: f64) -> bool {
+        false
+    }
 
     fn wants_checkpoint(&self) -> bool {
         false
@@ -25,30 +27,25 @@ pub trait Watcher {
     }
 }
 
-/// Goes on through `indices`, of which `checkpoint` has the first ones. Unless that fails,
-/// `watcher` is given the checkpoint at the end.
+/// Goes on through `indices`, of which `checkpoint` has the first ones. `watcher` is given the
+/// checkpoint at the end, unless a failure puts the tally in doubt.
 pub fn advance(
     study: &dyn AnyStudy,
+    ready: &Ready,
     checkpoint: &mut Checkpoint,
     indices: Range<u64>,
     conditions: Conditions,
     watcher: &mut dyn Watcher,
 ) -> Result<()> {
     let (first, length) = (indices.start, indices.end - indices.start);
-    let mut counting = study.resume(
-        &checkpoint.tally,
-        first + checkpoint.done..indices.end,
-        conditions,
-    )?;
-    let mut step = rayon::current_num_threads() as u64;
+    let left = first + checkpoint.done..indices.end;
+    let mut counting = study.resume(ready, &checkpoint.tally, left, conditions)?;
+    let mut stride = Stride::new();
 
     while checkpoint.done < length && !checkpoint.is_enough {
-        let start = checkpoint.done;
         let round_end = rounds::end_of_round(checkpoint.done);
-        let end = (start + step).min(round_end).min(length);
-        let start_time = Instant::now();
-        counting.add(first + start..first + end)?;
-        step = next_step(step, end - start, start_time.elapsed());
+        let left = first + checkpoint.done..first + round_end.min(length);
+        let end = stride.step(left, |indices| counting.add(indices))? - first;
         checkpoint.is_enough = end == round_end && counting.end_round();
         (checkpoint.done, checkpoint.refined) = (end, counting.refined().unwrap_or(end));
 
@@ -63,24 +60,11 @@ pub fn advance(
     watcher.keep(checkpoint)
 }
 
-/// Steps follow the clock, which is safe because a tally does not depend on where they end.
-fn next_step(step: u64, symbols: u64, taken: Duration) -> u64 {
-    if taken > 2 * STEP_TIME {
-        (symbols / 2).max(rayon::current_num_threads() as u64)
-    } else if taken < STEP_TIME / 16 {
-        step.max(8 * symbols)
-    } else if taken < STEP_TIME {
-        step.max(2 * symbols)
-    } else {
-        step
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::backend::Scanners;
-    use crate::study::{Findings, Layout, Study, Tallier};
+    use crate::study::{Calibration, Findings, Layout, Study, Tallier};
     use crate::transmit::System;
 
     /// Tallies the sum of the indices, and then the number of rounds that ended.
@@ -98,7 +82,12 @@ mod tests {
             &self.0
         }
 
-        fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Vec<u64>>> {
+        fn begin<'a>(
+            &'a self,
+            _: &Ready,
+            _: Range<u64>,
+            _: Conditions<'a>,
+        ) -> Result<Tallier<'a, Vec<u64>>> {
             Ok(Box::new(|indices, _| Ok(vec![indices.sum(), 0])))
         }
 
@@ -107,7 +96,7 @@ mod tests {
             false
         }
 
-        fn findings(&self, _: &Vec<u64>) -> Findings {
+        fn findings(&self, _: &Vec<u64>, _: &Calibration) -> Findings {
             unreachable!("only its tally is looked at")
         }
     }
@@ -134,6 +123,7 @@ mod tests {
             while checkpoint.done < symbols {
                 advance(
                     &study,
+                    &Ready::uncalibrated(&study.0).unwrap(),
                     &mut checkpoint,
                     indices.clone(),
                     conditions,

@@ -2,13 +2,18 @@
 
 mod checkpoint;
 mod job;
-pub mod rounds;
+mod rounds;
+mod set_up;
 mod settings;
 mod shard;
 mod store;
+mod stride;
+mod target;
 
 pub use self::checkpoint::Checkpoint;
 pub use self::job::{Watcher, advance};
+pub use self::set_up::{calibrate, calibration_for_findings, set_up};
 pub use self::settings::RunSettings;
 pub use self::shard::Shard;
 pub use self::store::{Key, Store};
+pub use self::target::TargetSearch;

@@ -111,11 +111,12 @@ impl Store {
         keys.sort_by_key(|other| (other != key, std::cmp::Reverse(other.symbols)));
         let mut best: Option<Checkpoint> = None;
         for other in keys {
-            let done = best.as_ref().map_or(0, |best| best.done);
-            if other.symbols.min(key.symbols) > done {
+            // One with no symbols yet still holds the setting up.
+            let fewest = best.as_ref().map_or(0, |best| best.done + 1);
+            if other.symbols.min(key.symbols) >= fewest {
                 let found = self.load(&other, on_damage)?;
                 best = found
-                    .filter(|found| (done + 1..=key.symbols).contains(&found.done))
+                    .filter(|found| (fewest..=key.symbols).contains(&found.done))
                     .or(best);
             }
         }

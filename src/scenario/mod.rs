@@ -7,7 +7,6 @@ mod document;
 mod keys;
 mod point;
 mod sweep;
-mod target;
 
 use std::fmt;
 use std::path::Path;

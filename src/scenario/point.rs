@@ -15,7 +15,7 @@ use crate::input::{Entry, Section, names};
 use crate::link::{Stream, TransmitChain};
 use crate::reduce::{Registry, Scene};
 use crate::run::RunSettings;
-use crate::signal::{self, Kind, Line, Signal, Source};
+use crate::signal::{self, Decibels, Kind, Line, Signal, Source};
 use crate::study::par::ParStudy;
 use crate::study::{AnyStudy, STUDIES, Subject};
 use crate::transmit::System;
@@ -118,6 +118,15 @@ impl Point {
             &[],
         )?;
         Self::check(table, &self.registry)
+    }
+
+    pub fn with_target(&self, target: Decibels) -> Result<Self> {
+        self.with("reduction.target_db", target.0)
+    }
+
+    /// What the search for a target tries.
+    pub fn study_with_target(&self, target: Decibels) -> Result<Arc<dyn AnyStudy>> {
+        Ok(self.with_target(target)?.study)
     }
 
     pub fn par(&self) -> Option<&ParStudy> {

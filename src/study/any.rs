@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use serde::de::DeserializeOwned;
 
-use super::{Conditions, Findings, Layout, Study, Tallier};
+use super::{Calibration, Calibrator, Conditions, Findings, Layout, Ready, Study, Tallier};
 use crate::error::{Error, Result};
 use crate::stats::Merge;
 use crate::transmit::System;
@@ -16,16 +16,19 @@ pub trait AnyStudy: Any + Send + Sync {
 
     fn system(&self) -> &System;
 
+    fn calibrator(&self) -> Option<&dyn Calibrator>;
+
     /// Goes on from `tally`.
     fn resume<'a>(
         &'a self,
+        ready: &Ready,
         tally: &str,
         indices: Range<u64>,
         conditions: Conditions<'a>,
     ) -> Result<Box<dyn Counting + 'a>>;
 
     /// What the sum of the `tallies` shows.
-    fn findings(&self, tallies: &[&str]) -> Result<Findings>;
+    fn findings(&self, tallies: &[&str], calibration: &Calibration) -> Result<Findings>;
 
     fn reported_only(&self) -> &'static [&'static str];
 
@@ -56,8 +59,13 @@ impl<S: Study> AnyStudy for S {
         Study::system(self)
     }
 
+    fn calibrator(&self) -> Option<&dyn Calibrator> {
+        Study::calibrator(self)
+    }
+
     fn resume<'a>(
         &'a self,
+        ready: &Ready,
         tally: &str,
         indices: Range<u64>,
         conditions: Conditions<'a>,
@@ -65,17 +73,17 @@ impl<S: Study> AnyStudy for S {
         Ok(Box::new(Growing {
             study: self,
             tally: parse(tally)?,
-            tallier: self.begin(indices, conditions)?,
+            tallier: self.begin(ready, indices, conditions)?,
             conditions,
         }))
     }
 
-    fn findings(&self, tallies: &[&str]) -> Result<Findings> {
+    fn findings(&self, tallies: &[&str], calibration: &Calibration) -> Result<Findings> {
         let mut sum = S::Tally::default();
         for tally in tallies {
             sum.merge(&parse(tally)?);
         }
-        Ok(Study::findings(self, &sum))
+        Ok(Study::findings(self, &sum, calibration))
     }
 
     fn reported_only(&self) -> &'static [&'static str] {

@@ -4,6 +4,7 @@
 
 mod any;
 mod bit_rate;
+mod calibration;
 mod distortion;
 mod error_rate;
 mod findings;
@@ -19,6 +20,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use self::any::AnyStudy;
+pub use self::calibration::{Calibration, Calibrator, Ready};
 pub use self::findings::{Findings, Layout, Quantity, Reading};
 pub use self::listing::{Listing, Subject};
 use crate::backend::Scanners;
@@ -48,9 +50,15 @@ pub trait Study: Sized + Send + Sync + 'static {
 
     fn system(&self) -> &System;
 
-    /// Gets ready to tally `indices`, in order.
+    /// `None` if there is nothing to work out before the first symbol.
+    fn calibrator(&self) -> Option<&dyn Calibrator> {
+        None
+    }
+
+    /// Starts to tally `indices`, in order.
     fn begin<'a>(
         &'a self,
+        ready: &Ready,
         indices: Range<u64>,
         conditions: Conditions<'a>,
     ) -> Result<Tallier<'a, Self::Tally>>;
@@ -60,7 +68,7 @@ pub trait Study: Sized + Send + Sync + 'static {
         false
     }
 
-    fn findings(&self, tally: &Self::Tally) -> Findings;
+    fn findings(&self, tally: &Self::Tally, calibration: &Calibration) -> Findings;
 
     /// The tables and keys, as paths, that change its findings and not its tally. Checkpoints serve all their values.
     fn reported_only(&self) -> &'static [&'static str] {

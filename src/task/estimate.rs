@@ -3,14 +3,15 @@
 //! The trial is a miniature: with levels retiring k times as early, a run of 1/k of the symbols
 //! refines the same share of them. Where even that is too long, its trend is carried on.
 
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::{Event, Observer};
 use crate::backend::trial;
 use crate::error::Result;
-use crate::run::{Checkpoint, Shard, Watcher, advance};
+use crate::run::{Checkpoint, Shard, TargetSearch, Watcher, advance, calibrate};
 use crate::scenario::{Point, Scenario};
-use crate::study::Conditions;
+use crate::study::{AnyStudy, Conditions, Ready};
 
 /// Of a larger sweep, evenly spaced points are tried, and stand in for those after them.
 const MOST_TRIALS: usize = 400;
@@ -31,6 +32,8 @@ pub struct Estimate {
     pub scanning: Duration,
     /// The time for refining that share.
     pub refining: Duration,
+    /// The time before the first symbol, for finding a target or the transmitted power.
+    pub setting_up: Duration,
     /// The time in all. A GPU scans while the CPU refines.
     pub time: Duration,
 }
@@ -98,18 +101,21 @@ fn try_out(
     conditions: Conditions,
     limit: Duration,
 ) -> Result<Estimate> {
-    let point = if point.lacks_target() {
-        point.with_target(point.with("run.cost_symbols", 100)?.find_target()?)?
-    } else {
-        point.clone()
-    };
+    let (study, ready, setting_up) = rehearse_setting_up(point, limit / 4)?;
     // The smallest miniature is mostly overhead, so it only finds out how large a one there is time for.
-    let (mut laps, mut length) =
-        time_miniature(&point, symbols, f64::INFINITY, conditions, limit / 2)?;
+    let (mut laps, mut length) = time_miniature(
+        &*study,
+        &ready,
+        symbols,
+        f64::INFINITY,
+        conditions,
+        limit / 2,
+    )?;
     let room = limit.as_secs_f64() / laps[laps.len() - 1][2];
     if room > 2.5 && length < symbols {
         (laps, length) = time_miniature(
-            &point,
+            &*study,
+            &ready,
             symbols,
             symbols as f64 / (length as f64 * room),
             conditions,
@@ -117,14 +123,9 @@ fn try_out(
         )?;
     }
 
-    let backend = point
-        .study
+    let backend = study
         .is_scanned()
-        .then(|| {
-            conditions
-                .scanners
-                .open(&point.study.system().source, u64::MAX)
-        })
+        .then(|| conditions.scanners.open(&study.system().source, u64::MAX))
         .transpose()?;
     let is_alongside = backend
         .as_ref()
@@ -165,26 +166,49 @@ fn try_out(
         refined_share: ((refined + more_refined) / length as f64).min(1.0),
         scanning,
         refining,
-        time: if is_alongside {
-            scanning.max(refining)
-        } else {
-            scanning + refining
-        },
+        setting_up,
+        time: setting_up
+            + if is_alongside {
+                scanning.max(refining)
+            } else {
+                scanning + refining
+            },
     })
+}
+
+/// Sets a point up roughly, in about `each` of time for each part. Also gives the time that doing so in full will take.
+fn rehearse_setting_up(
+    point: &Point,
+    each: Duration,
+) -> Result<(Arc<dyn AnyStudy>, Ready, Duration)> {
+    let (mut study, mut time) = (point.study.clone(), Duration::ZERO);
+    if point.system.profile().seeks_target {
+        let target;
+        (target, time) = TargetSearch::rehearse(&|target| point.study_with_target(target), each)?;
+        study = point.study_with_target(target)?;
+    }
+    let mut ready = Ready::uncalibrated(study.system())?;
+    if let Some(calibrator) = study.calibrator() {
+        let start = Instant::now();
+        calibrate(calibrator, &mut ready, |_| Ok(start.elapsed() < each))?;
+        time += start.elapsed().div_f64(ready.calibration.share);
+    }
+    Ok((study, ready, time))
 }
 
 /// Gives the laps from a start at zero, and the symbols that stand for all.
 fn time_miniature(
-    point: &Point,
+    study: &dyn AnyStudy,
+    ready: &Ready,
     symbols: u64,
     largest_scale: f64,
     conditions: Conditions,
     limit: Duration,
 ) -> Result<(Vec<[f64; 3]>, u64)> {
-    let miniature = point.study.miniature(largest_scale);
+    let miniature = study.miniature(largest_scale);
     let (study, scale) = miniature
         .as_ref()
-        .map_or((&*point.study, 1.0), |(study, scale)| (&**study, *scale));
+        .map_or((study, 1.0), |(study, scale)| (&**study, *scale));
     let length = ((symbols as f64 / scale) as u64).max(symbols.min(256));
     let mut stopwatch = Stopwatch {
         start: None,
@@ -193,6 +217,7 @@ fn time_miniature(
     };
     advance(
         study,
+        ready,
         &mut Checkpoint::default(),
         0..length,
         conditions,
@@ -209,7 +234,7 @@ impl Estimate {
             symbols,
             scanning: scaled(self.scanning),
             refining: scaled(self.refining),
-            time: scaled(self.time),
+            time: self.setting_up + scaled(self.time - self.setting_up),
             ..self.clone()
         }
     }

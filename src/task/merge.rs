@@ -129,6 +129,7 @@ impl<'a> Merge<'a> {
             devices: Vec::new(),
             start,
             shard: None,
+            is_merged: true,
             missing_shards,
         };
         Results::gather(

@@ -33,6 +33,8 @@ pub use tones::{ToneSet, search_tones};
 pub use validate::{Check, Validate, Validation};
 
 use crate::error::{Error, Result};
+use crate::run::TargetSearch;
+use crate::scenario::Point;
 
 /// What a task tells of itself while it works.
 #[derive(Clone, Copy, Debug)]
@@ -51,6 +53,13 @@ pub enum Event<'a> {
         /// The share of its symbols that is finished.
         share: f64,
     },
+    /// How far the work before a point's first symbol has come.
+    SettingUp {
+        /// What is being done, such as "finding the target".
+        work: &'a str,
+        /// About what share of that is done.
+        share: f64,
+    },
     /// How far the work has come.
     Progress {
         /// The symbols, or other units of work, that are finished.
@@ -61,6 +70,22 @@ pub enum Event<'a> {
 }
 
 type Observer<'a> = Box<dyn FnMut(Event) + Send + 'a>;
+
+/// `point`, with the target that keeps its average limit if it has to find one.
+fn with_found_target(point: &Point, observer: &mut Observer) -> Result<Point> {
+    if !point.system.profile().seeks_target {
+        return Ok(point.clone());
+    }
+    let found =
+        TargetSearch::new().find(&|target| point.study_with_target(target), |_, share| {
+            observer(Event::SettingUp {
+                work: TargetSearch::WORK,
+                share,
+            });
+            Ok(true)
+        })?;
+    point.with_target(found.expect("nothing stops the search"))
+}
 
 /// Does `work` with `threads` threads, or else with as many as rayon has.
 fn with_threads<T: Send>(

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use statrs::function::factorial::ln_binomial;
 
 use super::tones::allowed_tones;
-use super::{Event, Observer};
+use super::{Event, Observer, with_found_target};
 use crate::error::{Error, Result};
 use crate::reduce::Status;
 use crate::report::{Axis, Cell, Figure, Folder, Panel, Series, Style, Table};
@@ -85,7 +85,7 @@ impl<'a> Rank<'a> {
         } else {
             point.with("reduction.method", "optimal")?
         };
-        let point = point.with_target(point.find_target()?)?;
+        let point = with_found_target(&point, &mut self.observer)?;
         let folder = self
             .out
             .as_ref()

@@ -63,18 +63,30 @@ fn of_estimates(scenario: &Scenario, estimates: &[Estimate]) -> String {
             HumanCount(estimate.symbols).to_string(),
             format!("{:.1}%", 100.0 * estimate.refined_share),
             span(estimate.time),
-            if estimate.scanning > estimate.refining {
-                "scanning"
-            } else {
-                "refining"
-            }
-            .into(),
+            bottleneck(estimate).into(),
         ]
     });
     let total: Duration = estimates.iter().map(|estimate| estimate.time).sum();
     let table = titled(&["point", "symbols", "refined", "time", "bottleneck"], rows);
+    let setting_up = match estimates.iter().map(|estimate| estimate.setting_up).sum() {
+        time if time < Duration::from_millis(50) => String::new(),
+        time => format!(
+            "Setting up, such as finding a target or the transmitted power, takes {} of that.\n",
+            span(time)
+        ),
+    };
     format!(
-        "{scenario}\n\n{table}\nAbout {} from the start, by a short trial. A GPU speeds up scanning; more cores speed up both.\n",
+        "{scenario}\n\n{table}\nAbout {} from the start, by a short trial. A GPU speeds up scanning; more cores speed up both.\n{setting_up}",
         span(total)
     )
+}
+
+fn bottleneck(estimate: &Estimate) -> &'static str {
+    if estimate.setting_up > estimate.scanning.max(estimate.refining) {
+        "setting up"
+    } else if estimate.scanning > estimate.refining {
+        "scanning"
+    } else {
+        "refining"
+    }
 }

@@ -10,7 +10,10 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::par::{ParSettings, ParStudy, ParTally};
-use super::{Conditions, Findings, Layout, Listing, NODE_KEYS, Quantity, Study, Subject, Tallier};
+use super::{
+    Calibration, Conditions, Findings, Layout, Listing, NODE_KEYS, Quantity, Ready, Study, Subject,
+    Tallier,
+};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::SubscriberLine;
@@ -155,14 +158,16 @@ impl Study for BitRate {
 
     fn begin<'a>(
         &'a self,
+        ready: &Ready,
         indices: Range<u64>,
         conditions: Conditions<'a>,
     ) -> Result<Tallier<'a, Peaks>> {
         if self.given_gain.is_some() {
             return Ok(Box::new(|_, _| Ok(Peaks::default())));
         }
-        let mut reduced = self.reduced.begin(indices.clone(), conditions)?;
-        let mut plain = self.plain.begin(indices, conditions)?;
+        let mut reduced = self.reduced.begin(ready, indices.clone(), conditions)?;
+        let unreserved = Ready::uncalibrated(&self.plain.system)?;
+        let mut plain = self.plain.begin(&unreserved, indices, conditions)?;
         Ok(Box::new(move |indices, so_far| {
             Ok(Peaks {
                 reduced: reduced(indices.clone(), &so_far.reduced)?,
@@ -181,7 +186,7 @@ impl Study for BitRate {
         ParStudy::refined(&peaks.reduced)
     }
 
-    fn findings(&self, peaks: &Peaks) -> Findings {
+    fn findings(&self, peaks: &Peaks, _: &Calibration) -> Findings {
         let signal = &self.reduced.system.source.signal;
         let read = |study: &ParStudy, tally| {
             self.given_gain.is_none().then(|| {

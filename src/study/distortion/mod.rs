@@ -9,7 +9,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Conditions, Findings, Layout, Listing, NODE_KEYS, Study, Subject, Tallier, in_parallel,
+    Calibration, Conditions, Findings, Layout, Listing, NODE_KEYS, Ready, Study, Subject, Tallier,
+    in_parallel,
 };
 use crate::error::Result;
 use crate::input::{Breakpoints, GAINS, Section};
@@ -262,12 +263,17 @@ impl Study for Distortion {
         &self.system
     }
 
-    fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Sums>> {
-        let transmitter = Transmitter::new(&self.system)?;
+    fn begin<'a>(
+        &'a self,
+        ready: &Ready,
+        _: Range<u64>,
+        _: Conditions<'a>,
+    ) -> Result<Tallier<'a, Sums>> {
+        let transmitter = ready.transmitter.clone();
         in_parallel(move |indices| self.tally(&transmitter, indices))
     }
 
-    fn findings(&self, sums: &Sums) -> Findings {
+    fn findings(&self, sums: &Sums, _: &Calibration) -> Findings {
         self.conclude(sums)
     }
 }

@@ -3,16 +3,13 @@
 use super::{ErrorRate, Errors};
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::Power;
-use crate::study::{Findings, Quantity};
-use crate::transmit::Transmitter;
+use crate::study::{Calibration, Findings, Quantity};
 
 impl ErrorRate {
-    pub(super) fn conclude(&self, errors: &Errors, transmitter: &Transmitter) -> Findings {
+    pub(super) fn conclude(&self, errors: &Errors, calibration: &Calibration) -> Findings {
         let signal = self.signal();
         let carried = self.carried();
-        let powers = self
-            .received_powers(transmitter)
-            .expect("it was sent in the run");
+        let powers = self.received_powers(calibration);
         let ratios = powers.map(|power| Power(power / self.noise_power(powers)).decibels().0);
         let ber = errors.bits.share(errors.symbols, self.bits());
         let ser = errors.tones.share(

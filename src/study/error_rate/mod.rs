@@ -3,20 +3,24 @@
 mod decider;
 mod findings;
 mod link;
+mod power;
 
 use std::ops::Range;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Conditions, Findings, Layout, Listing, NODE_KEYS, Study, Tallier, in_parallel};
+use super::{
+    Calibration, Calibrator, Conditions, Findings, Layout, Listing, NODE_KEYS, Ready, Study,
+    Tallier, in_parallel,
+};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self};
 use crate::link::{Amplifier, ReceiverKind};
 use crate::signal::{Complex64, Decibels, Dft, Kind, Samples, Signal, bin};
 use crate::stats::{Events, Mean, merge_by_field};
-use crate::transmit::{System, Transmitter};
+use crate::transmit::System;
 
 pub const LISTING: Listing = Listing::new(
     "error-rate",
@@ -30,9 +34,6 @@ pub const LISTING: Listing = Listing::new(
     ],
     |scenario, subject| Ok(Arc::new(ErrorRate::read(scenario, subject.system)?)),
 );
-
-/// The power sent, which Eb/N0 counts, is found from this many samples.
-const SAMPLES_FOR_POWER: usize = 1 << 21;
 
 struct ErrorRate {
     system: System,
@@ -203,7 +204,7 @@ impl ErrorRate {
     }
 
     /// The mean received power in a data tone's bin, and the received energy of a bit on that scale.
-    fn received_powers(&self, transmitter: &Transmitter) -> Result<[f64; 2]> {
+    fn received_powers(&self, calibration: &Calibration) -> [f64; 2] {
         let (signal, scales) = (self.signal(), self.tone_scales());
         let size = signal.format.fft_size;
         let gains = Dft::new(signal.format.fft_size).of_taps(&self.taps);
@@ -230,25 +231,10 @@ impl ErrorRate {
         let sent = mean(&|_, power| power);
         let received = mean(&|position, power| power * gain(position));
 
-        let (mut synthesiser, mut samples) =
-            (transmitter.synthesiser(), Samples::zeros(signal.format));
-        let symbols = SAMPLES_FOR_POWER
-            .div_ceil(signal.format.samples())
-            .min(4096) as u64;
-        let mut change = 0.0;
-        let indices =
-            (0..symbols).filter(|_| self.system.method.is_some() || self.amplifier.is_some());
-        transmitter.sender().send_each(indices, |_, sent| {
-            self.amplify(&sent.symbol.samples, &mut samples);
-            change += samples.mean_power().0;
-            synthesiser.synthesise(sent.data, &mut samples);
-            change -= samples.mean_power().0;
-            Ok(())
-        })?;
         // Half of a real signal's power is in the mirrored bins.
-        let energy = (1.0 + change / symbols as f64) * (size + signal.prefix) as f64 / size as f64
+        let energy = power::sent(calibration) * (size + signal.prefix) as f64 / size as f64
             * signal.format.kind.bin_share();
-        Ok([received, energy * received / sent / self.bits() as f64])
+        [received, energy * received / sent / self.bits() as f64]
     }
 
     /// In one bin.
@@ -317,9 +303,19 @@ impl Study for ErrorRate {
         &self.system
     }
 
-    fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Errors>> {
-        let transmitter = Transmitter::new(&self.system)?;
-        let noise_power = self.noise_power(self.received_powers(&transmitter)?);
+    fn calibrator(&self) -> Option<&dyn Calibrator> {
+        let changes_power = self.system.method.is_some() || self.amplifier.is_some();
+        changes_power.then_some(self)
+    }
+
+    fn begin<'a>(
+        &'a self,
+        ready: &Ready,
+        _: Range<u64>,
+        _: Conditions<'a>,
+    ) -> Result<Tallier<'a, Errors>> {
+        let noise_power = self.noise_power(self.received_powers(&ready.calibration));
+        let transmitter = ready.transmitter.clone();
         in_parallel(move |indices| link::tally(self, &transmitter, noise_power, indices))
     }
 
@@ -335,10 +331,7 @@ impl Study for ErrorRate {
         Some(u64::MAX)
     }
 
-    fn findings(&self, errors: &Errors) -> Findings {
-        self.conclude(
-            errors,
-            &Transmitter::new(&self.system).expect("it was built for the run"),
-        )
+    fn findings(&self, errors: &Errors, calibration: &Calibration) -> Findings {
+        self.conclude(errors, calibration)
     }
 }

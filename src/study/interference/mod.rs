@@ -7,9 +7,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::{Conditions, Findings, Layout, Listing, Quantity, Study, Tallier, in_parallel};
+use super::{
+    Calibration, Calibrator, Conditions, Findings, Layout, Listing, Quantity, Ready, Study,
+    Tallier, in_parallel,
+};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self, Tail};
@@ -72,7 +76,8 @@ impl Interference {
         format.kind.bins(format.fft_size)
     }
 
-    fn formula(&self) -> Vec<f64> {
+    /// For some of the tones. A long channel makes it slow, so it is the study's calibration.
+    fn formula(&self, tones: Range<i64>) -> Vec<f64> {
         let size = self.signal().format.fft_size;
         let roots: Vec<_> = (0..size as i64).map(|i| phasor(-i, size)).collect();
         let at = |tone: i64| {
@@ -88,7 +93,7 @@ impl Interference {
             });
             spectra.sum::<f64>() / size as f64
         };
-        self.tones().map(at).collect()
+        tones.into_par_iter().map(at).collect()
     }
 
     /// Gives `receive` the samples of each block, scaled so that a tone of value 1 has 1 in its bin.
@@ -163,6 +168,27 @@ impl Interference {
     }
 }
 
+impl Calibrator for Interference {
+    fn work(&self) -> &'static str {
+        "working out the formula"
+    }
+
+    fn is_reported(&self) -> bool {
+        true
+    }
+
+    fn extend(&self, _: &Transmitter, so_far: &mut Calibration, count: u64) -> Result<()> {
+        let all = self.tones();
+        let first = all.start + so_far.done as i64;
+        so_far
+            .values
+            .extend(self.formula(first..all.end.min(first + count as i64)));
+        so_far.done = so_far.values.len() as u64;
+        so_far.share = so_far.done as f64 / all.count() as f64;
+        Ok(())
+    }
+}
+
 impl Study for Interference {
     type Tally = Powers;
 
@@ -180,20 +206,29 @@ impl Study for Interference {
         &self.system
     }
 
-    fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Powers>> {
-        let transmitter = Transmitter::new(&self.system)?;
-        let formula = self.formula();
+    fn calibrator(&self) -> Option<&dyn Calibrator> {
+        Some(self)
+    }
+
+    fn begin<'a>(
+        &'a self,
+        ready: &Ready,
+        _: Range<u64>,
+        _: Conditions<'a>,
+    ) -> Result<Tallier<'a, Powers>> {
+        let formula = ready.calibration.values.clone();
+        let transmitter = ready.transmitter.clone();
         in_parallel(move |indices| self.tally(&transmitter, indices, &formula))
     }
 
-    fn findings(&self, powers: &Powers) -> Findings {
+    fn findings(&self, powers: &Powers, calibration: &Calibration) -> Findings {
         let signal = self.signal();
         let decibels = |power: f64| Power(power).decibels().0;
         let gains = Dft::new(signal.format.fft_size).of_taps(&self.taps);
         let mut rows = Vec::new();
         let mut curves = [const { Vec::new() }; 4];
         let mut ratios = Vec::new();
-        for (place, (tone, formula)) in self.tones().zip(self.formula()).enumerate() {
+        for (place, (tone, formula)) in self.tones().zip(&calibration.values).enumerate() {
             let load = signal
                 .position(tone as i32)
                 .map(|position| signal.tones[position])

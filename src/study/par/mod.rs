@@ -6,6 +6,7 @@
 mod costs;
 mod figure;
 mod outcome;
+mod power;
 mod readings;
 mod reference;
 mod refiner;
@@ -30,13 +31,16 @@ use self::reference::StagePowers;
 use self::refiner::{Refiner, Rules, Tools};
 pub use self::settings::ParSettings;
 use self::target::TargetSums;
-use super::{Conditions, Findings, Layout, Listing, NODE_KEYS, Study, Tallier, sum};
+use super::{
+    Calibration, Calibrator, Conditions, Findings, Layout, Listing, NODE_KEYS, Ready, Study,
+    Tallier, sum,
+};
 use crate::backend::Screen;
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Power, Tilts};
 use crate::stats::{Counts, Curve, Merge, Metric, WeightedCounts, Withheld, levels};
-use crate::transmit::{System, Transmitter};
+use crate::transmit::System;
 
 pub const LISTING: Listing = Listing {
     harmless_elsewhere: &["probabilities", "retire_after", "cost_symbols"],
@@ -66,6 +70,11 @@ pub struct ParTally {
 impl ParTally {
     pub fn has_final_means(&self) -> bool {
         self.costs.is_retired
+    }
+
+    /// The symbols in the means that the method worked on.
+    pub fn touched(&self) -> u64 {
+        self.costs.touched
     }
 
     fn is_weighted(&self) -> bool {
@@ -205,14 +214,20 @@ impl Study for ParStudy {
         !self.settings.is_tilted && self.system.stream.is_none()
     }
 
+    fn calibrator(&self) -> Option<&dyn Calibrator> {
+        let is_needed =
+            self.settings.reference == Reference::Transmitted && self.system.method.is_some();
+        is_needed.then_some(self)
+    }
+
     fn begin<'a>(
         &'a self,
+        ready: &Ready,
         indices: Range<u64>,
         conditions: Conditions<'a>,
     ) -> Result<Tallier<'a, ParTally>> {
-        let transmitter = Transmitter::new(&self.system)?;
-        let powers = StagePowers::new(self.settings.reference, &transmitter)?;
-        let tools = Tools::new(transmitter, powers);
+        let powers = StagePowers::new(self.settings.reference, &ready.calibration);
+        let tools = Tools::new(ready.transmitter.clone(), powers);
         if let Some((stream, memory)) = self.system.stream.as_deref() {
             return Ok(Box::new(move |indices, so_far| {
                 let rules = self.rules(so_far, &tools, true);
@@ -270,7 +285,7 @@ impl Study for ParStudy {
         is_enough
     }
 
-    fn findings(&self, tally: &ParTally) -> Findings {
+    fn findings(&self, tally: &ParTally, _: &Calibration) -> Findings {
         let outcome = ParOutcome::new(&self.system, &self.settings, tally);
         Findings {
             tables: outcome.tables(),

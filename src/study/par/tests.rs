@@ -68,7 +68,8 @@ fn tally(study: &ParStudy, is_exhaustive: bool, step: u64) -> ParTally {
         is_exhaustive,
         shards: 1,
     };
-    let mut tallier = study.begin(0..SYMBOLS, conditions).unwrap();
+    let ready = Ready::uncalibrated(&study.system).unwrap();
+    let mut tallier = study.begin(&ready, 0..SYMBOLS, conditions).unwrap();
     let mut tally = ParTally::default();
     for start in (0..SYMBOLS).step_by(step as usize) {
         tally.merge(&tallier(start..start + step, &tally).unwrap());

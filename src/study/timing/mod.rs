@@ -8,7 +8,10 @@ use std::sync::Arc;
 
 pub use self::estimators::Estimators;
 use self::estimators::NAMES;
-use super::{Conditions, Findings, Layout, Listing, Quantity, Study, Tallier, in_parallel};
+use super::{
+    Calibration, Conditions, Findings, Layout, Listing, Quantity, Ready, Study, Tallier,
+    in_parallel,
+};
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self, Tail};
@@ -157,8 +160,12 @@ impl Study for Timing {
         &self.system
     }
 
-    fn begin<'a>(&'a self, _: Range<u64>, _: Conditions<'a>) -> Result<Tallier<'a, Self::Tally>> {
-        let transmitter = Transmitter::new(&self.system)?;
+    fn begin<'a>(
+        &'a self,
+        ready: &Ready,
+        _: Range<u64>,
+        _: Conditions<'a>,
+    ) -> Result<Tallier<'a, Self::Tally>> {
         let signal = &self.system.source.signal;
         let estimators = Estimators::new(
             signal.format.fft_size,
@@ -167,10 +174,11 @@ impl Study for Timing {
             self.noise,
             self.prefilter_length,
         );
+        let transmitter = ready.transmitter.clone();
         in_parallel(move |indices| self.tally(&transmitter, &estimators, indices))
     }
 
-    fn findings(&self, chosen: &Self::Tally) -> Findings {
+    fn findings(&self, chosen: &Self::Tally, _: &Calibration) -> Findings {
         let signal = &self.system.source.signal;
         let mut rows = Vec::new();
         let mut histogram = Vec::new();

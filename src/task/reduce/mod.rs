@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 pub use self::reduction::{ReducedSymbol, Reduction};
-use super::{Event, Observer};
+use super::{Event, Observer, with_found_target};
 use crate::error::{Error, Result};
 use crate::input::{names, number};
 use crate::reduce::Effect;
@@ -130,7 +130,7 @@ impl<'a> Reduce<'a> {
             .map(|path| Folder::claim(path, &FILES))
             .transpose()?;
 
-        let point = point.with_target(point.find_target()?)?;
+        let point = with_found_target(point, &mut self.observer)?;
         let transmitter = Transmitter::new(&point.system)?;
         let total = symbols.len() as u64;
         let mut reduced = Vec::new();

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 use crate::report::hex_digest;
-use crate::run::{Key, Shard, Store};
+use crate::run::{Checkpoint, Key, Shard, Store, calibration_for_findings};
 use crate::scenario::{Outline, Scenario};
 use crate::study::Findings;
 
@@ -45,7 +45,7 @@ impl Archive {
         }
     }
 
-    /// `None` for a point that was never started.
+    /// `None` for a point that has no symbols yet.
     pub fn sum_of(&self, number: usize) -> Result<Option<PointSum>> {
         let mut refuse = |path: &Path| {
             Err(Error::bad_input(
@@ -59,12 +59,13 @@ impl Archive {
             let key = key_of(&self.scenario.outlines[number], *shard, self.is_exhaustive);
             checkpoints.extend(store.furthest(&key, &mut refuse)?);
         }
-        let Some(target_db) = checkpoints.first().map(|checkpoint| checkpoint.target_db) else {
+        checkpoints.retain(|checkpoint| checkpoint.done > 0);
+        let Some(target) = checkpoints.first().map(Checkpoint::target) else {
             return Ok(None);
         };
         if checkpoints
             .iter()
-            .any(|checkpoint| checkpoint.target_db != target_db)
+            .any(|checkpoint| checkpoint.target() != target)
         {
             let cause = format!("the shards found different targets for point {number}");
             return Err(Error::bad_input(
@@ -76,13 +77,14 @@ impl Archive {
             .iter()
             .map(|checkpoint| checkpoint.tally.as_str())
             .collect();
+        let point = self.scenario.point(number)?;
+        let study = match target {
+            Some(target) => point.study_with_target(target)?,
+            None => point.study,
+        };
+        let calibration = calibration_for_findings(&*study, &checkpoints)?;
         Ok(Some(PointSum {
-            findings: self
-                .scenario
-                .point(number)?
-                .with_target(target_db)?
-                .study
-                .findings(&tallies)?,
+            findings: study.findings(&tallies, &calibration)?,
             symbols: checkpoints.iter().map(|checkpoint| checkpoint.done).sum(),
             refined: checkpoints
                 .iter()

@@ -60,6 +60,7 @@ pub struct Circumstances {
     pub devices: Vec<Device>,
     pub start: Instant,
     pub shard: Option<Shard>,
+    pub is_merged: bool,
     pub missing_shards: Vec<Shard>,
 }
 
@@ -155,18 +156,20 @@ impl Results {
         }
 
         let unstarted = scenario.points() - overview.points.len();
-        if unstarted > 0 {
+        if unstarted > 0 && scenario.points() > 1 {
             observer(Event::Note(&format!(
                 "{unstarted} of the {} points have no symbols yet, and no rows",
                 scenario.points()
             )));
         }
-        let first = first.ok_or_else(|| {
-            Error::bad_input(
-                "there are no checkpoints",
+        // A run may be stopped while it sets up, but a merge of nothing is a mistake.
+        if first.is_none() && (circumstances.is_merged || circumstances.stop.is_complete()) {
+            return Err(Error::bad_input(
+                "there are no checkpoints with symbols",
                 "run the shards first, and keep their folders whole",
-            )
-        })?;
+            ));
+        }
+        let first = first.unwrap_or(PointResults(None));
         let elapsed = circumstances.start.elapsed();
         let results = Self {
             archive,
@@ -207,6 +210,8 @@ impl Results {
     }
 
     /// The curves and costs of the first point, which is the only one unless there is a sweep.
+    ///
+    /// It has none if the run was stopped while it was setting up.
     pub fn first(&self) -> &PointResults {
         &self.first
     }

@@ -188,6 +188,7 @@ impl<'a> Run<'a> {
             devices: scanners.devices_used(),
             start,
             shard: Some(self.shard).filter(|&shard| shard != Shard::WHOLE),
+            is_merged: false,
             missing_shards: Vec::new(),
         };
         let archive = Archive::new(self.scenario, self.is_exhaustive, vec![(store, self.shard)]);

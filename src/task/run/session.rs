@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 use std::path::Path;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::Run;
 use crate::error::Result;
-use crate::run::{Checkpoint, Key, Store, Watcher, advance};
+use crate::run::{Checkpoint, Key, Store, Watcher, advance, set_up};
 use crate::study::Conditions;
 use crate::task::Event;
 use crate::task::results::{Stop, key_of};
@@ -14,6 +14,8 @@ use crate::task::results::{Stop, key_of};
 /// Under a time limit, all points are taken this far, then this many times as far, and so on.
 const FIRST_PASS: u64 = 256;
 const DEEPENING: u64 = 4;
+/// A run with no result yet sets up for this long before it heeds a stop, so that a short limit still gives one.
+const GRACE: Duration = Duration::from_secs(1);
 
 pub struct Session<'s, 'a> {
     run: &'s mut Run<'a>,
@@ -99,8 +101,8 @@ impl<'s, 'a> Session<'s, 'a> {
         };
         loop {
             for number in 0..self.points.len() {
-                // Whatever happens, the first point gets one step, so that there is a result.
-                if self.points[0].done > 0 && self.is_due_to_stop() {
+                // The first point is begun whatever happens, so that there is a result.
+                if self.stop.is_some() || (self.points[0].done > 0 && self.is_due_to_stop()) {
                     break;
                 }
                 self.visit(number, depth)?;
@@ -135,14 +137,16 @@ impl<'s, 'a> Session<'s, 'a> {
         self.report();
 
         let point = self.run.scenario.point(number)?;
-        if checkpoint.done == 0 {
-            checkpoint.target_db = point.find_target()?;
-        }
-        let first = self.run.shard.indices(point.run.symbols).start;
-        let study = point.with_target(checkpoint.target_db)?.study;
         self.last_save = Instant::now();
+        let with_target = |target| point.study_with_target(target);
+        let Some((study, ready)) = set_up(&point.study, &with_target, &mut checkpoint, self)?
+        else {
+            return Ok(());
+        };
+        let first = self.run.shard.indices(point.run.symbols).start;
         advance(
             &*study,
+            &ready,
             &mut checkpoint,
             first..first + goal,
             self.conditions,
@@ -254,6 +258,11 @@ impl Watcher for Session<'_, '_> {
         self.note(progress);
         self.report();
         self.is_due_to_stop()
+    }
+
+    fn should_stop_setting_up(&mut self, work: &'static str, share: f64) -> bool {
+        (self.run.observer)(Event::SettingUp { work, share });
+        (self.done > 0 || self.start.elapsed() >= GRACE) && self.is_due_to_stop()
     }
 
     fn wants_checkpoint(&self) -> bool {
