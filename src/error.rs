@@ -1,7 +1,9 @@
 //! The one error type: where, what, and how to fix it.
 
 use std::fmt;
+use std::panic::AssertUnwindSafe;
 use std::path::Path;
+use std::sync::Arc;
 
 /// The result of anything in this crate that can fail.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -24,6 +26,14 @@ pub struct Error {
     key: Option<String>,
     cause: String,
     help: String,
+    /// Set where a method from outside the crate has failed.
+    of_method: Option<Arc<MethodFault>>,
+}
+
+#[derive(Debug)]
+struct MethodFault {
+    /// It is only ever read, so [`Error`] stays safe to unwind past.
+    own_error: AssertUnwindSafe<Option<Box<dyn std::error::Error + Send + Sync>>>,
 }
 
 impl Error {
@@ -34,6 +44,7 @@ impl Error {
             key: None,
             cause: cause.into(),
             help: help.into(),
+            of_method: None,
         }
     }
 
@@ -42,6 +53,21 @@ impl Error {
             kind: ErrorKind::Failed,
             ..Self::bad_input(cause, help)
         }
+    }
+
+    /// Marks the failure of a method on some symbols, which leaves all that was counted before them right.
+    pub(crate) fn of_method(
+        mut self,
+        own_error: Option<Box<dyn std::error::Error + Send + Sync>>,
+    ) -> Self {
+        self.of_method = Some(Arc::new(MethodFault {
+            own_error: AssertUnwindSafe(own_error),
+        }));
+        self
+    }
+
+    pub(crate) fn is_of_method(&self) -> bool {
+        self.of_method.is_some()
     }
 
     /// Names the scenario key at fault, so that the scenario can add the line that sets it.
@@ -94,4 +120,9 @@ impl fmt::Display for Error {
     }
 }
 
-impl std::error::Error for Error {}
+/// The source is the error that a [`BatchMethod`](crate::BatchMethod) gave, as it gave it.
+impl std::error::Error for Error {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        Some(self.of_method.as_ref()?.own_error.as_deref()?)
+    }
+}

@@ -54,7 +54,10 @@ pub use error::{Error, ErrorKind, Result};
 #[doc(hidden)]
 pub use input::number::{parse_count, parse_duration, parse_numbers};
 pub use recording::{BackOff, Channel};
-pub use reduce::{Draft, Methods, Plugin, Setup, register};
+pub use reduce::{
+    Batch, BatchMethod, Draft, FnMethod, MethodError, Methods, OwnMethod, Plugin, Promises,
+    Received, Setup, register,
+};
 pub use run::Shard;
 pub use scenario::{BuiltIn, Scenario};
 pub use signal::{Complex64, Decibels};
@@ -62,3 +65,5 @@ pub use stats::{Curve, CurvePoint, Metric, ReadOut, Withheld};
 pub use study::Reading;
 pub use study::par::{Costs, Reference};
 pub use task::*;
+/// The crate whose tables and values scenarios are made of.
+pub use toml;

@@ -52,6 +52,7 @@ pub fn of_run(results: &Results, folder: &Path) -> String {
         Stop::Symbols => "",
         Stop::Until => "\nStopped early, with the precision that was asked for.",
         Stop::TimeLimit => "\nStopped at the time limit. The same command goes on from here.",
+        Stop::MethodFailed => "\nA shard's method failed, and only its work before that is here.",
         _ => "\nInterrupted, with the work saved. The same command goes on from here.",
     };
     text + &format!(

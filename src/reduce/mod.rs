@@ -9,10 +9,11 @@ mod chain;
 mod limits;
 mod listing;
 mod methods;
+mod own;
 mod pilots;
 mod plan;
-mod plugin;
 mod polygon;
+mod registered;
 mod registry;
 mod reservation;
 mod set;
@@ -25,8 +26,11 @@ use std::sync::Arc;
 pub use self::aim::Scene;
 use self::limits::Limits;
 use self::listing::Listing;
+pub use self::own::{
+    Batch, BatchMethod, Draft, FnMethod, MethodError, OwnMethod, Plugin, Promises, Received, Setup,
+    register,
+};
 pub use self::plan::Plan;
-pub use self::plugin::{Draft, Plugin, Setup, register};
 pub use self::registry::Registry;
 #[cfg(test)]
 pub use self::reservation::Reservation;
@@ -78,6 +82,8 @@ pub struct Profile {
     pub is_costly: bool,
     /// It is faster on many symbols at once. The others are fastest on one, which stays in the cache.
     pub prefers_batches: bool,
+    /// For each of the user's own methods in it, a digest of what its keys do not show.
+    pub fingerprints: Vec<String>,
 }
 
 /// What becomes of the data tones.

@@ -1,15 +1,13 @@
 //! The set of methods that a scenario may name.
 
 use std::fmt;
-use std::sync::{PoisonError, RwLock};
 
-use super::{Listing, methods};
-use crate::error::{Error, Result};
-use crate::input::names;
+use super::{Listing, OwnMethod, methods, registered};
+use crate::error::Result;
 
-static REGISTERED: RwLock<Vec<Listing>> = RwLock::new(Vec::new());
-
-/// The methods that a scenario may name.
+/// The methods that a scenario may name: the built-in ones, and your own.
+///
+/// [`Scenario::load_with`](crate::Scenario::load_with) takes a set.
 #[derive(Clone)]
 pub struct Methods {
     /// Besides the built-in ones.
@@ -19,14 +17,23 @@ pub struct Methods {
 /// The built-in methods, and those that have been [registered](crate::register) so far.
 impl Default for Methods {
     fn default() -> Self {
-        let registered = REGISTERED.read().unwrap_or_else(PoisonError::into_inner);
         Self {
-            added: registered.clone(),
+            added: registered::all(),
         }
     }
 }
 
 impl Methods {
+    /// Adds `method`, in place of any of your own with its name. It fails if a built-in method has that name.
+    pub fn with(mut self, method: OwnMethod) -> Result<Self> {
+        let listing = method.listing()?;
+        self.added
+            .retain(|earlier| !earlier.is_called(&listing.name));
+        registered::check_name(&listing.name, &self.added)?;
+        self.added.push(listing);
+        Ok(self)
+    }
+
     pub(super) fn listings(&self) -> Vec<Listing> {
         [methods::listings(), self.added.clone()].concat()
     }
@@ -37,27 +44,4 @@ impl fmt::Debug for Methods {
         let names = self.listings().into_iter().map(|listing| listing.name);
         f.debug_set().entries(names).finish()
     }
-}
-
-pub(super) fn add_to_default(listing: Listing) -> Result<()> {
-    let mut registered = REGISTERED.write().unwrap_or_else(PoisonError::into_inner);
-    check_name(&listing.name, &registered)?;
-    registered.push(listing);
-    Ok(())
-}
-
-fn check_name(name: &str, added: &[Listing]) -> Result<()> {
-    let built_in = methods::listings();
-    if names::same(name, "none")
-        || built_in
-            .iter()
-            .chain(added)
-            .any(|known| known.is_called(name))
-    {
-        return Err(Error::bad_input(
-            format!("there is a method `{name}` already"),
-            "give yours another name, and add it once",
-        ));
-    }
-    Ok(())
 }

@@ -14,6 +14,6 @@ pub use atomic::{clear_drafts, unwritable, write_atomically};
 pub use figure::{Axis, Figure, Panel, Scale, Series, Size, Style};
 pub use folder::Folder;
 pub use page::Page;
-pub use sha256::{hex, hex_digest};
+pub use sha256::{hex, hex_digest, hex_digest_of_file};
 pub use sheet::{Sheet, SheetRow};
 pub use table::{Cell, Table, TableWriter};

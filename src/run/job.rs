@@ -45,7 +45,14 @@ pub fn advance(
     while checkpoint.done < length && !checkpoint.is_enough {
         let round_end = rounds::end_of_round(checkpoint.done);
         let left = first + checkpoint.done..first + round_end.min(length);
-        let end = stride.step(left, |indices| counting.add(indices))? - first;
+        let end = match stride.step(left, |indices| counting.add(indices)) {
+            Ok(end) => end - first,
+            Err(error) if error.is_of_method() => {
+                checkpoint.tally = counting.tally();
+                return watcher.keep(checkpoint).and(Err(error));
+            }
+            Err(error) => return Err(error),
+        };
         checkpoint.is_enough = end == round_end && counting.end_round();
         (checkpoint.done, checkpoint.refined) = (end, counting.refined().unwrap_or(end));
 

@@ -32,7 +32,7 @@ pub fn of(point: &Point) -> String {
         "reserved".into(),
         point.system.source.signal.reserved_numbers().into(),
     );
-    hex_digest(canonical(&table.into()))
+    hex_digest(canonical(&table.into()) + &point.system.profile().fingerprints.concat())
 }
 
 /// The same text whatever the order of the keys, and for 3, 3.0 and "3".

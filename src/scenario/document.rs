@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use super::assignment::{self, Assignment, place_of, spelling_in};
+use super::assignment::{self, Assignment, links_mut, method_of, place_of, spelling_in};
 use super::{Point, Sweep};
 use crate::error::{Error, Result};
 use crate::input::{is_file_name, names, text};
@@ -47,6 +47,8 @@ pub struct Document {
     /// The methods that the points differ in.
     compared: Vec<String>,
     registry: Arc<Registry>,
+    /// Where the files lie that its text names.
+    folder: PathBuf,
 }
 
 impl Document {
@@ -74,6 +76,7 @@ impl Document {
             table,
             assignments: Vec::new(),
             compared: Vec::new(),
+            folder: path.parent().unwrap_or(Path::new("")).into(),
             registry: Arc::new(Registry::new(methods)),
         })
     }
@@ -95,13 +98,12 @@ impl Document {
             .iter()
             .rfind(|assignment| assignment.is("folder"))
             .and_then(|assignment| assignment.value.as_str());
-        let folder = folder.map_or(
-            self.origin.path.parent().unwrap_or(Path::new("")),
-            Path::new,
-        );
+        if let Some(folder) = folder {
+            self.folder = folder.into();
+        }
         self.table
             .iter_mut()
-            .for_each(|(_, value)| anchor_files(value, folder));
+            .for_each(|(_, value)| anchor_files(value, &self.folder));
         for assignment in assignments {
             match assignment.value.as_str() {
                 Some(_) if assignment.is("folder") => {}
@@ -203,14 +205,48 @@ impl Document {
             &self.compared,
         );
         assigned
-            .and_then(|()| Point::check(table, &self.registry))
-            .map_err(|error| {
-                let error = self.locate(error, Some(number));
-                match self.sweep.label(number).as_str() {
-                    "" => error,
-                    label => error.during(&format!("point {number}: {label}")),
-                }
+            .and_then(|()| {
+                self.anchor_methods_files(&mut table);
+                Point::check(table, &self.registry)
             })
+            .map_err(|error| {
+                self.sweep
+                    .at_point(number, self.locate(error, Some(number)))
+            })
+    }
+
+    /// A method's own file may have any name, so only the method can say that a key names one.
+    fn anchor_methods_files(&self, table: &mut Table) {
+        let overrides = self
+            .origin
+            .overrides
+            .iter()
+            .flat_map(|text| Assignment::parse(text));
+        let overridden: Vec<_> = overrides.map(|set| set.path).collect();
+        for (link, number) in links_mut(table).into_iter().zip(1..) {
+            let method = method_of(link).to_owned();
+            for (key, value) in link
+                .iter_mut()
+                .filter(|(key, _)| self.registry.names_a_file(&method, key))
+            {
+                let paths = [
+                    format!("reduction.{key}"),
+                    format!("reduction.{number}.{key}"),
+                ];
+                let sets_it = |set: &String| {
+                    let set = set.strip_prefix("sweep.").unwrap_or(set);
+                    set.split(',')
+                        .any(|set| paths.iter().any(|path| names::overlap(set, path)))
+                };
+                // Names with a usual extension have been anchored with all the others.
+                if let Value::String(name) = value
+                    && !is_file_name(name)
+                    && !overridden.iter().any(sets_it)
+                {
+                    *name = self.folder.join(&name).to_string_lossy().into_owned();
+                }
+            }
+        }
     }
 
     /// Adds to an error the override or the line that sets its key.

@@ -61,7 +61,11 @@ impl<'a> Merge<'a> {
         let scenario = Scenario::from_origin(&record.source, &self.methods)?;
         if scenario.fingerprint() != record.fingerprint {
             let cause = "its scenario no longer gives the settings that were run";
-            return Err(Error::bad_input(cause, "restore the files that it names").in_file(folder));
+            return Err(Error::bad_input(
+                cause,
+                "restore the files that it names, and any method of your own",
+            )
+            .in_file(folder));
         }
         if let Some(out) = self
             .out

@@ -84,9 +84,9 @@ impl SymbolReducer for Compander {
         _: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
         let Self { slope, gain, .. } = *self;
-        self.pilots.note(symbol);
+        let before = symbol.tones.clone();
         self.map_magnitudes(symbol, |x| gain * (1.0 + slope * x).ln());
-        self.pilots.restore(symbol);
+        self.pilots.restore(&before, symbol);
         Outcome::after(1, Status::IterationsUsed)
     }
 

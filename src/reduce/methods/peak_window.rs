@@ -59,7 +59,7 @@ impl SymbolReducer for PeakWindow {
         if symbol.samples.peak() <= self.target {
             return Outcome::UNTOUCHED;
         }
-        self.pilots.note(symbol);
+        let before = symbol.tones.clone();
         let size = self.dips.len();
         self.dips.fill(0.0);
         symbol.samples.for_each_above(self.target, |n, power| {
@@ -73,7 +73,7 @@ impl SymbolReducer for PeakWindow {
         });
         symbol.samples.amplify(|n, _| 1.0 - self.dips[n]);
         self.analyser.analyse(&symbol.samples, &mut symbol.tones);
-        self.pilots.restore(symbol);
+        self.pilots.restore(&before, symbol);
         Outcome::judged(1, symbol.samples.peak(), Some(self.target))
     }
 }

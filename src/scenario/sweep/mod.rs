@@ -240,6 +240,14 @@ impl Sweep {
         parts.collect::<Vec<_>>().join(", ")
     }
 
+    /// Adds to `error` which point it arose at, if there is a choice.
+    pub fn at_point(&self, point: usize, error: Error) -> Error {
+        match self.label(point).as_str() {
+            "" => error,
+            label => error.during(&format!("point {point}: {label}")),
+        }
+    }
+
     /// The entry of `[sweep]` that sets `path`, or a table around it.
     pub(super) fn axis_of(&self, path: &str) -> Option<&str> {
         let sets = |key: &String| names::overlap(key, path);

@@ -43,6 +43,8 @@ pub enum Stop {
     Interrupt,
     /// SIGTERM.
     Terminate,
+    /// A method of your own failed. The run gave its error, so only a [`Merge`](crate::Merge) shows this.
+    MethodFailed,
 }
 
 impl Stop {

@@ -5,9 +5,9 @@ mod session;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
-use self::session::Session;
+use self::session::{Ending, Session};
 use super::results::{Archive, Circumstances, Results, Stop};
-use super::{Estimate, Observer, estimate, with_threads};
+use super::{Estimate, Event, Observer, estimate, with_threads};
 use crate::backend::{BackendChoice, Scanners};
 use crate::error::{Error, Result};
 use crate::report::Folder;
@@ -181,7 +181,11 @@ impl<'a> Run<'a> {
         store.prepare()?;
 
         let conditions = self.conditions(scanners);
-        let (stop, resumed) = Session::open(&mut self, &mut store, conditions, start)?.work()?;
+        let Ending {
+            stop,
+            resumed,
+            failure,
+        } = Session::open(&mut self, &mut store, conditions, start)?.work()?;
         let circumstances = Circumstances {
             stop,
             resumed,
@@ -192,7 +196,19 @@ impl<'a> Run<'a> {
             missing_shards: Vec::new(),
         };
         let archive = Archive::new(self.scenario, self.is_exhaustive, vec![(store, self.shard)]);
-        Results::gather(archive, circumstances, folder, &mut self.observer)
+        let results = Results::gather(archive, circumstances, folder, &mut self.observer);
+        let Some(failure) = failure else {
+            return results;
+        };
+        if let (Ok(results), Some(out)) = (results, &self.out) {
+            let note = format!(
+                "the {} symbols before the failure are saved in {}",
+                results.symbols(),
+                out.display()
+            );
+            (self.observer)(Event::Note(&note));
+        }
+        Err(failure)
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use super::Run;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::run::{Checkpoint, Key, Store, Watcher, advance, set_up};
 use crate::study::Conditions;
 use crate::task::Event;
@@ -30,6 +30,14 @@ pub struct Session<'s, 'a> {
     current: usize,
     label: String,
     stop: Option<Stop>,
+}
+
+pub struct Ending {
+    pub stop: Stop,
+    /// The symbols that earlier sittings had done.
+    pub resumed: u64,
+    /// The error of a method, where there is work from before it to report.
+    pub failure: Option<Error>,
 }
 
 struct Standing {
@@ -85,9 +93,8 @@ impl<'s, 'a> Session<'s, 'a> {
         Ok(session)
     }
 
-    /// Gives why it ended, and the symbols that earlier sittings had done.
-    pub fn work(mut self) -> Result<(Stop, u64)> {
-        let resumed = self.done;
+    pub fn work(mut self) -> Result<Ending> {
+        let (resumed, mut failure) = (self.done, None);
         let longest = self
             .points
             .iter()
@@ -105,7 +112,13 @@ impl<'s, 'a> Session<'s, 'a> {
                 if self.stop.is_some() || (self.points[0].done > 0 && self.is_due_to_stop()) {
                     break;
                 }
-                self.visit(number, depth)?;
+                if let Err(error) = self.visit(number, depth) {
+                    let error = self.run.scenario.sweep().at_point(number, error);
+                    if !error.is_of_method() || self.done == 0 {
+                        return Err(error);
+                    }
+                    (self.stop, failure) = (Some(Stop::MethodFailed), Some(error));
+                }
             }
             if depth >= longest || self.stop.is_some() {
                 break;
@@ -119,7 +132,11 @@ impl<'s, 'a> Session<'s, 'a> {
             _ if self.points.iter().all(|point| point.is_enough) => Stop::Until,
             _ => Stop::Symbols,
         };
-        Ok((stop, resumed))
+        Ok(Ending {
+            stop,
+            resumed,
+            failure,
+        })
     }
 
     fn visit(&mut self, number: usize, depth: u64) -> Result<()> {
