@@ -25,12 +25,17 @@ use crate::reduce::Methods;
 use crate::report::hex_digest;
 use crate::signal::Source;
 
+/// A sweep keeps so many checked points, with about so many tones in all, so that a large one takes little memory.
+const KEPT_POINTS: usize = 256;
+const KEPT_TONES: usize = 1 << 18;
+
 /// A signal, a method and the size of a run, or a sweep of many such *points*, all checked.
 #[derive(Clone)]
 pub struct Scenario {
     document: Arc<Document>,
-    /// The others are built again when they are needed, so that a sweep takes little memory.
     pub(crate) first: Point,
+    /// The points after the first, as far as they are kept. Later ones are checked again when they are needed.
+    later: Arc<[Point]>,
     pub(crate) outlines: Arc<[Outline]>,
 }
 
@@ -148,11 +153,18 @@ impl Scenario {
     }
 
     pub(crate) fn point(&self, number: usize) -> Result<Point> {
-        if number == 0 {
-            Ok(self.first.clone())
-        } else {
-            self.document.point(number)
+        if let Some(kept) = [&self.first].into_iter().chain(&*self.later).nth(number) {
+            return Ok(kept.clone());
         }
+        let point = self.document.point(number)?;
+        if point.outline().digest != self.outlines[number].digest {
+            let cause = format!(
+                "a file that point {number} names has changed since the scenario was loaded"
+            );
+            let error = Error::bad_input(cause, "restore the file, or start the run again");
+            return Err(error.in_file(&self.origin().path));
+        }
+        Ok(point)
     }
 
     /// For a command that cannot sweep.
@@ -171,12 +183,7 @@ impl Scenario {
         let own = &self.first.system.source;
         for number in 1..self.points() {
             let other = self.point(number)?.system.source;
-            if (
-                other.signal.format,
-                &other.signal.tones,
-                other.generator.schedule,
-            ) != (own.signal.format, &own.signal.tones, own.generator.schedule)
-            {
+            if !own.has_symbols_of(&other) {
                 self.only_point()?;
             }
         }
@@ -186,19 +193,23 @@ impl Scenario {
     fn from_document(mut document: Document, overrides: &[&str]) -> Result<Self> {
         document.complete(overrides)?;
         let first = document.point(0)?;
-        let later = (1..document.sweep.len())
-            .into_par_iter()
-            .map(|number| Ok(document.point(number)?.outline()));
+        let kept = (KEPT_TONES / first.system.source.signal.tones.len()).min(KEPT_POINTS);
+        let checked = (1..document.sweep.len()).into_par_iter().map(|number| {
+            let point = document.point(number)?;
+            Ok((point.outline(), (number < kept).then(|| Box::new(point))))
+        });
+        let (mut outlines, mut later) = (vec![first.outline()], Vec::new());
         // Collected whole, so that the error is that of the first bad point.
-        let later: Vec<Result<_>> = later.collect();
-        let outlines = [Ok(first.outline())]
-            .into_iter()
-            .chain(later)
-            .collect::<Result<_>>()?;
+        for point in checked.collect::<Vec<Result<_>>>() {
+            let (outline, point) = point?;
+            outlines.push(outline);
+            later.extend(point.map(|point| *point));
+        }
         Ok(Self {
             document: Arc::new(document),
             first,
-            outlines,
+            later: later.into(),
+            outlines: outlines.into(),
         })
     }
 }

@@ -55,6 +55,13 @@ impl Source {
         Self { view, ..self }
     }
 
+    /// Whether every index gives the same tones here as in `other`.
+    pub fn has_symbols_of(&self, other: &Self) -> bool {
+        let (own, others) = (&self.signal, &other.signal);
+        (own.format, &own.tones, self.generator.schedule)
+            == (others.format, &others.tones, other.generator.schedule)
+    }
+
     /// Writes the tone values of symbol `index`.
     pub fn fill(&self, index: u64, values: &mut [Complex64]) {
         let mut draws = Draws {

@@ -1,12 +1,11 @@
 //! Whether a file of answers belongs to the scenario's symbols.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use super::{Answers, Player, ROUNDING};
+use super::answers::{Answers, ROUNDING};
 use crate::error::{Error, Result};
-use crate::signal::symbol_file::{self};
-use crate::signal::{Power, Source, Symbol};
+use crate::signal::symbol_file;
+use crate::signal::{Analyser, Power, Source, Symbol};
 
 const EXPORT_AGAIN: &str =
     "export them with `crestfall symbols` and these settings, and answer them in order";
@@ -56,8 +55,8 @@ impl Likeness {
     /// With so many values in a stretch, a method that keeps one symbol in ten is still recognised.
     const VALUES_PER_STRETCH: usize = 1 << 14;
 
-    pub(super) fn of(answers: &Arc<Answers>, source: &Source) -> Self {
-        let mut player = Player::new(answers.clone(), source);
+    pub(super) fn of(answers: &Answers, source: &Source) -> Self {
+        let mut analyser = Analyser::new(&source.view);
         let mut symbol = Symbol::silent(&source.signal);
         let (count, mut data) = (answers.symbols.len(), symbol.tones.clone());
         let stretches =
@@ -75,7 +74,7 @@ impl Likeness {
             for index in indices.clone() {
                 source.fill(index as u64, &mut data);
                 symbol.tones.copy_from_slice(&data);
-                player.play_tones(index, &mut symbol);
+                answers.play(index, &mut analyser, &mut symbol);
                 for (own, sent) in source
                     .signal
                     .data()
