@@ -15,7 +15,7 @@ const OCCUPIED: f64 = 0.99;
 const USUAL_SPACING: f64 = 1.11;
 
 /// An amplifier to try on a recording. Widths are shares of the recording's sample rate.
-#[derive(Clone, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Trial {
     /// Rapp's p. `None` is a clipper.
     pub smoothness: Option<f64>,

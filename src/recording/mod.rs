@@ -29,14 +29,14 @@ use crate::stats::{Curve, Merge, Metric};
 /// Small enough for the cache.
 const BLOCK: u64 = 1 << 14;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Symbols {
     /// Without the prefix.
     pub length: usize,
     pub prefix: usize,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Settings {
     pub range: Range<u64>,
     pub interpolation: usize,

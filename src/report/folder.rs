@@ -8,7 +8,7 @@ use tempfile::NamedTempFile;
 
 use super::atomic::{DRAFT_PREFIX, ELSEWHERE, clear_drafts, sync_folder, temporary_in, unwritable};
 use super::ledger::Ledger;
-use super::{Figure, Table};
+use super::{Figure, Rows};
 use crate::error::{Error, Result};
 
 const LOCK: &str = ".crestfall.lock";
@@ -21,12 +21,12 @@ pub struct Folder {
 }
 
 /// A file that is being written.
-pub struct Draft {
+pub struct FileDraft {
     name: String,
     out: BufWriter<NamedTempFile>,
 }
 
-impl Write for Draft {
+impl Write for FileDraft {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.out.write(bytes)
     }
@@ -92,16 +92,16 @@ impl Folder {
         })
     }
 
-    pub fn begin(&self, name: &str) -> Result<Draft> {
+    pub fn begin(&self, name: &str) -> Result<FileDraft> {
         let file = temporary_in(&self.path).map_err(|error| self.failure(name, &error))?;
-        Ok(Draft {
+        Ok(FileDraft {
             name: name.into(),
             out: BufWriter::with_capacity(1 << 16, file),
         })
     }
 
     /// The file takes its name at [`Self::finish`].
-    pub fn end(&mut self, Draft { name, out }: Draft) -> Result<()> {
+    pub fn end(&mut self, FileDraft { name, out }: FileDraft) -> Result<()> {
         let file = out.into_inner().map_err(io::Error::from);
         let file = file.and_then(|file| file.as_file().sync_all().map(|()| file));
         self.finished
@@ -123,7 +123,7 @@ impl Folder {
         self.end(draft)
     }
 
-    pub fn write_table(&mut self, name: &str, table: Table) -> Result<()> {
+    pub fn write_table(&mut self, name: &str, table: Rows) -> Result<()> {
         self.write(name, |out| table.write_csv(out))
     }
 

@@ -35,6 +35,14 @@ impl Cell {
         }
     }
 
+    /// The number as a reader of the file gets it.
+    pub fn number_as_written(&self) -> Option<f64> {
+        match *self {
+            Self::Estimate(number) => Some(to_six_digits(number)),
+            _ => self.number(),
+        }
+    }
+
     /// As people read it, where no spreadsheet has to be guarded against.
     pub fn plain(&self) -> String {
         match self {
@@ -42,6 +50,10 @@ impl Cell {
             other => other.to_string(),
         }
     }
+}
+
+fn to_six_digits(number: f64) -> f64 {
+    format!("{number:.5e}").parse().unwrap_or(number)
 }
 
 impl fmt::Display for Cell {
@@ -54,9 +66,7 @@ impl fmt::Display for Cell {
             }
             Self::Text(ref text) => f.write_str(text),
             Self::Whole(whole) => write!(f, "{whole}"),
-            Self::Estimate(number) => {
-                Self::Exact(format!("{number:.5e}").parse().unwrap_or(number)).fmt(f)
-            }
+            Self::Estimate(number) => Self::Exact(to_six_digits(number)).fmt(f),
             Self::Exact(0.0) => f.write_str("0"),
             Self::Exact(number) if (1e-3..1e15).contains(&number.abs()) => write!(f, "{number}"),
             Self::Exact(number) => write!(f, "{number:e}"),
@@ -64,16 +74,19 @@ impl fmt::Display for Cell {
     }
 }
 
-/// The rows are made as they are written, so a table of any length takes no memory.
-pub struct Table<'a> {
-    columns: &'a [&'a str],
+/// A table whose rows are made as they are written, so that one of any length takes no memory.
+pub struct Rows<'a> {
+    columns: Vec<&'a str>,
     rows: Box<dyn Iterator<Item = Vec<Cell>> + 'a>,
 }
 
-impl<'a> Table<'a> {
-    pub fn new(columns: &'a [&'a str], rows: impl IntoIterator<Item = Vec<Cell>> + 'a) -> Self {
+impl<'a> Rows<'a> {
+    pub fn new(
+        columns: &'a [impl AsRef<str>],
+        rows: impl IntoIterator<Item = Vec<Cell>> + 'a,
+    ) -> Self {
         Self {
-            columns,
+            columns: columns.iter().map(AsRef::as_ref).collect(),
             rows: Box::new(rows.into_iter()),
         }
     }
@@ -138,7 +151,7 @@ mod tests {
             vec![Cell::text("=1+1"), Cell::text("a, \"b\""), Cell::Whole(-3)],
         ];
         let mut csv = Vec::new();
-        Table::new(&["a", "b", "c"], rows)
+        Rows::new(&["a", "b", "c"], rows)
             .write_csv(&mut csv)
             .unwrap();
         assert_eq!(

@@ -106,6 +106,11 @@ impl Scenario {
         self.outlines.len()
     }
 
+    /// What sets a point apart: its `case` and each swept key, as the tables' columns name them. `None` past the last point.
+    pub fn swept_values(&self, point: usize) -> Option<Table> {
+        (point < self.points()).then(|| self.sweep().values(point))
+    }
+
     /// The probabilities that its first point asks for, besides every power of ten.
     pub fn probabilities(&self) -> &[f64] {
         self.first

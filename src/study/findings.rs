@@ -2,13 +2,13 @@
 
 use std::any::Any;
 
-use crate::report::{Cell, Panel, Scale};
+use crate::report::{Cell, Heading, Panel, Scale};
 
 /// The files of a study.
 #[derive(Clone, Copy)]
 pub struct Layout {
     /// Each file, with its columns after those that name the point.
-    pub tables: &'static [(&'static str, &'static [&'static str])],
+    pub tables: &'static [(&'static str, &'static [Heading<'static>])],
     pub figure: &'static str,
 }
 

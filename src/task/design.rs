@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use crate::error::{Error, Result};
-use crate::report::{Axis, Cell, Figure, Folder, Panel, Series, Style, Table};
+use crate::report::{Axis, Cell, Figure, Folder, Panel, Rows, Series, Style};
 use crate::scenario::Scenario;
 use crate::signal::{Amplitude, Decibels};
 use crate::theory::PsdBounds;
@@ -343,7 +343,7 @@ impl<'a> Design<'a> {
     }
 }
 
-fn table(recipe: &Recipe) -> Table<'_> {
+fn table(recipe: &Recipe) -> Rows<'_> {
     const COLUMNS: &[&str] = &[
         "reserved",
         "average_bound_db",
@@ -366,5 +366,5 @@ fn table(recipe: &Recipe) -> Table<'_> {
             .chain(levels.map(|level| Cell::Estimate(level.0)))
             .collect()
     });
-    Table::new(COLUMNS, rows)
+    Rows::new(COLUMNS, rows)
 }

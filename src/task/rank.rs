@@ -9,7 +9,7 @@ use super::tones::allowed_tones;
 use super::{Event, Observer, with_found_target};
 use crate::error::{Error, Result};
 use crate::reduce::Status;
-use crate::report::{Axis, Cell, Figure, Folder, Panel, Series, Style, Table};
+use crate::report::{Axis, Cell, Figure, Folder, Panel, Rows, Series, Style};
 use crate::scenario::{Point, Scenario};
 use crate::signal::{Decibels, Power, Symbol, tone_set};
 use crate::transmit::{Listener, Sent, Transmitter};
@@ -262,7 +262,7 @@ impl Ranking {
         .collect()
     }
 
-    fn table(&self) -> Table<'_> {
+    fn table(&self) -> Rows<'_> {
         let rows = self.sets.iter().zip(1u32..).map(|(set, rank)| {
             let reduced = Cell::Estimate(set.reduced.0);
             let unreduced = Cell::Estimate(set.unreduced.0);
@@ -275,7 +275,7 @@ impl Ranking {
                 Cell::whole(set.failures),
             ]
         });
-        Table::new(
+        Rows::new(
             &[
                 "rank",
                 "tones",
@@ -304,14 +304,14 @@ impl Ranking {
             .collect()
     }
 
-    fn histogram_table(&self) -> Table<'_> {
+    fn histogram_table(&self) -> Rows<'_> {
         let row = |(edge, counts): (f64, Vec<usize>)| {
             [Cell::Exact(edge)]
                 .into_iter()
                 .chain(counts.into_iter().map(Cell::whole))
                 .collect()
         };
-        Table::new(
+        Rows::new(
             &["from_db", "unreduced", KINDS[0], KINDS[1], KINDS[2]],
             self.histogram().into_iter().map(row),
         )

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::input::binary::MOST_VALUES;
 use crate::input::names;
-use crate::report::{Cell, Folder, Table, matrix};
+use crate::report::{Cell, Folder, Rows, matrix};
 use crate::scenario::Scenario;
 use crate::signal::symbol_file::frame_width;
 use crate::signal::{Complex64, Source, bin, tone_set};
@@ -71,7 +71,7 @@ pub fn write_symbols(scenario: &Scenario, count: u64, file: impl AsRef<Path>) ->
                 ],
             )
         }
-        FileType::Csv => Table::new(
+        FileType::Csv => Rows::new(
             &["symbol", "tone", "re", "im"],
             (0..count).flat_map(|index| rows(source, index)),
         )

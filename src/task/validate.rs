@@ -9,7 +9,7 @@ use crate::backend::gpu::{Adapter, Gpu};
 use crate::backend::reference::ReferenceBackend;
 use crate::backend::{self, Backend, Batch, Device, Peak, polyphase, trial};
 use crate::error::{Error, Result};
-use crate::report::{Cell, Folder, Table};
+use crate::report::{Cell, Folder, Rows};
 use crate::run::RunSettings;
 use crate::scenario::Scenario;
 use crate::signal::{Decibels, Power};
@@ -263,7 +263,7 @@ impl Validation {
         self.checks.iter().any(|check| check.device.is_hardware_gpu)
     }
 
-    fn table(&self) -> Table<'_> {
+    fn table(&self) -> Rows<'_> {
         const COLUMNS: &[&str] = &[
             "backend",
             "device",
@@ -290,7 +290,7 @@ impl Validation {
                 check.fault.as_ref().map_or(Cell::Empty, Cell::text),
             ]
         });
-        Table::new(COLUMNS, rows)
+        Rows::new(COLUMNS, rows)
     }
 }
 

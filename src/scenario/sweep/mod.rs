@@ -8,7 +8,7 @@ use self::axis::Axis;
 use super::assignment::{Assignment, spelling_in};
 use crate::error::{Error, Result};
 use crate::input::{names, text};
-use crate::report::Cell;
+use crate::report::{Cell, Heading};
 
 const MOST_POINTS: usize = 100_000;
 
@@ -219,6 +219,33 @@ impl Sweep {
             .into_iter()
             .chain(keys)
             .collect()
+    }
+
+    /// The same columns, each with the type that holds all its values.
+    pub fn headings(&self) -> Vec<Heading<'_>> {
+        let keys = self.axes.iter().flat_map(|axis| {
+            axis.keys.iter().enumerate().map(|(place, key)| {
+                let mut values = axis.steps.iter().map(|step| &step[place]);
+                if values.clone().all(Value::is_integer) {
+                    Heading::Whole(key)
+                } else if values.all(|value| value.is_integer() || value.is_float()) {
+                    Heading::Number(key)
+                } else {
+                    Heading::Text(key)
+                }
+            })
+        });
+        let case = self.cases.first().map(|_| Heading::Text("case"));
+        case.into_iter().chain(keys).collect()
+    }
+
+    /// A point's case and swept values, under the names of their columns.
+    pub(super) fn values(&self, point: usize) -> Table {
+        let (case, axes) = self.choice(point);
+        let swept =
+            axes.flat_map(|(axis, values)| axis.keys.iter().cloned().zip(values.iter().cloned()));
+        let case = case.map(|case| ("case".into(), case.name.as_str().into()));
+        case.into_iter().chain(swept).collect()
     }
 
     pub fn cells(&self, point: usize) -> Vec<Cell> {

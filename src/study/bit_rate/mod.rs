@@ -17,6 +17,7 @@ use super::{
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::SubscriberLine;
+use crate::report::Heading::{Number, Text, Whole};
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::{Decibels, Kind, Power};
 use crate::stats::{Metric, merge_by_field};
@@ -136,10 +137,13 @@ impl Study for BitRate {
     const LAYOUT: Layout = Layout {
         tables: &[
             ("bit-rate.csv", &[
-                "reserved", "unreduced_par_db", "par_db", "ci_low_db", "ci_high_db", "psd_dbm_hz",
-                "rate_mbit_s", "rate_mbit_s_ci_low", "rate_mbit_s_ci_high", "gain_percent", "status",
+                Whole("reserved"), Number("unreduced_par_db"), Number("par_db"), Number("ci_low_db"),
+                Number("ci_high_db"), Number("psd_dbm_hz"), Number("rate_mbit_s"), Number("rate_mbit_s_ci_low"),
+                Number("rate_mbit_s_ci_high"), Number("gain_percent"), Text("status"),
             ]),
-            ("loading.csv", &["tone", "bits", "gain_db", "unrounded_bits", "channel_db"]),
+            ("loading.csv", &[
+                Whole("tone"), Whole("bits"), Whole("gain_db"), Number("unrounded_bits"), Number("channel_db"),
+            ]),
         ],
         figure: "bit-rate.svg",
     };

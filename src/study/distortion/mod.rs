@@ -15,6 +15,7 @@ use super::{
 use crate::error::Result;
 use crate::input::{Breakpoints, GAINS, Section};
 use crate::link::{Amplifier, TransmitChain};
+use crate::report::Heading::{Number, Whole};
 use crate::signal::{Complex64, Decibels, Dft, Power, Samples, Signal, bin};
 use crate::stats::{Events, FixedSum, Mean, merge_by_field};
 use crate::transmit::{System, Transmitter};
@@ -245,16 +246,21 @@ impl Study for Distortion {
     const LAYOUT: Layout = Layout {
         tables: &[
             ("distortion.csv", &[
-                "ibo_db", "obo_db", "evm_db", "evm_db_ci_low", "evm_db_ci_high", "evm_corrected_db",
-                "aclr_db", "sdr_db", "sdr_db_ci_low", "sdr_db_ci_high", "distorted_share",
-                "distorted_share_ci_low", "distorted_share_ci_high", "under_40_db_share",
-                "under_40_db_share_ci_low", "under_40_db_share_ci_high", "echo_clear_above_khz", "symbols",
+                Number("ibo_db"), Number("obo_db"), Number("evm_db"), Number("evm_db_ci_low"),
+                Number("evm_db_ci_high"), Number("evm_corrected_db"), Number("aclr_db"), Number("sdr_db"),
+                Number("sdr_db_ci_low"), Number("sdr_db_ci_high"), Number("distorted_share"),
+                Number("distorted_share_ci_low"), Number("distorted_share_ci_high"),
+                Number("under_40_db_share"), Number("under_40_db_share_ci_low"),
+                Number("under_40_db_share_ci_high"), Number("echo_clear_above_khz"), Whole("symbols"),
             ]),
             ("psd.csv", &[
-                "frequency", "psd_db", "error_psd_db", "folded_error_psd_db", "frequency_khz",
-                "psd_dbm_hz", "error_dbm_hz", "echo_dbm_hz",
+                Number("frequency"), Number("psd_db"), Number("error_psd_db"), Number("folded_error_psd_db"),
+                Number("frequency_khz"), Number("psd_dbm_hz"), Number("error_dbm_hz"), Number("echo_dbm_hz"),
             ]),
-            ("sdr.csv", &["tone", "sdr_db", "under_20_db", "under_30_db", "under_40_db", "under_50_db", "under_60_db"]),
+            ("sdr.csv", &[
+                Whole("tone"), Number("sdr_db"), Number("under_20_db"), Number("under_30_db"),
+                Number("under_40_db"), Number("under_50_db"), Number("under_60_db"),
+            ]),
         ],
         figure: "distortion.svg",
     };

@@ -18,6 +18,7 @@ use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self};
 use crate::link::{Amplifier, ReceiverKind};
+use crate::report::Heading::{Number, Whole};
 use crate::signal::{Complex64, Decibels, Dft, Kind, Samples, Signal, bin};
 use crate::stats::{Events, Mean, merge_by_field};
 use crate::transmit::System;
@@ -293,8 +294,9 @@ impl Study for ErrorRate {
     #[rustfmt::skip]
     const LAYOUT: Layout = Layout {
         tables: &[("error-rate.csv", &[
-            "snr_db", "ebn0_db", "ber", "ber_ci_low", "ber_ci_high", "bit_errors", "bits", "ser",
-            "ser_ci_low", "ser_ci_high", "mse", "mse_ci_low", "mse_ci_high", "symbols",
+            Number("snr_db"), Number("ebn0_db"), Number("ber"), Number("ber_ci_low"), Number("ber_ci_high"),
+            Whole("bit_errors"), Whole("bits"), Number("ser"), Number("ser_ci_low"), Number("ser_ci_high"),
+            Number("mse"), Number("mse_ci_low"), Number("mse_ci_high"), Whole("symbols"),
         ])],
         figure: "error-rate.svg",
     };

@@ -17,6 +17,7 @@ use super::{
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self, Tail};
+use crate::report::Heading::{Number, Whole};
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::random::Purpose;
 use crate::signal::{Complex64, Dft, Kind, Power, Signal, bin, phasor};
@@ -195,9 +196,10 @@ impl Study for Interference {
     #[rustfmt::skip]
     const LAYOUT: Layout = Layout {
         tables: &[("interference.csv", &[
-            "tone", "isi_db", "isi_db_ci_low", "isi_db_ci_high", "ici_db", "ici_db_ci_low",
-            "ici_db_ci_high", "total_db", "formula_db", "sir_db", "formula_sir_db", "isi_over_formula_db",
-            "ici_over_formula_db", "total_over_formula_db",
+            Whole("tone"), Number("isi_db"), Number("isi_db_ci_low"), Number("isi_db_ci_high"),
+            Number("ici_db"), Number("ici_db_ci_low"), Number("ici_db_ci_high"), Number("total_db"),
+            Number("formula_db"), Number("sir_db"), Number("formula_sir_db"), Number("isi_over_formula_db"),
+            Number("ici_over_formula_db"), Number("total_over_formula_db"),
         ])],
         figure: "interference.svg",
     };

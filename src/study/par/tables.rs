@@ -3,6 +3,7 @@
 use super::ParOutcome;
 use super::outcome::Stage;
 use crate::report::Cell;
+use crate::report::Heading::{Number, Text, Whole};
 use crate::signal::{Decibels, Load, Power, Signal};
 use crate::stats::{Curve, Metric};
 use crate::study::Layout;
@@ -14,23 +15,28 @@ type Rows = Vec<Vec<Cell>>;
 pub const LAYOUT: Layout = Layout {
     tables: &[
         ("ccdf.csv", &[
-            "stage", "metric", "reference", "level_db", "probability", "ci_low", "ci_high", "hits",
-            "trials", "effective_hits",
+            Text("stage"), Text("metric"), Text("reference"), Number("level_db"), Number("probability"),
+            Number("ci_low"), Number("ci_high"), Whole("hits"), Whole("trials"), Number("effective_hits"),
         ]),
         ("summary.csv", &[
-            "stage", "metric", "reference", "probability", "par_db", "ci_low_db", "ci_high_db",
-            "status", "interval",
+            Text("stage"), Text("metric"), Text("reference"), Number("probability"), Number("par_db"),
+            Number("ci_low_db"), Number("ci_high_db"), Text("status"), Text("interval"),
         ]),
         ("costs.csv", &[
-            "symbols", "reduced_share", "mean_power_change_db", "mean_iterations", "rate_loss",
-            "side_bits", "evm_db", "out_of_band_db", "failures", "symbols_in_means", "target_db",
-            "missed_target_share", "average_margin_db", "mean_weight", "mips", "full_search_mips",
+            Whole("symbols"), Number("reduced_share"), Number("mean_power_change_db"),
+            Number("mean_iterations"), Number("rate_loss"), Number("side_bits"), Number("evm_db"),
+            Number("out_of_band_db"), Whole("failures"), Whole("symbols_in_means"), Number("target_db"),
+            Number("missed_target_share"), Number("average_margin_db"), Number("mean_weight"), Number("mips"),
+            Number("full_search_mips"),
         ]),
         ("spectrum.csv", &[
-            "tone", "role", "mean_power_db", "max_power_db", "unreduced_clip_error_db", "clip_error_db",
-            "frequency_khz", "psd_dbm_hz", "mask_dbm_hz", "mask_margin_db",
+            Whole("tone"), Text("role"), Number("mean_power_db"), Number("max_power_db"),
+            Number("unreduced_clip_error_db"), Number("clip_error_db"), Number("frequency_khz"),
+            Number("psd_dbm_hz"), Number("mask_dbm_hz"), Number("mask_margin_db"),
         ]),
-        ("iterations.csv", &["iterations", "share", "cumulative_share"]),
+        ("iterations.csv", &[
+            Whole("iterations"), Number("share"), Number("cumulative_share"),
+        ]),
     ],
     figure: "ccdf.svg",
 };

@@ -15,6 +15,7 @@ use super::{
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self, Tail};
+use crate::report::Heading::{Number, Text, Whole};
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::random::Purpose;
 use crate::signal::{Complex64, Decibels, Kind};
@@ -147,11 +148,14 @@ impl Study for Timing {
     const LAYOUT: Layout = Layout {
         tables: &[
             ("timing.csv", &[
-                "estimator", "bias", "bias_ci_low", "bias_ci_high", "mse", "mse_ci_low", "mse_ci_high",
-                "exact_share", "exact_share_ci_low", "exact_share_ci_high", "outlier_share",
-                "outlier_share_ci_low", "outlier_share_ci_high", "trials",
+                Text("estimator"), Number("bias"), Number("bias_ci_low"), Number("bias_ci_high"), Number("mse"),
+                Number("mse_ci_low"), Number("mse_ci_high"), Number("exact_share"),
+                Number("exact_share_ci_low"), Number("exact_share_ci_high"), Number("outlier_share"),
+                Number("outlier_share_ci_low"), Number("outlier_share_ci_high"), Whole("trials"),
             ]),
-            ("histogram.csv", &["estimator", "error", "trials"]),
+            ("histogram.csv", &[
+                Text("estimator"), Whole("error"), Whole("trials"),
+            ]),
         ],
         figure: "timing.svg",
     };

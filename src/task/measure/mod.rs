@@ -1,6 +1,7 @@
 //! `measure`: the PAR and the CCDF of a recording.
 
-mod files;
+mod figures;
+mod tables;
 mod words;
 
 use std::ops::Range;
@@ -171,23 +172,29 @@ impl<'a> Measure<'a> {
         let recording = Recording::open(&self.file, &self.hints)?;
         self.fit_range(recording.length)
             .map_err(|error| error.in_file(&self.file))?;
-        let claim = |path: &PathBuf| Folder::claim(path, files::names(&self.settings));
+        let files: Vec<_> = tables::files(&self.settings)
+            .chain([figures::CCDF])
+            .chain(
+                self.settings
+                    .amplifier
+                    .as_ref()
+                    .map(|_| figures::DISTORTION),
+            )
+            .collect();
+        let claim = |path: &PathBuf| Folder::claim(path, &files);
         let folder = self.out.as_ref().map(claim).transpose()?;
         let channels = with_threads(self.threads, || self.channels(&recording))
             .map_err(|error| error.in_file(&self.file))?;
         let measurement = Measurement {
             description: words::describe(&self.settings, &recording),
             channels,
+            settings: self.settings,
         };
-        if let Some(folder) = folder {
+        if let Some(mut folder) = folder {
             let name = self.file.file_name().unwrap_or_default().to_string_lossy();
-            files::Files {
-                name: &name,
-                measurement: &measurement,
-                settings: &self.settings,
-                is_complex: recording.is_complex,
-            }
-            .write(folder)?;
+            measurement.write_tables(&mut folder)?;
+            measurement.write_figures(&name, recording.is_complex, &mut folder)?;
+            folder.finish()?;
         }
         Ok(measurement)
     }
@@ -331,6 +338,7 @@ impl<'a> Measure<'a> {
 pub struct Measurement {
     description: String,
     channels: Vec<Channel>,
+    settings: Settings,
 }
 
 impl Measurement {

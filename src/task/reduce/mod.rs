@@ -18,7 +18,6 @@ use crate::signal::{Amplitude, Power};
 use crate::study::par::Reference;
 use crate::transmit::{System, Transmitter};
 
-const FILES: [&str; 3] = ["par.csv", "transmitted.csv", "samples.csv"];
 /// Those of a method that works on samples are kept: 2 GiB of memory.
 const MOST_SAMPLES: usize = 1 << 27;
 const TONE_POWERS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
@@ -127,7 +126,7 @@ impl<'a> Reduce<'a> {
         let folder = self
             .out
             .as_ref()
-            .map(|path| Folder::claim(path, &FILES))
+            .map(|path| Folder::claim(path, &reduction::TABLES.map(|(file, _)| file)))
             .transpose()?;
 
         let point = with_found_target(point, &mut self.observer)?;
@@ -149,14 +148,7 @@ impl<'a> Reduce<'a> {
             tones,
             symbols: reduced,
         };
-        if let Some(mut folder) = folder {
-            folder.write_table(FILES[0], reduction.par_table())?;
-            folder.write_table(FILES[1], reduction.transmitted_table())?;
-            if point.system.profile().effect == Effect::Distorts {
-                folder.write_table(FILES[2], reduction.samples_table())?;
-            }
-            folder.finish()?;
-        }
+        folder.map_or(Ok(()), |folder| reduction.write(folder))?;
         Ok(reduction)
     }
 

@@ -1,8 +1,24 @@
 //! What `reduce` made, and its tables.
 
-use crate::report::{Cell, Table};
+use crate::error::Result;
+use crate::report::Heading::{Number, Text, Whole};
+use crate::report::{Cell, Folder, Heading, Rows, Table, choose_table, table_name};
 use crate::signal::{Complex64, Decibels, Power};
 use crate::study::par::Reference;
+
+#[rustfmt::skip]
+pub(super) const TABLES: [(&str, &[Heading]); 3] = [
+    ("par.csv", &[
+        Whole("symbol"), Number("par_before_db"), Number("par_after_db"), Whole("iterations"), Text("status"),
+        Text("side_information"), Text("reference"),
+    ]),
+    ("transmitted.csv", &[
+        Whole("symbol"), Whole("tone"), Number("re"), Number("im"),
+    ]),
+    ("samples.csv", &[
+        Whole("symbol"), Whole("sample"), Number("re"), Number("im"),
+    ]),
+];
 
 /// One of the user's symbols after the method.
 #[derive(Clone, Debug)]
@@ -52,62 +68,66 @@ impl Reduction {
         self.reference
     }
 
-    pub(super) fn samples_table(&self) -> Table<'_> {
-        let rows = self.symbols.iter().flat_map(|symbol| {
-            let row = |(n, value): (usize, &Complex64)| {
-                vec![
-                    Cell::whole(symbol.number),
-                    Cell::whole(n),
-                    Cell::Exact(value.re),
-                    Cell::Exact(value.im),
-                ]
-            };
-            symbol.samples.iter().enumerate().map(row)
-        });
-        Table::new(&["symbol", "sample", "re", "im"], rows)
+    /// The names of its tables: `par` and `transmitted`, and for a method that distorts, `samples`.
+    pub fn table_names(&self) -> Vec<&'static str> {
+        self.files().map(table_name).collect()
     }
 
-    pub(super) fn par_table(&self) -> Table<'_> {
-        let rows = self.symbols.iter().map(|symbol| {
-            vec![
-                Cell::Whole(symbol.number.into()),
-                Cell::Exact(symbol.par_before.0),
-                Cell::Exact(symbol.par_after.0),
-                Cell::Whole(symbol.iterations.into()),
-                Cell::text(symbol.status),
-                Cell::text(
-                    symbol
-                        .side_information
-                        .iter()
-                        .map(u32::to_string)
-                        .collect::<Vec<_>>()
-                        .join(" "),
-                ),
-                Cell::text(self.reference),
-            ]
-        });
-        Table::new(
-            &[
-                "symbol",
-                "par_before_db",
-                "par_after_db",
-                "iterations",
-                "status",
-                "side_information",
-                "reference",
-            ],
-            rows,
-        )
+    /// One of the [tables](Self::table_names).
+    pub fn table(&self, name: &str) -> Result<Table> {
+        let place = choose_table(name, self.files())?;
+        Ok(Table::of(TABLES[place].1, self.rows(place)))
     }
 
-    pub(super) fn transmitted_table(&self) -> Table<'_> {
-        let rows = self.symbols.iter().flat_map(|symbol| {
-            self.tones.iter().zip(&symbol.tones).map(|(&tone, value)| {
-                let symbol = Cell::Whole(symbol.number.into());
-                let tone = Cell::Whole(tone.into());
-                vec![symbol, tone, Cell::Exact(value.re), Cell::Exact(value.im)]
-            })
-        });
-        Table::new(&["symbol", "tone", "re", "im"], rows)
+    pub(super) fn write(&self, mut folder: Folder) -> Result<()> {
+        for (place, file) in self.files().enumerate() {
+            folder.write_table(file, Rows::new(TABLES[place].1, self.rows(place)))?;
+        }
+        folder.finish()
     }
+
+    fn files(&self) -> impl Iterator<Item = &'static str> {
+        let has_samples = self.symbols.iter().any(|symbol| !symbol.samples.is_empty());
+        TABLES[..2 + usize::from(has_samples)]
+            .iter()
+            .map(|&(file, _)| file)
+    }
+
+    /// Those of the table at `place` in [`TABLES`].
+    fn rows(&self, place: usize) -> Box<dyn Iterator<Item = Vec<Cell>> + '_> {
+        let symbols = self.symbols.iter();
+        match place {
+            0 => Box::new(symbols.map(|symbol| self.par_row(symbol))),
+            1 => Box::new(symbols.flat_map(|symbol| {
+                let tones = self.tones.iter().zip(&symbol.tones);
+                tones.map(|(&tone, value)| value_row(symbol, Cell::whole(tone), value))
+            })),
+            _ => Box::new(symbols.flat_map(|symbol| {
+                let samples = symbol.samples.iter().enumerate();
+                samples.map(|(n, value)| value_row(symbol, Cell::whole(n), value))
+            })),
+        }
+    }
+
+    fn par_row(&self, symbol: &ReducedSymbol) -> Vec<Cell> {
+        let side: Vec<_> = symbol.side_information.iter().map(u32::to_string).collect();
+        vec![
+            Cell::whole(symbol.number),
+            Cell::Exact(symbol.par_before.0),
+            Cell::Exact(symbol.par_after.0),
+            Cell::whole(symbol.iterations),
+            Cell::text(symbol.status),
+            Cell::text(side.join(" ")),
+            Cell::text(self.reference),
+        ]
+    }
+}
+
+fn value_row(symbol: &ReducedSymbol, place: Cell, value: &Complex64) -> Vec<Cell> {
+    vec![
+        Cell::whole(symbol.number),
+        place,
+        Cell::Exact(value.re),
+        Cell::Exact(value.im),
+    ]
 }

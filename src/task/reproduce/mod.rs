@@ -14,7 +14,7 @@ use self::experiment::{Claim, FigurePlan, Plan};
 use self::lab::Lab;
 use super::{Event, Observer, plot};
 use crate::error::Result;
-use crate::report::{Axis, Cell, Figure, Folder, Panel, Series, Style, Table};
+use crate::report::{Axis, Cell, Figure, Folder, Panel, Rows, Series, Style};
 use crate::stats::Metric;
 
 const FILE: &str = "claims.csv";
@@ -223,7 +223,7 @@ fn draw(plan: &FigurePlan, lab: &mut Lab) -> Result<Figure> {
     Ok(Figure::new(&plan.title, [panel]))
 }
 
-fn table(verdicts: &[Verdict]) -> Table<'_> {
+fn table(verdicts: &[Verdict]) -> Rows<'_> {
     const COLUMNS: &[&str] = &[
         "claim",
         "source",
@@ -262,7 +262,7 @@ fn table(verdicts: &[Verdict]) -> Table<'_> {
             Cell::text(verdict.scenarios.join("; ")),
         ]
     });
-    Table::new(COLUMNS, rows)
+    Rows::new(COLUMNS, rows)
 }
 
 #[cfg(test)]

@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rayon::prelude::*;
+
 use crate::error::{Error, Result};
 use crate::report::hex_digest;
 use crate::run::{Checkpoint, Key, Shard, Store, calibration_for_findings};
@@ -43,6 +45,24 @@ impl Archive {
             is_exhaustive,
             shards,
         }
+    }
+
+    /// Visits each point that has symbols, in order. It takes a few at a time, so that their number costs no memory.
+    pub fn for_each_point(
+        &self,
+        mut visit: impl FnMut(usize, PointSum) -> Result<()>,
+    ) -> Result<()> {
+        let numbers: Vec<_> = (0..self.scenario.points()).collect();
+        for numbers in numbers.chunks(2 * rayon::current_num_threads()) {
+            let sums: Vec<_> = numbers
+                .par_iter()
+                .map(|&number| self.sum_of(number))
+                .collect();
+            for (&number, sum) in numbers.iter().zip(sums) {
+                sum?.map_or(Ok(()), |sum| visit(number, sum))?;
+            }
+        }
+        Ok(())
     }
 
     /// `None` for a point that has no symbols yet.

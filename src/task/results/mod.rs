@@ -5,10 +5,10 @@ mod figures;
 mod overview;
 mod record;
 mod report;
+mod tables;
 
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 pub use self::archive::{Archive, key_of};
@@ -16,10 +16,11 @@ use self::figures::Figures;
 use self::overview::Overview;
 pub use self::overview::PointSummary;
 pub use self::record::Record;
+use self::tables::CsvFiles;
 use super::{Event, Observer};
 use crate::backend::Device;
 use crate::error::{Error, Result};
-use crate::report::{Cell, Figure, Folder, TableWriter};
+use crate::report::{Figure, Folder, Table, choose_table, table_name};
 use crate::run::Shard;
 use crate::scenario::Scenario;
 use crate::stats::{Curve, Metric};
@@ -79,25 +80,18 @@ pub struct Results {
 
 impl Results {
     pub(super) fn files(scenario: &Scenario) -> Vec<&'static str> {
-        let layout = scenario.first.study.layout();
-        let tables = layout.tables.iter().map(|&(name, _)| name);
-        tables
-            .chain([layout.figure, report::FILE, Record::FILE])
-            .chain(
-                scenario
-                    .first
-                    .system
-                    .source
-                    .signal
-                    .units
-                    .mask
-                    .as_ref()
-                    .map(|_| SPECTRUM),
-            )
+        let has_mask = scenario.first.system.source.signal.units.mask.is_some();
+        tables::files(scenario)
+            .chain([
+                scenario.first.study.layout().figure,
+                report::FILE,
+                Record::FILE,
+            ])
+            .chain(has_mask.then_some(SPECTRUM))
             .collect()
     }
 
-    /// Goes through the points a few at a time, so that their number costs no memory.
+    /// Sums up every point, and writes the files to `folder` if there is one.
     pub(super) fn gather(
         archive: Archive,
         circumstances: Circumstances,
@@ -105,57 +99,26 @@ impl Results {
         observer: &mut Observer,
     ) -> Result<Self> {
         let scenario = &archive.scenario;
-        let (layout, sweep) = (scenario.first.study.layout(), scenario.sweep());
-        let mut writers = Vec::new();
-        if let Some(folder) = &folder {
-            for &(name, columns) in layout.tables {
-                let header: Vec<_> = [&["point"], &sweep.columns()[..], columns]
-                    .concat()
-                    .into_iter()
-                    .map(Cell::text)
-                    .collect();
-                let mut writer = TableWriter::new(folder.begin(name)?);
-                writer
-                    .write(&header)
-                    .map_err(|error| folder.failure(name, &error))?;
-                writers.push((name, writer, folder));
-            }
-        }
-
+        let csv_files = folder
+            .as_mut()
+            .map(|folder| CsvFiles::begin(scenario, folder));
+        let mut csv_files = csv_files.transpose()?;
         let mut overview = Overview::new(scenario);
         let mut figures = Figures::new(scenario);
         let mut first = None;
         let mut refined = 0;
-        let numbers: Vec<_> = (0..scenario.points()).collect();
-        for numbers in numbers.chunks(2 * rayon::current_num_threads()) {
-            let sums: Vec<_> = numbers
-                .par_iter()
-                .map(|&number| archive.sum_of(number))
-                .collect();
-            for (&number, sum) in numbers.iter().zip(sums) {
-                let Some(mut sum) = sum? else { continue };
-                let start = [vec![Cell::whole(number)], sweep.cells(number)].concat();
-                for ((name, writer, folder), rows) in writers.iter_mut().zip(&sum.findings.tables) {
-                    let written = rows
-                        .iter()
-                        .try_for_each(|row| writer.write(start.iter().chain(row)));
-                    written.map_err(|error| folder.failure(name, &error))?;
-                }
-                refined += sum.refined;
-                first.get_or_insert(PointResults::of(&mut sum.findings));
-                overview.add(number, sum.symbols, sum.findings.readings);
-                figures.add(number, sum.findings.panels, sum.findings.overlay);
+        archive.for_each_point(|number, mut sum| {
+            if let Some(files) = &mut csv_files {
+                files.add(number, &sum.findings)?;
             }
-        }
+            refined += sum.refined;
+            first.get_or_insert(PointResults::of(&mut sum.findings));
+            overview.add(number, sum.symbols, sum.findings.readings);
+            figures.add(number, sum.findings.panels, sum.findings.overlay);
+            Ok(())
+        })?;
         overview.finish();
-        let drafts = writers.into_iter().map(|(name, writer, folder)| {
-            writer
-                .finish()
-                .map_err(|error| folder.failure(name, &error))
-        });
-        for draft in drafts.collect::<Result<Vec<_>>>()? {
-            folder.as_mut().map_or(Ok(()), |folder| folder.end(draft))?;
-        }
+        csv_files.map_or(Ok(()), CsvFiles::end)?;
 
         let unstarted = scenario.points() - overview.points.len();
         if unstarted > 0 && scenario.points() > 1 {
@@ -183,6 +146,7 @@ impl Results {
             refined,
         };
         if let Some(mut folder) = folder {
+            let layout = results.scenario().first.study.layout();
             folder.write_figure(layout.figure, &results.figures.main(&results.overview))?;
             if let Some(figure) = results.against_mask() {
                 folder.write_figure(SPECTRUM, &figure)?;
@@ -196,7 +160,7 @@ impl Results {
         Ok(results)
     }
 
-    /// That of the first point.
+    /// The first point's spectrum against its mask, if it has one.
     fn against_mask(&self) -> Option<Figure> {
         let scenario = self.scenario();
         let panels = self.first.0.as_ref()?.against_mask()?;
@@ -230,6 +194,26 @@ impl Results {
             .transpose()?
             .flatten()
             .map(|mut sum| PointResults::of(&mut sum.findings)))
+    }
+
+    /// The names of the study's tables, such as `summary` for `summary.csv`.
+    pub fn table_names(&self) -> Vec<&'static str> {
+        tables::files(self.scenario()).map(table_name).collect()
+    }
+
+    /// One of the [tables](Self::table_names), for all points. It is made anew from the checkpoints.
+    pub fn table(&self, name: &str) -> Result<Table> {
+        let (table, symbols) = tables::gather(
+            &self.archive,
+            choose_table(name, tables::files(self.scenario()))?,
+        )?;
+        if symbols != self.symbols() {
+            return Err(Error::failed(
+                "the checkpoints have been changed or removed since the run",
+                "run it again",
+            ));
+        }
+        Ok(table)
     }
 
     /// The names of the figures by which the [`summaries`](Self::summaries) compare the points.

@@ -1,0 +1,127 @@
+//! The figures of a measurement.
+
+use super::Measurement;
+use crate::error::Result;
+use crate::recording::BackOff;
+use crate::report::{Axis, Figure, Folder, Panel, Series, Style};
+use crate::signal::{Decibels, Format, Kind};
+use crate::stats::Metric;
+use crate::theory::GaussianModel;
+
+pub const CCDF: &str = "ccdf.svg";
+pub const DISTORTION: &str = "distortion.svg";
+
+impl Measurement {
+    /// `name` is the recording's.
+    pub(super) fn write_figures(
+        &self,
+        name: &str,
+        is_complex: bool,
+        folder: &mut Folder,
+    ) -> Result<()> {
+        let panels: Vec<_> = [Metric::Sample, Metric::Symbol]
+            .into_iter()
+            .filter_map(|metric| self.ccdf(metric, is_complex))
+            .collect();
+        folder.write_figure(CCDF, &Figure::new(self.title(name), panels))?;
+        if self.settings.amplifier.is_some() {
+            let panels = distortion(&self.channels[0].back_offs);
+            folder.write_figure(DISTORTION, &Figure::new(self.title(name), panels))?;
+        }
+        Ok(())
+    }
+
+    fn title(&self, name: &str) -> String {
+        let gated = if self.settings.gate.is_some() {
+            ", without its silence"
+        } else {
+            ""
+        };
+        format!("{name}, L = {}{gated}", self.settings.interpolation)
+    }
+
+    fn ccdf(&self, metric: Metric, is_complex: bool) -> Option<Panel> {
+        let channels = &self.channels;
+        let trials = channels[0].curve(metric)?.points()[0].trials as f64;
+        let model = GaussianModel::full_band(Format {
+            kind: if is_complex {
+                Kind::Complex
+            } else {
+                Kind::Real
+            },
+            fft_size: self.settings.symbols.map_or(1, |symbols| symbols.length),
+            oversampling: self.settings.interpolation,
+        });
+        let theory = (0..400).map(|step| f64::from(step) / 20.0).map(|level| {
+            (
+                level,
+                model.probability_above(metric, Decibels(level).power()),
+            )
+        });
+        let mut series = vec![Series::new(
+            "Gaussian theory",
+            Style::Theory,
+            theory.take_while(|point| point.1 >= 0.1 / trials),
+        )];
+        for (place, channel) in channels.iter().enumerate() {
+            let (label, style) = match channels.len() {
+                1 => ("recording".into(), Style::Main(1)),
+                count if count > Style::MOST_NAMED => (String::new(), Style::among(place, count)),
+                count => (
+                    format!("channel {}", channel.number),
+                    Style::among(place, count),
+                ),
+            };
+            series.push(channel.curve(metric)?.series(&label, style, 0.0));
+        }
+        Some(Panel {
+            x: Axis::linear("Level against the recording's mean power (dB)"),
+            y: Axis::logarithmic(format!("Share of {metric}s above the level")),
+            series,
+        })
+    }
+}
+
+fn distortion(back_offs: &[BackOff]) -> [Panel; 2] {
+    const MOST_SPECTRA: usize = 6;
+    let against = |number, label, level: fn(&BackOff) -> Option<f64>| {
+        let mut points: Vec<_> = back_offs
+            .iter()
+            .filter_map(|own| Some((own.input.0, level(own).filter(|level| level.is_finite())?)))
+            .collect();
+        points.sort_by(|a, b| a.0.total_cmp(&b.0));
+        Some(Series::new(label, Style::Nth(number), points))
+            .filter(|series| !series.points.is_empty())
+    };
+    let figures = [
+        against(0, "EVM", |own| Some(own.evm.0)),
+        against(1, "adjacent channel", |own| Some(-own.aclr?.0)),
+    ];
+    let spectra = back_offs
+        .iter()
+        .step_by(back_offs.len().div_ceil(MOST_SPECTRA))
+        .enumerate()
+        .map(|(number, own)| {
+            let points = own
+                .spectrum
+                .iter()
+                .map(|&[frequency, level, _]| (frequency, level.max(-100.0)));
+            Series::new(
+                format!("back-off {} dB", own.input.0),
+                Style::Main(number + 2),
+                points,
+            )
+        });
+    [
+        Panel {
+            x: Axis::linear("Input back-off (dB)"),
+            y: Axis::linear("Against the signal (dB)"),
+            series: figures.into_iter().flatten().collect(),
+        },
+        Panel {
+            x: Axis::linear("Frequency (sample rates)"),
+            y: Axis::linear("PSD against the band's mean (dB)"),
+            series: spectra.collect(),
+        },
+    ]
+}
