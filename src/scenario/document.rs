@@ -8,7 +8,7 @@ use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::assignment::{self, Assignment, links_mut, method_of, place_of, spelling_in};
-use super::{Point, Sweep};
+use super::{BuiltIn, Point, Sweep};
 use crate::error::{Error, Result};
 use crate::input::{is_file_name, names, text};
 use crate::reduce::{Methods, Registry};
@@ -49,12 +49,40 @@ pub struct Document {
     registry: Arc<Registry>,
     /// Where the files lie that its text names.
     folder: PathBuf,
+    /// The user has seen its text, so a line's number means something.
+    has_lines: bool,
+    /// If not, every point goes without its `[reduction]`.
+    pub has_methods: bool,
 }
 
 impl Document {
-    pub fn read(path: &Path, methods: &Methods) -> Result<Self> {
-        let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Self::parse(&name, path, &text::read(path, LIMIT_MIB)?, methods)
+    /// The file at `path`, or else the built-in scenario of that name.
+    pub fn find(path: &Path, methods: &Methods) -> Result<Self> {
+        if path.exists() && !path.is_dir() {
+            let name = path.file_stem().unwrap_or_default().to_string_lossy();
+            return Self::parse(&name, path, &text::read(path, LIMIT_MIB)?, methods);
+        }
+        let built_in = BuiltIn::find(&path.to_string_lossy()).map_err(|unknown| {
+            let cause = format!(
+                "`{}` is neither a file nor a built-in scenario",
+                path.display()
+            );
+            Error::bad_input(cause, unknown.help())
+        })?;
+        Self::parse(
+            built_in.name(),
+            Path::new(built_in.name()),
+            built_in.text(),
+            methods,
+        )
+    }
+
+    /// It goes through text, which is what records and job scripts keep.
+    pub fn of_table(name: &str, table: &Table, methods: &Methods) -> Result<Self> {
+        Ok(Self {
+            has_lines: false,
+            ..Self::parse(name, Path::new(name), &table.to_string(), methods)?
+        })
     }
 
     pub fn parse(name: &str, path: &Path, text: &str, methods: &Methods) -> Result<Self> {
@@ -76,6 +104,8 @@ impl Document {
             table,
             assignments: Vec::new(),
             compared: Vec::new(),
+            has_lines: true,
+            has_methods: true,
             folder: path.parent().unwrap_or(Path::new("")).into(),
             registry: Arc::new(Registry::new(methods)),
         })
@@ -206,6 +236,7 @@ impl Document {
         );
         assigned
             .and_then(|()| {
+                table.retain(|key, _| self.has_methods || !names::same(key, "reduction"));
                 self.anchor_methods_files(&mut table);
                 Point::check(table, &self.registry)
             })
@@ -270,7 +301,7 @@ impl Document {
         };
         match (
             self.origin.overrides.iter().rfind(sets_it),
-            self.line_of(&path),
+            self.line_of(&path).filter(|_| self.has_lines),
         ) {
             (Some(text), _) => error.at(place_of(text)),
             (None, Some(line)) => error.at_line(&self.origin.path, line),

@@ -61,26 +61,7 @@ impl Scenario {
         overrides: &[&str],
         methods: &Methods,
     ) -> Result<Self> {
-        let path = file_or_name.as_ref();
-        let is_readable = path.exists() && !path.is_dir();
-        let document = if is_readable {
-            Document::read(path, methods)?
-        } else {
-            let built_in = BuiltIn::find(&path.to_string_lossy()).map_err(|unknown| {
-                let cause = format!(
-                    "`{}` is neither a file nor a built-in scenario",
-                    path.display()
-                );
-                Error::bad_input(cause, unknown.help())
-            })?;
-            Document::parse(
-                built_in.name(),
-                Path::new(built_in.name()),
-                built_in.text(),
-                methods,
-            )?
-        };
-        Self::from_document(document, overrides)
+        Self::from_document(Document::find(file_or_name.as_ref(), methods)?, overrides)
     }
 
     /// Reads a scenario from the `text` of a file. Messages and figures call it `name`.
@@ -89,6 +70,24 @@ impl Scenario {
             Document::parse(name, Path::new(name), text, &Methods::default())?,
             overrides,
         )
+    }
+
+    /// A scenario from a `table` that is shaped like the file, which may name any of `methods`.
+    pub fn from_table(
+        name: &str,
+        table: &Table,
+        overrides: &[&str],
+        methods: &Methods,
+    ) -> Result<Self> {
+        Self::from_document(Document::of_table(name, table, methods)?, overrides)
+    }
+
+    /// For `symbols`, and no part of the API: a scenario without its method, whose files need not exist yet.
+    #[doc(hidden)]
+    pub fn load_unreduced(file_or_name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self> {
+        let mut document = Document::find(file_or_name.as_ref(), &Methods::default())?;
+        document.has_methods = false;
+        Self::from_document(document, overrides)
     }
 
     /// The built-in name, or the file's name without its extension.
@@ -118,7 +117,7 @@ impl Scenario {
             .map_or(&[], |par| &par.settings.probabilities)
     }
 
-    /// Whatever files lie around.
+    /// The built-in scenario, even if a file has its name.
     pub(crate) fn load_built_in(name: &str, overrides: &[&str]) -> Result<Self> {
         Self::from_toml(name, BuiltIn::find(name)?.text(), overrides)
     }

@@ -79,6 +79,11 @@ impl Format {
         self.fft_size * self.oversampling
     }
 
+    /// The bins of the FFT; of a real signal's, those up to half the rate.
+    pub fn frame_width(self) -> usize {
+        self.kind.bins(self.fft_size).count()
+    }
+
     /// The signed number of the tone that a user calls `given`, if there is such a tone.
     pub fn tone(self, given: i64) -> Option<i32> {
         let size = self.fft_size as i64;

@@ -28,7 +28,7 @@ pub use reproduce::{Experiment, Reproduce, Verdict};
 pub use results::{PointResults, PointSummary, Results, Stop};
 pub use run::Run;
 pub use slurm::{Script, Slurm};
-pub use symbols::write_symbols;
+pub use symbols::{SymbolMatrix, symbol_matrix, write_symbols};
 pub use tones::{ToneSet, search_tones};
 pub use validate::{Check, Validate, Validation};
 

@@ -1,13 +1,16 @@
-//! `symbols`: a scenario's unreduced symbols in a file, for the user's own method.
+//! `symbols`: a scenario's unreduced symbols as a matrix or in a file, for the user's own method.
 
+use std::ops::Range;
 use std::path::Path;
+
+use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::input::binary::MOST_VALUES;
 use crate::input::names;
 use crate::report::{Cell, Folder, Rows, matrix};
 use crate::scenario::Scenario;
-use crate::signal::symbol_file::frame_width;
+
 use crate::signal::{Complex64, Source, bin, tone_set};
 
 #[derive(Clone, Copy)]
@@ -15,6 +18,39 @@ enum FileType {
     Csv,
     Npy,
     Mat,
+}
+
+/// Symbols in the rows of a matrix, with tone k in column k, as an inverse FFT takes them.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct SymbolMatrix {
+    /// N; or for a real signal N/2 + 1, the bins up to half the rate.
+    pub columns: usize,
+    /// Row after row. A data tone has a mean power of 1.
+    pub values: Vec<Complex64>,
+}
+
+/// The unreduced symbols with these `indices`, as [`write_symbols`] would write them: up to 2²⁷ values at a time.
+pub fn symbol_matrix(scenario: &Scenario, indices: Range<u64>) -> Result<SymbolMatrix> {
+    let source = &*scenario.common_source()?;
+    let columns = source.signal.format.frame_width();
+    let (count, most) = (
+        indices.end.saturating_sub(indices.start),
+        MOST_VALUES / columns as u64,
+    );
+    if count > most {
+        let help = format!("ask for at most {most} at a time");
+        return Err(Error::bad_input(
+            format!("{count} symbols do not fit in one matrix"),
+            help,
+        ));
+    }
+    let mut values = vec![Complex64::ZERO; count as usize * columns];
+    let rows = values.par_chunks_mut(columns).enumerate();
+    rows.for_each(|(row, values)| {
+        values.copy_from_slice(&frame(source, indices.start + row as u64))
+    });
+    Ok(SymbolMatrix { columns, values })
 }
 
 /// Writes the first `count` symbols to a `.npy`, `.mat` or `.csv` file, and says how they are laid out.
@@ -31,7 +67,7 @@ pub fn write_symbols(scenario: &Scenario, count: u64, file: impl AsRef<Path>) ->
     let file_type = names::choose(&extension, "a type of file for symbols", &types)
         .map_err(|error| error.in_file(file))?;
     let signal = &source.signal;
-    let width = frame_width(source.signal.format);
+    let width = source.signal.format.frame_width();
     // A variable of a `.mat` file must stay under 2 GiB.
     let most = (MOST_VALUES - (1 << 16)) / width as u64;
     if !(1..=most).contains(&count) {
@@ -105,7 +141,7 @@ fn tones(source: &Source, index: u64) -> impl Iterator<Item = (i32, Complex64)> 
 }
 
 fn frame(source: &Source, index: u64) -> Vec<Complex64> {
-    let mut frame = vec![Complex64::ZERO; frame_width(source.signal.format)];
+    let mut frame = vec![Complex64::ZERO; source.signal.format.frame_width()];
     tones(source, index)
         .for_each(|(tone, value)| frame[bin(tone, source.signal.format.fft_size)] = value);
     frame

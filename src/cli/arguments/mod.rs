@@ -98,18 +98,15 @@ pub struct ScenarioArguments {
 
 impl ScenarioArguments {
     pub fn load(&self) -> crestfall::Result<Scenario> {
-        self.load_with(&[])
+        Scenario::load(&self.scenario, &self.overrides())
     }
 
-    /// With `more` overrides after the user's.
-    pub fn load_with(&self, more: &[&str]) -> crestfall::Result<Scenario> {
-        let overrides: Vec<_> = self
-            .set
-            .iter()
-            .map(String::as_str)
-            .chain(more.iter().copied())
-            .collect();
-        Scenario::load(&self.scenario, &overrides)
+    pub fn load_unreduced(&self) -> crestfall::Result<Scenario> {
+        Scenario::load_unreduced(&self.scenario, &self.overrides())
+    }
+
+    fn overrides(&self) -> Vec<&str> {
+        self.set.iter().map(String::as_str).collect()
     }
 }
 

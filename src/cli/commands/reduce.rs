@@ -28,11 +28,7 @@ pub fn reduce(arguments: ReduceArguments) -> Result<String> {
 }
 
 pub fn symbols(arguments: SymbolsArguments) -> Result<String> {
-    // The file of an external method need not exist yet.
-    let scenario = arguments
-        .scenario
-        .load()
-        .or_else(|_| arguments.scenario.load_with(&["reduction={}"]))?;
+    let scenario = arguments.scenario.load_unreduced()?;
     let layout = crestfall::write_symbols(&scenario, arguments.count, &arguments.out)?;
     Ok(format!(
         "{scenario}\n\nWrote {} symbols to {}: {layout}\n",

@@ -3,7 +3,7 @@
 use super::{Contents, LARGEST_VALUE, UserSymbol, position_for};
 use crate::error::{Error, Result};
 use crate::input::binary::Array;
-use crate::signal::{Complex64, Format, Kind, Signal};
+use crate::signal::{Complex64, Kind, Signal};
 
 /// What a transform in f32 leaves on an empty bin is under this share of the largest value.
 const ROUNDING: f64 = 1e-5;
@@ -35,14 +35,6 @@ enum Form {
 impl Reading {
     pub fn is_of_samples(self) -> bool {
         self.form == Form::Samples
-    }
-}
-
-/// The bins of an FFT; of a real signal's, those up to half the rate.
-pub fn frame_width(format: Format) -> usize {
-    match format.kind {
-        Kind::Real => format.fft_size / 2 + 1,
-        Kind::Complex => format.fft_size,
     }
 }
 
@@ -89,7 +81,7 @@ impl Matrix {
     pub fn readings(&self, signal: &Signal, contents: Contents) -> Result<Vec<Reading>> {
         let format = signal.format;
         let mut widths = vec![
-            (Form::Frame, frame_width(format)),
+            (Form::Frame, format.frame_width()),
             (Form::Frame, format.fft_size),
             (Form::Used, signal.tones.len()),
         ];

@@ -5,7 +5,7 @@ mod matrix;
 
 use std::path::Path;
 
-pub use self::matrix::{Matrix, frame_width};
+pub use self::matrix::Matrix;
 use super::{Complex64, Signal, tone_set};
 use crate::error::{Error, Result};
 use crate::input::binary::{mat, npy};
