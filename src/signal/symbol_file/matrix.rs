@@ -184,6 +184,25 @@ impl Matrix {
         (0..count).map(symbol).collect()
     }
 
+    /// For a matrix that is known to have a symbol in each row.
+    pub fn in_rows(&self, signal: &Signal) -> Result<Vec<UserSymbol>> {
+        if !self
+            .readings(signal, Contents::Unreduced)?
+            .iter()
+            .any(|reading| reading.are_rows)
+        {
+            let cause = format!(
+                "has {} columns, which does not fit the scenario's signal",
+                self.size[1]
+            );
+            return Err(Error::bad_input(
+                cause,
+                "transpose it, so that each row is a symbol",
+            ));
+        }
+        self.unreduced(signal, Some(true))
+    }
+
     pub fn unreduced(&self, signal: &Signal, are_rows: Option<bool>) -> Result<Vec<UserSymbol>> {
         let readings = self.readings(signal, Contents::Unreduced)?;
         let along = |wanted: bool| {

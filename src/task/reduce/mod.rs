@@ -1,63 +1,40 @@
 //! `reduce`: a scenario's method on the user's own symbols.
 
 mod given;
+mod input;
 mod reduction;
+mod scale;
 
+use std::iter;
 use std::path::PathBuf;
-use std::str::FromStr;
 
+use self::input::{Input, Origin};
 pub use self::reduction::{ReducedSymbol, Reduction};
+use self::scale::DataPower;
+pub use self::scale::TonePower;
 use super::{Event, Observer, with_found_target};
 use crate::error::{Error, Result};
-use crate::input::{names, number};
+use crate::input::binary::MOST_VALUES;
 use crate::reduce::Effect;
-use crate::report::{Cell, Folder};
-use crate::scenario::Scenario;
-use crate::signal::symbol_file::{self, UserSymbol};
-use crate::signal::{Amplitude, Power};
+use crate::report::Folder;
+use crate::scenario::{Point, Scenario};
+use crate::signal::symbol_file::UserSymbol;
+use crate::signal::{Amplitude, Complex64, Power};
 use crate::study::par::Reference;
 use crate::transmit::{System, Transmitter};
 
-/// Those of a method that works on samples are kept: 2 GiB of memory.
+/// The scale of blocks is judged once so many of their data tones are not zero, or else at their end.
+const ENOUGH_FOR_SCALE: u64 = 4096;
+/// The samples that a distorting method sends are kept, and so many take 2 GiB of memory.
 const MOST_SAMPLES: usize = 1 << 27;
-const TONE_POWERS: std::ops::RangeInclusive<f64> = 1e-100..=1e100;
-
-/// The mean power of a data tone in the user's file, which PAR and tone limits are measured against.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub enum TonePower {
-    /// It is 1. A file whose mean is more than 2 dB from that is refused.
-    #[default]
-    Unit,
-    /// It is the mean over the data tones of all the file's symbols.
-    File,
-    /// It is this.
-    Given(f64),
-}
-
-impl FromStr for TonePower {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match number::real(text) {
-            Some(power) => Ok(Self::Given(power)),
-            None if names::same(text, "file") => Ok(Self::File),
-            None => Err(Error::bad_input(
-                format!("`{text}` is not a tone power"),
-                "give a number, or `file`",
-            )),
-        }
-    }
-}
 
 /// A reduction to be made: set its options, then [`execute`](Self::execute) it.
 #[must_use]
 pub struct Reduce<'a> {
     scenario: &'a Scenario,
-    input: PathBuf,
+    input: Input<'a>,
     tone_power: TonePower,
-    variable: Option<String>,
-    are_rows: Option<bool>,
+
     out: Option<PathBuf>,
     observer: Observer<'a>,
 }
@@ -65,44 +42,141 @@ pub struct Reduce<'a> {
 impl<'a> Reduce<'a> {
     /// The reduction of the symbols in `input`, a table with the columns `symbol,tone,re,im`, or a matrix.
     pub fn new(scenario: &'a Scenario, input: impl Into<PathBuf>) -> Self {
+        Self::of(scenario, Origin::File(input.into()))
+    }
+
+    /// The reduction of a matrix in memory, row after row, with a symbol in each row.
+    ///
+    /// The `columns` are those of a [`SymbolMatrix`](crate::SymbolMatrix); or else the used tones, or the data tones, rising.
+    pub fn from_rows(scenario: &'a Scenario, values: &'a [Complex64], columns: usize) -> Self {
+        Self::from_blocks(scenario, [values], columns)
+    }
+
+    /// Likewise for a matrix that comes in `blocks` of whole rows. [`each_block`](Self::each_block) answers them as they come.
+    pub fn from_blocks<Blocks>(scenario: &'a Scenario, blocks: Blocks, columns: usize) -> Self
+    where
+        Blocks: IntoIterator<Item: AsRef<[Complex64]>, IntoIter: Send + 'a>,
+    {
+        let blocks = Box::new(blocks.into_iter().map(|block| block.as_ref().to_vec()));
+        Self::of(scenario, Origin::Rows { columns, blocks })
+    }
+
+    fn of(scenario: &'a Scenario, origin: Origin<'a>) -> Self {
         Self {
             scenario,
-            input: input.into(),
+            input: Input::new(origin),
             tone_power: TonePower::Unit,
-            variable: None,
-            are_rows: None,
             out: None,
             observer: Box::new(|_| ()),
         }
     }
 
-    /// Says what scale the file has.
+    /// Says what scale the symbols have.
     pub fn tone_power(self, tone_power: TonePower) -> Self {
         Self { tone_power, ..self }
     }
 
     /// Chooses a variable of a `.mat` file.
-    pub fn select(self, variable: impl Into<String>) -> Self {
-        Self {
-            variable: Some(variable.into()),
-            ..self
-        }
+    pub fn select(mut self, variable: impl Into<String>) -> Self {
+        self.input.variable = Some(variable.into());
+        self
     }
 
     /// Says whether a matrix has its symbols in rows or in columns, where its shape leaves that open.
-    pub fn symbols_in_rows(self, are_rows: bool) -> Self {
-        Self {
-            are_rows: Some(are_rows),
-            ..self
-        }
+    pub fn symbols_in_rows(mut self, are_rows: bool) -> Self {
+        self.input.are_rows = Some(are_rows);
+        self
     }
 
     super::out!("Writes `par.csv` and `transmitted.csv` to `folder`.");
 
     super::on_event!('a);
 
-    /// Reads the file and reduces each symbol.
+    /// Reads all the symbols, and reduces each.
     pub fn execute(mut self) -> Result<Reduction> {
+        let (point, nominal) = (self.point()?, self.tone_power.nominal()?);
+        let (signal, mut symbols) = (&point.system.source.signal, Vec::new());
+        while let Some(block) = self.input.next_block(signal)? {
+            if !symbols.is_empty()
+                && ((symbols.len() + block.len()) * signal.tones.len()) as u64 > MOST_VALUES
+            {
+                let help = "take the answers one at a time, with `each_block`";
+                return Err(Error::bad_input(
+                    "the blocks have over 2²⁷ values in all",
+                    help,
+                ));
+            }
+            symbols.extend(block);
+        }
+        let mut power = DataPower::default();
+        power.add(&symbols, signal);
+        self.check_scale(&power)?;
+        let unit = nominal.unwrap_or(power.mean()).amplitude();
+        check(&point.system, &symbols, unit).map_err(|error| self.input.named_in(error))?;
+        let claim = |path: &PathBuf| Folder::claim(path, &reduction::TABLES.map(|(file, _)| file));
+        let folder = self.out.as_ref().map(claim).transpose()?;
+
+        let transmitter = Transmitter::new(&with_found_target(point, &mut self.observer)?.system)?;
+        let reduction = self.reduce(&transmitter, unit, &symbols)?;
+        folder.map_or(Ok(()), |folder| reduction.write(folder))?;
+        Ok(reduction)
+    }
+
+    /// Reduces each block as it is asked for, so that the input may have any length. It ends after an error.
+    ///
+    /// The symbols are numbered on from block to block, and are those that [`execute`](Self::execute) would give.
+    /// What needs them all is refused: [`TonePower::File`], [`Reference::Transmitted`] and [`out`](Self::out).
+    pub fn each_block(mut self) -> Result<impl Iterator<Item = Result<Reduction>> + Send + 'a> {
+        let point = self.point()?;
+        let is_by_block = self.out.is_none() && reference_of(point) != Reference::Transmitted;
+        let Some(unit) = self
+            .tone_power
+            .nominal()?
+            .filter(|_| is_by_block)
+            .map(Power::amplitude)
+        else {
+            return Err(Error::bad_input(
+                "one block at a time has no files, no mean tone power and no transmitted power",
+                "use `execute`, or give the tone power and choose another `run.par_reference`",
+            ));
+        };
+        let transmitter = Transmitter::new(&with_found_target(point, &mut self.observer)?.system)?;
+        let (mut unjudged, mut has_ended) = (Some(DataPower::default()), false);
+        Ok(iter::from_fn(move || {
+            let next = (!has_ended)
+                .then(|| self.next_reduction(&transmitter, unit, &mut unjudged))?
+                .transpose();
+            has_ended = !matches!(next, Some(Ok(_)));
+            next
+        }))
+    }
+
+    /// `unjudged` has the power of the blocks so far, until there is enough to judge their scale by.
+    fn next_reduction(
+        &mut self,
+        transmitter: &Transmitter,
+        unit: Amplitude,
+        unjudged: &mut Option<DataPower>,
+    ) -> Result<Option<Reduction>> {
+        let signal = &transmitter.system.source.signal;
+        let block = self.input.next_block(signal)?;
+        if let Some((power, symbols)) = unjudged.as_mut().zip(block.as_ref()) {
+            power.add(symbols, signal);
+        }
+        let is_due = |power: &mut DataPower| {
+            power.sounding >= if block.is_some() { ENOUGH_FOR_SCALE } else { 1 }
+        };
+        if let Some(power) = unjudged.take_if(is_due) {
+            self.check_scale(&power)?;
+        }
+        let Some(symbols) = block else {
+            return Ok(None);
+        };
+        check(&transmitter.system, &symbols, unit).map_err(|error| self.input.named_in(error))?;
+        self.reduce(transmitter, unit, &symbols).map(Some)
+    }
+
+    fn point(&self) -> Result<&'a Point> {
         let point = self.scenario.only_point()?;
         if point.system.profile().stored_symbols.is_some() {
             return Err(Error::bad_input(
@@ -110,94 +184,47 @@ impl<'a> Reduce<'a> {
                 "use `run`, or another method",
             ));
         }
-        let source = &point.system.source;
-        let symbols = symbol_file::read(
-            &self.input,
-            &source.signal,
-            self.variable.as_deref(),
-            self.are_rows,
-        )?;
-        let unit = self.unit(&symbols)?.amplitude();
-        check(&point.system, &symbols, unit).map_err(|error| error.in_file(&self.input))?;
-        let reference = point
-            .par()
-            .map(|par| par.settings.reference)
-            .unwrap_or_default();
-        let folder = self
-            .out
-            .as_ref()
-            .map(|path| Folder::claim(path, &reduction::TABLES.map(|(file, _)| file)))
-            .transpose()?;
+        Ok(point)
+    }
 
-        let point = with_found_target(point, &mut self.observer)?;
-        let transmitter = Transmitter::new(&point.system)?;
-        let total = symbols.len() as u64;
+    fn check_scale(&mut self, power: &DataPower) -> Result<()> {
+        let note = power
+            .check(self.tone_power)
+            .map_err(|error| self.input.named_in(error))?;
+        note.inspect(|note| (self.observer)(Event::Note(note)));
+        Ok(())
+    }
+
+    fn reduce(
+        &mut self,
+        transmitter: &Transmitter,
+        unit: Amplitude,
+        symbols: &[UserSymbol],
+    ) -> Result<Reduction> {
         let mut reduced = Vec::new();
-        for some in symbols.chunks(given::symbols_per_step(&transmitter)) {
-            reduced.extend(given::reduce(&transmitter, unit, some)?);
+        for some in symbols.chunks(given::symbols_per_step(transmitter)) {
+            reduced.extend(given::reduce(transmitter, unit, some)?);
             (self.observer)(Event::Progress {
                 done: reduced.len() as u64,
-                total,
+                total: symbols.len() as u64,
             });
         }
-
-        let tones = source.signal.tones.iter().map(|tone| tone.number).collect();
+        let reference = reference_of(&self.scenario.first);
         refer(&mut reduced, reference);
-        let reduction = Reduction {
+        let tones = &transmitter.system.source.signal.tones;
+        Ok(Reduction {
             reference,
-            tones,
+            tones: tones.iter().map(|tone| tone.number).collect(),
             symbols: reduced,
-        };
-        folder.map_or(Ok(()), |folder| reduction.write(folder))?;
-        Ok(reduction)
+        })
     }
+}
 
-    /// The power of a data tone, in the file's units.
-    fn unit(&mut self, symbols: &[UserSymbol]) -> Result<Power> {
-        let signal = &self.scenario.first.system.source.signal;
-        let powers = || {
-            symbols.iter().flat_map(|symbol| {
-                signal
-                    .data()
-                    .map(|tone| (symbol.values[tone.position] / tone.gain).norm_sqr())
-            })
-        };
-        let data_tones = symbols.len() * signal.data_tones();
-        let sounding = powers().filter(|&power| power > 0.0).count();
-        let mean_over = |tones: usize| Power(powers().sum::<f64>() / tones as f64);
-        let is_near_one = |power: Power| power.decibels().0.abs() <= 2.0;
-        let mean = mean_over(data_tones);
-        let refuse = |cause: &str, help| Err(Error::bad_input(cause, help).in_file(&self.input));
-
-        match self.tone_power {
-            _ if !TONE_POWERS.contains(&mean.0) => {
-                refuse("has no power on the data tones", "check the values")
-            }
-            TonePower::File => Ok(mean),
-            TonePower::Given(power) if TONE_POWERS.contains(&power) => Ok(Power(power)),
-            TonePower::Given(power) => Err(Error::bad_input(
-                format!("a tone power of {power:e} cannot be used"),
-                "give `--tone-power` a number from 1e-100 to 1e100",
-            )),
-            TonePower::Unit if is_near_one(mean) => Ok(Power(1.0)),
-            TonePower::Unit if is_near_one(mean_over(sounding)) => {
-                let note = format!(
-                    "only {sounding} of the {data_tones} data tones in the file are not zero; \
-                     PAR is against the power of them all"
-                );
-                (self.observer)(Event::Note(&note));
-                Ok(Power(1.0))
-            }
-            TonePower::Unit => refuse(
-                &format!(
-                    "the mean tone power is {}, more than 2 dB from 1",
-                    Cell::Estimate(mean.0)
-                ),
-                "give a data tone's nominal power with `--tone-power P`, or take the file's own mean \
-                 with `--tone-power file`",
-            ),
-        }
-    }
+fn reference_of(point: &Point) -> Reference {
+    point
+        .par()
+        .map(|par| par.settings.reference)
+        .unwrap_or_default()
 }
 
 fn check(system: &System, symbols: &[UserSymbol], Amplitude(unit): Amplitude) -> Result<()> {
@@ -206,7 +233,7 @@ fn check(system: &System, symbols: &[UserSymbol], Amplitude(unit): Amplitude) ->
     if profile.effect == Effect::Distorts && symbols.len() > most {
         return Err(Error::bad_input(
             format!("has more symbols than the limit of {most} for a method that works on samples"),
-            "split the file",
+            "split it",
         ));
     }
     let signal = &system.source.signal;

@@ -24,7 +24,7 @@ pub(super) const TABLES: [(&str, &[Heading]); 3] = [
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ReducedSymbol {
-    /// The number that the file gives it.
+    /// The number that the file gives it, or else its row.
     pub number: i64,
     /// Its peak before the method, against the [reference](Reduction::reference).
     pub par_before: Decibels,
@@ -34,7 +34,7 @@ pub struct ReducedSymbol {
     pub iterations: u32,
     /// Why the method stopped, as `par.csv` puts it.
     pub status: &'static str,
-    /// What is sent on each of [`Reduction::tones`], in the file's units.
+    /// What is sent on each of [`Reduction::tones`], in the input's units.
     pub tones: Vec<Complex64>,
     /// What the receiver must be told: a number for each method that needs one.
     pub side_information: Vec<u32>,
@@ -58,7 +58,7 @@ impl Reduction {
         &self.tones
     }
 
-    /// The symbols, in the order in which the file first names them.
+    /// The symbols, in the order in which the input first names them.
     pub fn symbols(&self) -> &[ReducedSymbol] {
         &self.symbols
     }
