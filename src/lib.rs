@@ -51,6 +51,7 @@ mod transmit;
 pub use backend::{BackendChoice, Device};
 pub use error::{Error, ErrorKind, Result};
 // For the command line and the benchmarks, and no part of the API.
+pub use input::Sample;
 #[doc(hidden)]
 pub use input::number::{parse_count, parse_duration, parse_numbers};
 pub use recording::{BackOff, Channel};

@@ -14,6 +14,6 @@ pub mod text;
 pub use breakpoints::Breakpoints;
 pub use files::{DENSITIES, GAINS, is_file_name};
 pub use grid::Grid;
-pub use recording::{Hints, Recording, choose_variable};
+pub use recording::{Hints, Recording, Sample, choose_variable};
 pub use section::{Entry, Section};
 pub use table::{Column, LIMIT_MIB as TABLE_LIMIT_MIB, Row, TableFile};

@@ -110,7 +110,7 @@ struct Meter<'a> {
 
 impl<'a> Meter<'a> {
     fn new(
-        recording: &'a Recording,
+        recording: &'a Recording<'a>,
         channel: usize,
         settings: &'a Settings,
         shortest_block: u64,

@@ -15,7 +15,7 @@ const STINT: u64 = 1 << 20;
 
 #[derive(Clone)]
 pub struct Track<'a> {
-    pub recording: &'a Recording,
+    pub recording: &'a Recording<'a>,
     pub channel: usize,
     /// The samples of the recording that are measured. Positions count from its start.
     pub range: Range<u64>,

@@ -72,7 +72,7 @@ pub fn choose_variable(mut arrays: Vec<Array>, wanted: Option<&str>) -> Result<A
     Ok(arrays.swap_remove(place))
 }
 
-pub fn recording(array: Array, format: &str, hints: &Hints) -> Result<Recording> {
+pub fn recording(array: Array, format: &str, hints: &Hints) -> Result<Recording<'static>> {
     let ([slow, fast], [rows, columns], is_complex) = (array.shape, array.size(), array.is_complex);
     let description = format!("{format} {}", array.name).trim_end().to_owned();
     let flat = |storage, description| {

@@ -1,6 +1,7 @@
 //! A recording in any of the formats that `measure` takes, of which any stretch can be read.
 
 mod arrays;
+mod in_memory;
 mod sigmf;
 mod tables;
 #[cfg(test)]
@@ -15,6 +16,7 @@ use rustfft::num_complex::Complex64;
 use tempfile::TempPath;
 
 pub use self::arrays::choose_variable;
+pub use self::in_memory::Sample;
 use super::binary::{SampleType, Storage, head, mat, npy, unreadable};
 use super::{names, text};
 use crate::error::{Error, Result};
@@ -34,14 +36,14 @@ pub struct Hints {
     pub symbol_length: Option<u64>,
 }
 
-pub struct Recording {
+pub struct Recording<'a> {
     pub channels: usize,
     /// The samples of each.
     pub length: u64,
     pub is_complex: bool,
     /// How the file was read.
     pub description: String,
-    storage: Storage,
+    backing: Backing<'a>,
     /// The values from one sample to the next, and from one channel to the next.
     steps: (usize, u64),
     /// The storage has two real channels, which are I and Q.
@@ -49,6 +51,14 @@ pub struct Recording {
     /// A copy of what came through a pipe, since it is read more than once.
     _copy: Option<TempPath>,
 }
+
+enum Backing<'a> {
+    Stored(Storage),
+    /// Fills a buffer with the caller's samples, from a position on.
+    Lent(Box<Lender<'a>>),
+}
+
+type Lender<'a> = dyn Fn(usize, &mut [Complex64]) + Send + Sync + 'a;
 
 #[derive(Clone, Copy)]
 enum Format {
@@ -96,7 +106,7 @@ fn unknown_type(cause: String) -> Error {
     )
 }
 
-impl Recording {
+impl Recording<'_> {
     /// The path `-` is standard input.
     pub fn open(path: &Path, hints: &Hints) -> Result<Self> {
         let copy = copy_of_pipe(path).map_err(|error| error.in_file(path))?;
@@ -185,7 +195,7 @@ impl Recording {
             length,
             is_complex,
             description,
-            storage,
+            backing: Backing::Stored(storage),
             steps: (channels, 1),
             is_paired: false,
             _copy: None,
@@ -212,13 +222,19 @@ impl Recording {
 
     /// Fills `samples` with those of `channel` from `first` on, which must exist.
     pub fn read(&self, channel: usize, first: u64, samples: &mut [Complex64]) -> Result<()> {
+        let storage = match &self.backing {
+            Backing::Stored(storage) => storage,
+            Backing::Lent(fill) => {
+                fill(first as usize, samples);
+                return Ok(());
+            }
+        };
         let (step, channel_step) = self.steps;
         let first = first * step as u64 + channel as u64 * channel_step;
-        self.storage.read(first, step, samples)?;
+        storage.read(first, step, samples)?;
         if self.is_paired {
             let mut quadrature = samples.to_vec();
-            self.storage
-                .read(first + channel_step, step, &mut quadrature)?;
+            storage.read(first + channel_step, step, &mut quadrature)?;
             samples
                 .iter_mut()
                 .zip(quadrature)
@@ -237,9 +253,14 @@ fn copy_of_pipe(path: &Path) -> Result<Option<TempPath>> {
         Ok(found) if !found.is_file() => Box::new(File::open(path).map_err(unreadable)?),
         _ => return Ok(None),
     };
+    spool(|copy| io::copy(&mut pipe, copy).map(drop)).map(Some)
+}
+
+/// A temporary file with what `write` gives it, for samples that come once and are read more than once.
+fn spool(write: impl FnOnce(&mut File) -> io::Result<()>) -> Result<TempPath> {
     let copy = tempfile::NamedTempFile::new()
-        .and_then(|mut copy| io::copy(&mut pipe, &mut copy).map(|_| copy.into_temp_path()));
-    copy.map(Some).map_err(|error| {
+        .and_then(|mut copy| write(copy.as_file_mut()).map(|()| copy.into_temp_path()));
+    copy.map_err(|error| {
         Error::failed(
             format!("cannot be copied to a temporary file: {error}"),
             "set TMPDIR to a folder with room for it",

@@ -58,7 +58,7 @@ pub fn meta_of(path: &Path) -> PathBuf {
     }
 }
 
-pub fn open_pair(path: &Path, hints: &Hints) -> Result<Recording> {
+pub fn open_pair(path: &Path, hints: &Hints) -> Result<Recording<'static>> {
     let path = meta_of(path);
     if !path.exists() {
         return Err(Error::bad_input(
@@ -78,7 +78,7 @@ pub fn open_pair(path: &Path, hints: &Hints) -> Result<Recording> {
     meta.recording(&data, 0..head(&data, 0)?.1, hints)
 }
 
-pub fn open_archive(path: &Path, hints: &Hints) -> Result<Recording> {
+pub fn open_archive(path: &Path, hints: &Hints) -> Result<Recording<'static>> {
     let length = head(path, 0)?.1;
     let members = members(path)
         .ok()
@@ -236,7 +236,12 @@ impl Meta {
     }
 
     /// The data is these `bytes` of the file at `path`.
-    fn recording(&self, path: &Path, bytes: Range<u64>, hints: &Hints) -> Result<Recording> {
+    fn recording(
+        &self,
+        path: &Path,
+        bytes: Range<u64>,
+        hints: &Hints,
+    ) -> Result<Recording<'static>> {
         let stored = self.sample_type(hints)?;
         let channels = self.global.channels.unwrap_or(1);
         let unsound = |cause: &str| {

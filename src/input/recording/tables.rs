@@ -24,7 +24,7 @@ const AXES: &[&str] = &[
 ];
 
 /// `file` holds what the user calls `name`.
-pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording> {
+pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording<'static>> {
     let text = text::read(file, LIMIT_MIB)?;
     let single = |values: Vec<Complex64>, has_parts: bool, description| {
         let is_complex = has_parts || values.iter().any(|value| value.im != 0.0);

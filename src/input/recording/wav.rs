@@ -16,7 +16,7 @@ const LONGEST_HEADER: u64 = 1 << 22;
 /// A program that writes to a pipe cannot know the length, and gives one from here up, or none.
 const UNKNOWN_LENGTHS: u64 = 0x7fff_0000;
 
-pub fn open(path: &Path) -> Result<Recording> {
+pub fn open(path: &Path) -> Result<Recording<'static>> {
     let refuse = |cause: String| {
         Error::bad_input(
             cause,

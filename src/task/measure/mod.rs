@@ -10,7 +10,7 @@ use std::str::FromStr;
 
 use super::{Event, Observer, with_threads};
 use crate::error::{Error, Result};
-use crate::input::{Hints, Recording, names};
+use crate::input::{Hints, Recording, Sample, names};
 use crate::recording::{self, Channel, Settings, Symbols, Trial};
 use crate::report::Folder;
 use crate::signal::Decibels;
@@ -38,10 +38,14 @@ impl FromStr for AmplifierModel {
     }
 }
 
+type InMemory<'a> = dyn FnOnce() -> Result<Recording<'a>> + Send + 'a;
+
 /// A measurement to be made: set its options, then [`execute`](Self::execute) it.
 #[must_use]
 pub struct Measure<'a> {
+    /// The file, or what messages call samples in memory.
     file: PathBuf,
+    in_memory: Option<Box<InMemory<'a>>>,
     hints: Hints,
     settings: Settings,
     trial: Trial,
@@ -55,6 +59,7 @@ impl<'a> Measure<'a> {
     pub fn new(file: impl Into<PathBuf>) -> Self {
         Self {
             file: file.into(),
+            in_memory: None,
             hints: Hints::default(),
             settings: Settings {
                 range: 0..u64::MAX,
@@ -68,6 +73,28 @@ impl<'a> Measure<'a> {
             threads: None,
             out: None,
             observer: Box::new(|_| ()),
+        }
+    }
+
+    /// These `samples`, which are not copied.
+    pub fn from_samples<S: Sample>(samples: &'a [S]) -> Self {
+        Self::in_memory(Box::new(|| Ok(Recording::of_slice(samples))))
+    }
+
+    /// Samples that come in `blocks` of any length.
+    ///
+    /// Levels are against the mean of all, so the samples are read again: they wait in a temporary file, not in memory.
+    pub fn from_blocks<S: Sample>(
+        blocks: impl IntoIterator<Item: AsRef<[S]>, IntoIter: Send + 'a>,
+    ) -> Self {
+        let blocks = blocks.into_iter();
+        Self::in_memory(Box::new(|| Recording::of_blocks(blocks)))
+    }
+
+    fn in_memory(open: Box<InMemory<'a>>) -> Self {
+        Self {
+            in_memory: Some(open),
+            ..Self::new("the input")
         }
     }
 
@@ -169,7 +196,7 @@ impl<'a> Measure<'a> {
                 (self.trial.bandwidth, self.trial.channel_spacing);
         }
         self.check()?;
-        let recording = Recording::open(&self.file, &self.hints)?;
+        let recording = self.open().map_err(|error| error.in_file(&self.file))?;
         self.fit_range(recording.length)
             .map_err(|error| error.in_file(&self.file))?;
         let files: Vec<_> = tables::files(&self.settings)
@@ -197,6 +224,31 @@ impl<'a> Measure<'a> {
             folder.finish()?;
         }
         Ok(measurement)
+    }
+
+    fn open(&mut self) -> Result<Recording<'a>> {
+        let Some(open) = self.in_memory.take() else {
+            return Recording::open(&self.file, &self.hints);
+        };
+        let Hints {
+            format,
+            select,
+            is_iq,
+            has_decimal_commas,
+            ..
+        } = &self.hints;
+        if format.is_some() || select.is_some() || is_iq.is_some() || has_decimal_commas.is_some() {
+            return Err(Error::bad_input(
+                "is in memory, and needs no setting for reading a file",
+                "remove `--format`, `--select`, `--pair` and `--decimal`",
+            ));
+        }
+        match open()? {
+            recording if recording.length == 0 => {
+                Err(Error::bad_input("has no samples", "give at least one"))
+            }
+            recording => Ok(recording),
+        }
     }
 
     fn check(&self) -> Result<()> {

@@ -1,0 +1,98 @@
+//! Recordings that a program hands over as values.
+
+use std::io::{BufWriter, Write};
+
+use rustfft::num_complex::{Complex32, Complex64};
+
+use super::{Backing, Recording, spool};
+use crate::error::Result;
+use crate::input::binary::{Part, SampleType, Storage};
+
+/// A sample in memory: `f32` or `f64`, real or complex.
+pub trait Sample: sealed::Sample {}
+
+mod sealed {
+    pub trait Sample: Copy + Send + Sync {
+        const IS_COMPLEX: bool;
+
+        fn widened(self) -> super::Complex64;
+    }
+}
+
+macro_rules! sample {
+    ($kind:ty, $is_complex:literal, $widen:expr) => {
+        impl Sample for $kind {}
+
+        impl sealed::Sample for $kind {
+            const IS_COMPLEX: bool = $is_complex;
+
+            fn widened(self) -> Complex64 {
+                $widen(self)
+            }
+        }
+    };
+}
+
+sample!(f32, false, |real| f64::from(real).into());
+sample!(f64, false, Complex64::from);
+sample!(Complex32, true, |own: Self| Complex64::new(
+    own.re.into(),
+    own.im.into()
+));
+sample!(Complex64, true, |own| own);
+
+fn describe<S: Sample>() -> String {
+    format!(
+        "{} samples from memory",
+        if S::IS_COMPLEX { "complex" } else { "real" }
+    )
+}
+
+impl<'a> Recording<'a> {
+    /// The samples are read where they are.
+    pub fn of_slice<S: Sample>(samples: &'a [S]) -> Self {
+        let fill = |first: usize, buffer: &mut [Complex64]| {
+            for (value, sample) in buffer.iter_mut().zip(&samples[first..]) {
+                *value = sample.widened();
+            }
+        };
+        Self {
+            channels: 1,
+            length: samples.len() as u64,
+            is_complex: S::IS_COMPLEX,
+            description: describe::<S>(),
+            backing: Backing::Lent(Box::new(fill)),
+            steps: (1, 1),
+            is_paired: false,
+            _copy: None,
+        }
+    }
+
+    /// The blocks go to a temporary file as they come, so their length costs no memory.
+    pub fn of_blocks<S: Sample>(blocks: impl Iterator<Item = impl AsRef<[S]>>) -> Result<Self> {
+        let parts = 1 + usize::from(S::IS_COMPLEX);
+        let (bytes, mut length) = (size_of::<S>() / parts, 0);
+        let copy = spool(|file| {
+            let mut out = BufWriter::with_capacity(1 << 17, file);
+            for block in blocks {
+                length += block.as_ref().len() as u64;
+                for sample in block.as_ref().iter().map(|sample| sample.widened()) {
+                    for part in &[sample.re, sample.im][..parts] {
+                        match bytes {
+                            4 => out.write_all(&(*part as f32).to_le_bytes())?,
+                            _ => out.write_all(&part.to_le_bytes())?,
+                        }
+                    }
+                }
+            }
+            out.flush()
+        })?;
+        let stored =
+            SampleType::new(Part::Float, bytes, S::IS_COMPLEX, false).expect("it is f32 or f64");
+        let storage = Storage::unbroken(&copy, stored, 0);
+        Ok(Self {
+            _copy: Some(copy),
+            ..Self::interleaved(storage, S::IS_COMPLEX, 1, length, describe::<S>())
+        })
+    }
+}
