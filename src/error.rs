@@ -19,6 +19,8 @@ pub enum ErrorKind {
 }
 
 /// A failure. It displays as the place and the cause; [`Error::help`] gives the fix.
+///
+/// Errors and notes call a task's option "the setting `threads`", and a changed key "the override `key=value`".
 #[derive(Clone, Debug)]
 pub struct Error {
     kind: ErrorKind,

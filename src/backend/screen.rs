@@ -131,6 +131,6 @@ pub fn disagreement(device: &Device, found: Peak, exact: Power) -> Error {
 fn untrustworthy(device: &Device, cause: &str) -> Error {
     Error::failed(
         format!("the backend {device} {cause}"),
-        "choose another `--backend` or `--device`, and add `--restart`; `crestfall validate` shows which are right",
+        "change the setting `backend` or the setting `device`, and add the setting `restart`; `crestfall validate` shows which are right",
     )
 }

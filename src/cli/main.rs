@@ -3,6 +3,7 @@
 mod arguments;
 mod awake;
 mod commands;
+mod flags;
 mod progress;
 mod signals;
 mod summary;
@@ -16,6 +17,7 @@ use crestfall::ErrorKind;
 
 use self::arguments::Arguments;
 use self::commands::Ending;
+use self::flags::with_flags;
 
 const FAILED: u8 = 1;
 const BAD_INPUT: u8 = 2;
@@ -41,7 +43,11 @@ fn main() -> ExitCode {
             } else {
                 FAILED
             };
-            (status, error.to_string(), error.help().to_owned())
+            (
+                status,
+                with_flags(&error.to_string()),
+                with_flags(error.help()),
+            )
         }
     };
     // If standard error is closed too, the status is all that can be said.

@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 use crestfall::Event;
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::flags::with_flags;
+
 const FIRST_LINE_AFTER: Duration = Duration::from_secs(10);
 const LINE_EVERY: Duration = Duration::from_secs(60);
 /// The first steps are too few to give a rate.
@@ -55,7 +57,7 @@ impl Progress {
         let Some(bar) = &self.bar else { return };
         let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
         match event {
-            Event::Note(note) => bar.suspend(|| log(&format!("note: {note}"))),
+            Event::Note(note) => bar.suspend(|| log(&format!("note: {}", with_flags(note)))),
             Event::Point {
                 number,
                 count,

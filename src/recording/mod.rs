@@ -168,7 +168,7 @@ impl<'a> Meter<'a> {
         if self.settings.symbols.is_some() && peaks.symbols.trials() == 0 {
             return Err(Error::bad_input(
                 "has no whole symbol to measure",
-                "check `--symbol-length` and `--prefix`",
+                "check the setting `symbol_length` and the setting `prefix`",
             ));
         }
         let amplified = self
@@ -272,7 +272,7 @@ impl<'a> Meter<'a> {
                     "is too short for a spectrum, which takes {} samples",
                     Spectra::FEWEST_SAMPLES
                 ),
-                "remove `--amplifier`",
+                "remove the setting `amplifier`",
             ));
         }
         let factor = self.interpolator.factor;

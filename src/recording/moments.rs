@@ -66,7 +66,7 @@ impl Moments {
                 };
                 Err(Error::bad_input(
                     format!("sample {number}, counted from 0, is {what}"),
-                    "check the sample type and its byte order, or leave that part out with `--range`",
+                    "check the sample type and its byte order, or leave that part out with the setting `range`",
                 ))
             }
         }

@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 use crate::error::Error;
 
 pub const DRAFT_PREFIX: &str = ".crestfall-draft-";
-pub const ELSEWHERE: &str = "choose another place with `--out`";
+pub const ELSEWHERE: &str = "choose another place with the setting `out`";
 
 /// Writes a file whole or not at all, and so that it outlasts a loss of power.
 pub fn write_atomically(path: &Path, contents: &[u8]) -> io::Result<()> {

@@ -147,7 +147,7 @@ impl Store {
             Ok(_) | Err(Unusable::Damaged) => on_damage(&path).map(|()| None),
             Err(Unusable::Version(version)) => Err(Error::bad_input(
                 format!("has format {version}, which a later release of crestfall wrote"),
-                "update crestfall, or choose another folder with `--out`",
+                "update crestfall, or choose another folder with the setting `out`",
             )
             .in_file(&path)),
         }

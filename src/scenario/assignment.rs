@@ -14,7 +14,7 @@ pub struct Assignment {
     pub value: Value,
 }
 
-const EXAMPLE: &str = "write it as in `--set run.symbols=1e7`";
+const EXAMPLE: &str = "write it as in the override `run.symbols=1e7`";
 
 impl Assignment {
     pub fn new(path: &str, value: Value) -> Self {
@@ -144,7 +144,7 @@ pub fn apply(
 }
 
 pub fn place_of(assignment: &str) -> String {
-    format!("--set {}", text::excerpt(assignment))
+    format!("the override `{}`", text::excerpt(assignment))
 }
 
 /// The way that `table` spells `key`, if it has it.

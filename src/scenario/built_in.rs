@@ -74,7 +74,7 @@ impl BuiltIn {
     /// Writes it to a new file, for the user to edit.
     pub fn write_to(&self, path: impl AsRef<Path>) -> Result<()> {
         let path = path.as_ref();
-        let help = "choose another file with `--out`";
+        let help = "choose another name for the file";
         match File::create_new(path).and_then(|mut file| file.write_all(self.text.as_bytes())) {
             Ok(()) => Ok(()),
             Err(_)

@@ -175,8 +175,7 @@ impl Scenario {
     pub(crate) fn only_point(&self) -> Result<&Point> {
         if self.points() > 1 {
             let cause = format!("has {} points, and this command takes one", self.points());
-            let help =
-                "fix each swept key with `--set key=value`, and pick a case with `--set case=NAME`";
+            let help = "fix each swept key with the override `key=value`, and pick a case with the override `case=NAME`";
             return Err(Error::bad_input(cause, help).in_file(&self.origin().path));
         }
         Ok(&self.first)

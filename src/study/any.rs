@@ -137,7 +137,7 @@ fn parse<Tally: DeserializeOwned + Default>(json: &str) -> Result<Tally> {
     serde_json::from_str(json).map_err(|error| {
         Error::failed(
             format!("a checkpoint holds no tally of this study: {error}"),
-            "add `--restart`",
+            "add the setting `restart`",
         )
     })
 }

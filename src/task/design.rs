@@ -185,7 +185,10 @@ impl<'a> Design<'a> {
             if counts.first().is_none_or(|&fewest| fewest == 0) || counts.last() >= Some(&usable) {
                 (
                     format!("of this signal's {usable} tones, that many cannot be reserved"),
-                    format!("give `--reserved` numbers from 1 to {}", usable - 1),
+                    format!(
+                        "give the setting `reserved` numbers from 1 to {}",
+                        usable - 1
+                    ),
                 )
             } else if !is_level(self.average_limit) || !is_level(self.peak_limit) {
                 (
@@ -195,7 +198,7 @@ impl<'a> Design<'a> {
             } else if !(1e-30..=0.01).contains(&self.sample_probability) {
                 (
                     format!("{} is not a clip probability", self.sample_probability),
-                    "give `--sample-probability` a number from 1e-30 to 0.01".into(),
+                    "give the setting `sample_probability` a number from 1e-30 to 0.01".into(),
                 )
             } else if self
                 .wanted
@@ -203,7 +206,7 @@ impl<'a> Design<'a> {
             {
                 (
                     "the target is not a level".into(),
-                    "give `--target-db` a level from 0 to 60".into(),
+                    "give the setting `target` a level from 0 to 60".into(),
                 )
             } else {
                 return Ok(());
@@ -244,7 +247,7 @@ impl<'a> Design<'a> {
             );
             Error::bad_input(
                 cause,
-                "loosen the limits, or allow more tones with `--reserved`",
+                "loosen the limits, or allow more tones with the setting `reserved`",
             )
         };
         if let Some(wanted) = self.wanted {

@@ -74,7 +74,7 @@ impl<'a> Merge<'a> {
         {
             return Err(Error::bad_input(
                 "holds a run of its own",
-                "choose another folder with `--out`",
+                "choose another folder with the setting `out`",
             )
             .in_file(out));
         }
@@ -161,7 +161,7 @@ impl<'a> Merge<'a> {
         }
         parts.sort_by_key(|part| part.shard.number());
         let Some(first) = parts.first() else {
-            let help = "give the folders that `crestfall run --shard I/N` wrote";
+            let help = "give the folders that runs with the setting `shard` wrote";
             return Err(Error::bad_input("none of the folders has a run.json", help));
         };
         for (before, part) in parts.iter().zip(&parts[1..]) {

@@ -97,7 +97,7 @@ fn with_threads<T: Send>(
         return work();
     };
     if !(1..=MOST).contains(&threads) {
-        let help = format!("give `--threads` a number from 1 to {MOST}");
+        let help = format!("give the setting `threads` a number from 1 to {MOST}");
         return Err(Error::bad_input(
             format!("{threads} threads cannot be used"),
             help,
@@ -109,7 +109,7 @@ fn with_threads<T: Send>(
         .map_err(|error| {
             Error::failed(
                 format!("{threads} threads cannot be started: {error}"),
-                "lower `--threads`",
+                "lower the setting `threads`",
             )
         })?;
     pool.install(work)

@@ -152,7 +152,7 @@ impl<'a> Rank<'a> {
             );
             return Err(Error::bad_input(
                 cause,
-                "rank a smaller system or fewer tones, or leave out `--rank` to search",
+                "rank a smaller system or fewer tones, or search with `search_tones`",
             ));
         }
         Ok(sets as u64)

@@ -164,7 +164,7 @@ impl<'a> Slurm<'a> {
         std::path::absolute(&self.out).map_err(|error| {
             Error::bad_input(
                 format!("has no full path: {error}"),
-                "choose another `--out`",
+                "choose another folder with the setting `out`",
             )
             .in_file(&self.out)
         })
@@ -216,7 +216,7 @@ fn script<'o>(
         if !option.starts_with('-') {
             return Err(Error::bad_input(
                 format!("`{}` is not an option of sbatch", text::excerpt(&option)),
-                "write it as in `--sbatch=--mem=4G`",
+                "write it as in the setting `option = --mem=4G`",
             ));
         } else if option.contains(|c: char| c.is_control() || "\"'\\".contains(c)) {
             return Err(unfit(&option));
@@ -245,7 +245,7 @@ fn sbatch(folder: &Path, options: &[&str], script: &Script) -> Result<String> {
     let output = output.map_err(|error| {
         Error::failed(
             format!("`sbatch` cannot be started: {error}"),
-            "run this on a login node, or see the scripts with `--dry-run`",
+            "run this on a login node, or see the scripts with `Slurm::scripts`",
         )
     })?;
     if !output.status.success() {

@@ -73,7 +73,7 @@ pub fn write_symbols(scenario: &Scenario, count: u64, file: impl AsRef<Path>) ->
     if !(1..=most).contains(&count) {
         return Err(Error::bad_input(
             format!("{count} symbols cannot be written"),
-            format!("give `--count` a number from 1 to {most}"),
+            format!("give the setting `count` a number from 1 to {most}"),
         ));
     }
 

@@ -52,7 +52,7 @@ pub(super) fn allowed_tones(point: &Point, count: usize) -> Result<Vec<i32>> {
     if !(1..=most).contains(&count) {
         return Err(Error::bad_input(
             format!("{count} tones cannot be reserved in this signal"),
-            format!("give `--count` a number from 1 to {most}"),
+            format!("give the setting `count` a number from 1 to {most}"),
         ));
     }
     Ok(allowed)

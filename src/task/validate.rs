@@ -78,7 +78,7 @@ impl<'a> Validate<'a> {
             .filter(|symbols| !(1..=RunSettings::MOST_SYMBOLS).contains(symbols))
         {
             let help = format!(
-                "give `--symbols` a number from 1 to {:e}",
+                "give the setting `symbols` a number from 1 to {:e}",
                 RunSettings::MOST_SYMBOLS
             );
             return Err(Error::bad_input(

@@ -76,7 +76,7 @@ impl Adapter {
         Error::failed(
             "no graphics adapter was found",
             "install your card's Vulkan, Metal or DirectX 12 driver (on Debian: `apt install libvulkan1 \
-             mesa-vulkan-drivers`, which has a software adapter too), or use `--backend cpu`",
+             mesa-vulkan-drivers`, which has a software adapter too), or use the setting `backend = cpu`",
         )
     }
 }

@@ -115,6 +115,6 @@ pub struct Reading {
 fn failure(name: &str, cause: impl Display) -> Error {
     Error::failed(
         format!("the adapter {name} failed: {cause}"),
-        "update its driver, or use `--backend cpu`, which gives the same results",
+        "update its driver, or use the setting `backend = cpu`, which gives the same results",
     )
 }

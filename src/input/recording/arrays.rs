@@ -96,7 +96,7 @@ pub fn recording(array: Array, format: &str, hints: &Hints) -> Result<Recording<
                 "is a matrix of {rows} × {columns}, whose symbols may be its rows or its columns"
             ),
             format!(
-                "give `--symbol-length {columns}` for rows or `--symbol-length {rows}` for columns, less any `--prefix`"
+                "give the setting `symbol_length = {columns}` for rows or the setting `symbol_length = {rows}` for columns, less the setting `prefix`"
             ),
         )),
         _ if fast <= slow => Ok(Recording::interleaved(

@@ -102,7 +102,7 @@ impl Format {
 fn unknown_type(cause: String) -> Error {
     Error::bad_input(
         cause,
-        "give `--format`: a sample type such as cf32, ci16, cu8, rf32 or ri16_be; or wav, npy, mat, csv or sigmf",
+        "give the setting `format`: a sample type such as cf32, ci16, cu8, rf32 or ri16_be; or wav, npy, mat, csv or sigmf",
     )
 }
 
@@ -155,7 +155,7 @@ impl Recording<'_> {
         {
             return Err(Error::bad_input(
                 "has no variables, named columns or recordings to choose from",
-                "remove `--select`",
+                "remove the setting `select`",
             ));
         }
         match format {
@@ -208,7 +208,7 @@ impl Recording<'_> {
         if hints.is_iq == Some(true) && !is_pair && !self.is_complex {
             return Err(Error::bad_input(
                 format!("has {} real channels, and I and Q take two", self.channels),
-                "remove `--pair iq`",
+                "remove the setting `iq = true`",
             ));
         } else if is_pair && hints.is_iq.unwrap_or(is_usual) {
             self.description += ", with its two channels as I and Q";
@@ -310,7 +310,10 @@ fn selected(what: &str, known: &[&str], likely: &[usize], wanted: Option<&str>) 
             found.ok_or_else(|| {
                 Error::bad_input(
                     format!("has no {what} `{}`", text::excerpt(name)),
-                    format!("give `--select` one of `{}`", listed(&mut (0..known.len()))),
+                    format!(
+                        "give the setting `select` one of `{}`",
+                        listed(&mut (0..known.len()))
+                    ),
                 )
             })
         }
@@ -322,7 +325,7 @@ fn selected(what: &str, known: &[&str], likely: &[usize], wanted: Option<&str>) 
         _ => Err(Error::bad_input(
             format!("has more than one {what}"),
             format!(
-                "choose with `--select`: `{}`",
+                "choose with the setting `select`: `{}`",
                 listed(&mut likely.iter().copied())
             ),
         )),

@@ -63,7 +63,7 @@ pub fn open_pair(path: &Path, hints: &Hints) -> Result<Recording<'static>> {
     if !path.exists() {
         return Err(Error::bad_input(
             "is missing",
-            "check the name; data with no metadata needs `--format`",
+            "check the name; data with no metadata needs the setting `format`",
         )
         .in_file(&path));
     }
@@ -214,7 +214,7 @@ impl Meta {
     fn sample_type(&self, hints: &Hints) -> Result<SampleType> {
         let own = &self.global.datatype;
         let help = |example: &str| {
-            format!("correct it, or give the type with `--format`, such as {example}")
+            format!("correct it, or give the type with the setting `format`, such as {example}")
         };
         let refuse = |cause: &str, example: &str| {
             Error::bad_input(

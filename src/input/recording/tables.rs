@@ -54,7 +54,7 @@ pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording<'static
         return single(values, has_parts, "CSV".into());
     }
 
-    let remedy = "give `--decimal comma` if it is one, or `--decimal point` if it is two";
+    let remedy = "give the setting `decimal_commas = true` if it is one, or the setting `decimal_commas = false` if it is two";
     let grid = Grid::parse(name, &text, hints.has_decimal_commas, remedy)?;
     let column = |place: usize| {
         grid.values
@@ -95,7 +95,7 @@ pub fn open(name: &Path, file: &Path, hints: &Hints) -> Result<Recording<'static
     } else if kept.is_empty() {
         return Err(Error::bad_input(
             "has a column of times, and none of samples",
-            "check the file, or name the column with `--select`",
+            "check the file, or name the column with the setting `select`",
         ));
     }
     let values: Vec<_> = grid

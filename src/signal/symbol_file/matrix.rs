@@ -218,13 +218,13 @@ impl Matrix {
                     "is a matrix of {} × {}, whose symbols may be its rows or its columns",
                     self.size[0], self.size[1]
                 ),
-                "give `--symbols-in rows` or `--symbols-in columns`",
+                "give the setting `symbols_in_rows = true` or the setting `symbols_in_rows = false`",
             )),
             (_, Some(Ok(symbols))) => Ok(symbols),
             (rows, columns) => rows.or(columns).unwrap_or_else(|| {
                 Err(Error::bad_input(
                     "has no symbols along that axis",
-                    "remove `--symbols-in`",
+                    "remove the setting `symbols_in_rows`",
                 ))
             }),
         }

@@ -240,7 +240,7 @@ impl<'a> Measure<'a> {
         if format.is_some() || select.is_some() || is_iq.is_some() || has_decimal_commas.is_some() {
             return Err(Error::bad_input(
                 "is in memory, and needs no setting for reading a file",
-                "remove `--format`, `--select`, `--pair` and `--decimal`",
+                "remove the setting `format`, the setting `select`, the setting `iq` and the setting `decimal_commas`",
             ));
         }
         match open()? {
@@ -264,11 +264,11 @@ impl<'a> Measure<'a> {
         let back_offs = trial
             .into_iter()
             .flat_map(|trial| &trial.back_offs)
-            .map(|back_off| ("backoff-db", Some(back_off.0), -60.0..=60.0));
+            .map(|back_off| ("back_offs", Some(back_off.0), -60.0..=60.0));
         let values = [
             ("interpolate", Some(*interpolation as f64), 1.0..=16.0),
             (
-                "symbol-length",
+                "symbol_length",
                 symbols.map(|symbols| symbols.length as f64),
                 1.0..=262_144.0,
             ),
@@ -279,7 +279,7 @@ impl<'a> Measure<'a> {
             ),
             ("gate", gate.map(|gate| gate.0), 1.0..=200.0),
             (
-                "gate-length",
+                "gate_length",
                 shortest_silence.map(|samples| samples as f64),
                 1.0..=65536.0,
             ),
@@ -290,20 +290,20 @@ impl<'a> Measure<'a> {
             ),
             ("bandwidth", self.trial.bandwidth, 0.001..=1.0),
             (
-                "channel-spacing",
+                "channel_spacing",
                 self.trial.channel_spacing,
                 self.trial.bandwidth.unwrap_or(0.001)..=8.0,
             ),
         ];
-        for (flag, value, range) in values.into_iter().chain(back_offs) {
+        for (setting, value, range) in values.into_iter().chain(back_offs) {
             if let Some(value) = value.filter(|value| !range.contains(value)) {
-                let unit = if flag == "bandwidth" || flag == "channel-spacing" {
+                let unit = if setting == "bandwidth" || setting == "channel_spacing" {
                     ", as a share of the sample rate"
                 } else {
                     ""
                 };
                 return Err(Error::bad_input(
-                    format!("`--{flag}` cannot be {value}"),
+                    format!("the setting `{setting}` cannot be {value}"),
                     format!(
                         "give a number from {} to {}{unit}",
                         range.start(),
@@ -315,7 +315,7 @@ impl<'a> Measure<'a> {
         match trial.map(|trial| trial.back_offs.len()) {
             Some(count @ (0 | 129..)) => Err(Error::bad_input(
                 format!("{count} back-offs cannot be tried"),
-                "give `--backoff-db` 1 to 128",
+                "give the setting `back_offs` 1 to 128 levels",
             )),
             _ => Ok(()),
         }
@@ -328,7 +328,9 @@ impl<'a> Measure<'a> {
         }
         if range.is_empty() || range.end > length {
             return Err(Error::bad_input(
-                format!("has {length} samples, and `--range` picks none or goes past them"),
+                format!(
+                    "has {length} samples, and the setting `range` picks none or goes past them"
+                ),
                 format!("give a range within 0:{}", length - 1),
             ));
         }
@@ -375,7 +377,7 @@ impl<'a> Measure<'a> {
         if channels.is_empty() {
             return Err(Error::bad_input(
                 "has nothing to measure: every sample is zero",
-                "check the file, and any `--range`",
+                "check the input, and the setting `range` if it is given",
             ));
         }
         notes

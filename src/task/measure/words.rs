@@ -10,13 +10,13 @@ const SHIFT_WORTH_A_NOTE: Decibels = Decibels(0.05);
 pub fn doubts(settings: &Settings, channel: &Channel) -> Vec<String> {
     let silence = (settings.gate.is_none() && channel.silence_shift > SHIFT_WORTH_A_NOTE).then(|| {
             let share = 100.0 * channel.silent_samples as f64 / channel.samples as f64;
-            format!("{share:.0}% of the samples are silence, which raises the PAR by {:.2} dB; `--gate` leaves it out", channel.silence_shift.0)
+            format!("{share:.0}% of the samples are silence, which raises the PAR by {:.2} dB; the setting `gate` leaves it out", channel.silence_shift.0)
         });
     let offset = (channel.offset_share > 0.1 && channel.samples > 1000).then(|| {
             format!("{:.0}% of the power is a constant offset, which counts as signal; check that the sample type is right", 100.0 * channel.offset_share)
         });
     let leakage = channel.back_offs.iter().any(|back_off| back_off.aclr.is_none()).then(|| {
-            "the adjacent channel lies beyond the sample rate, so there is no ACLR, and distortion folds into the band; raise `--interpolate`".into()
+            "the adjacent channel lies beyond the sample rate, so there is no ACLR, and distortion folds into the band; raise the setting `interpolate`".into()
         });
     [silence, offset, leakage].into_iter().flatten().collect()
 }

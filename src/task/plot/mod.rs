@@ -141,7 +141,7 @@ impl<'a> Plot<'a> {
             if found.is_empty() {
                 return Err(Error::bad_input(
                     "has no such curve",
-                    "check `--stage` and `--point` against its CSV files",
+                    "check the setting `stage` and the setting `point` against its CSV files",
                 )
                 .in_file(folder));
             }
@@ -153,7 +153,10 @@ impl<'a> Plot<'a> {
                 self.labels.len(),
                 traces.len()
             );
-            return Err(Error::bad_input(cause, "give one `--label` for each curve"));
+            return Err(Error::bad_input(
+                cause,
+                "give the setting `label` once for each curve",
+            ));
         }
         let references: BTreeSet<_> = traces.iter().map(|trace| trace.reference.clone()).collect();
         if references.len() > 1 {
@@ -165,7 +168,7 @@ impl<'a> Plot<'a> {
         let count = traces.len();
         if count > Style::MOST_NAMED {
             (self.observer)(Event::Note(&format!(
-                "{count} curves are too many for a legend; pick some with `--point`"
+                "{count} curves are too many for a legend; pick some with the setting `point`"
             )));
         }
         let series = traces.into_iter().enumerate().map(|(number, trace)| {

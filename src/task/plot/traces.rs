@@ -136,7 +136,7 @@ pub(super) fn read_traces(
             if traces.len() == 2 * MOST_CURVES {
                 return Err(Error::bad_input(
                     format!("has over {MOST_CURVES} curves"),
-                    "pick some with `--point`",
+                    "pick some with the setting `point`",
                 )
                 .in_file(path));
             }

@@ -57,7 +57,7 @@ impl<'a> Input<'a> {
             Origin::Rows { .. } if self.variable.is_some() || self.are_rows == Some(false) => {
                 return Err(Error::bad_input(
                     "values in memory have no variables, and a symbol in each row",
-                    "remove `--select` and `--symbols-in`",
+                    "remove the setting `select` and the setting `symbols_in_rows`",
                 ));
             }
             Origin::Rows { columns, blocks } => {

@@ -250,7 +250,7 @@ fn check(system: &System, symbols: &[UserSymbol], Amplitude(unit): Amplitude) ->
                 );
                 return Err(Error::bad_input(
                     cause,
-                    "check `signal.constellation`, and give the exact `--tone-power`",
+                    "check `signal.constellation`, and give the setting `tone_power` its exact value",
                 ));
             }
         }

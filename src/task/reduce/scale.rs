@@ -48,7 +48,7 @@ impl TonePower {
             Self::Given(power) if TONE_POWERS.contains(&power) => Ok(Some(Power(power))),
             Self::Given(power) => Err(Error::bad_input(
                 format!("a tone power of {power:e} cannot be used"),
-                "give `--tone-power` a number from 1e-100 to 1e100",
+                "give the setting `tone_power` a number from 1e-100 to 1e100",
             )),
         }
     }
@@ -104,8 +104,8 @@ impl DataPower {
                     "the mean tone power is {}, more than 2 dB from 1",
                     Cell::Estimate(self.mean().0)
                 ),
-                "give a data tone's nominal power with `--tone-power P`, or take the input's own mean \
-                 with `--tone-power file`",
+                "give a data tone's nominal power with the setting `tone_power`, or take the input's own mean \
+                 with the setting `tone_power = File`",
             ))
         }
     }

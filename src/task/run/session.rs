@@ -212,7 +212,7 @@ impl<'s, 'a> Session<'s, 'a> {
     fn tell_what_was_found(&mut self) {
         if self.done > 0 {
             let note = format!(
-                "going on from checkpoints with {} symbols; `--restart` starts anew",
+                "going on from checkpoints with {} symbols; the setting `restart` starts anew",
                 self.done
             );
             (self.run.observer)(Event::Note(&note));
