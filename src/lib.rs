@@ -31,6 +31,9 @@
 #![warn(missing_docs)]
 
 mod backend;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
 mod error;
 mod input;
 mod link;

@@ -4,10 +4,10 @@ use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use crestfall::Event;
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::flags::with_flags;
+use crate::Event;
+use crate::cli::flags::with_flags;
 
 const FIRST_LINE_AFTER: Duration = Duration::from_secs(10);
 const LINE_EVERY: Duration = Duration::from_secs(60);
@@ -103,7 +103,6 @@ impl Progress {
                 }
                 state.draw(bar, done, total, text);
             }
-            _ => {}
         }
     }
 }

@@ -5,9 +5,10 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread;
 use std::time::Duration;
 
-use crestfall::Stop;
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
+
+use crate::Stop;
 
 pub fn watch() -> impl Fn() -> Option<Stop> + Send {
     let received = Arc::new(AtomicUsize::new(0));
@@ -15,7 +16,7 @@ pub fn watch() -> impl Fn() -> Option<Stop> + Send {
     // Should this fail, a signal ends the run as a crash does, and the last checkpoint stands.
     let _ = flag::register_conditional_shutdown(
         SIGINT,
-        crate::INTERRUPTED.into(),
+        crate::cli::INTERRUPTED.into(),
         is_impatient.clone(),
     );
     for signal in [SIGINT, SIGTERM] {

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use crestfall::{Costs, Decibels, Metric, PointResults, Results, Stop, Withheld};
 use indicatif::HumanCount;
 
-use crate::progress::span;
-use crate::table::titled;
+use crate::cli::progress::span;
+use crate::cli::table::titled;
+use crate::{Costs, Decibels, Metric, PointResults, Results, Stop, Withheld};
 
 /// What the standards ask for, per sample.
 const HEADLINE: f64 = 1e-7;

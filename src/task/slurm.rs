@@ -1,5 +1,6 @@
 //! `slurm`: a run's shards as a job array, and a job that merges them.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -15,7 +16,8 @@ use crate::scenario::Scenario;
 pub struct Slurm<'a> {
     scenario: &'a Scenario,
     shards: u32,
-    program: PathBuf,
+    /// The program, and the words that come before its command.
+    program: Vec<OsString>,
     out: PathBuf,
     options: Vec<String>,
     run_flags: Vec<String>,
@@ -55,11 +57,17 @@ impl<'a> Slurm<'a> {
         Self {
             scenario,
             shards,
-            program: program.into(),
+            program: vec![program.into().into()],
             out: out.into(),
             options: Vec::new(),
             run_flags: Vec::new(),
         }
+    }
+
+    /// Adds a word between the program and its command, as `python` needs `-m` and `crestfall`.
+    pub fn program_argument(mut self, word: impl Into<OsString>) -> Self {
+        self.program.push(word.into());
+        self
     }
 
     /// Adds an option of `sbatch` to each shard's job, such as `--partition=gpu`.
@@ -82,7 +90,8 @@ impl<'a> Slurm<'a> {
         let out = self.absolute_out()?;
         let jobs = self.jobs_folder()?;
         let count = self.shards;
-        let program = quoted_path(&self.program)?;
+        let program = self.program.iter().map(|word| quoted_path(word.as_ref()));
+        let program = program.collect::<Result<Vec<_>>>()?.join(" ");
         let folder = quoted_path(&out)?;
 
         let overrides = self

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::Args;
-use crestfall::AmplifierModel;
 
 use super::{Numbers, with_help};
+use crate::AmplifierModel;
 
 #[derive(Args)]
 pub struct MeasureArguments {
@@ -50,7 +50,7 @@ pub struct MeasureArguments {
     #[arg(long, value_name = "MODEL", value_parser = with_help(AmplifierModel::from_str))]
     pub amplifier: Option<AmplifierModel>,
     /// The amplifier's saturation over the mean power, such as 4:2:10 [default: 2:12]
-    #[arg(long, value_name = "RANGE", requires = "amplifier", allow_hyphen_values = true, value_parser = with_help(crestfall::parse_numbers))]
+    #[arg(long, value_name = "RANGE", requires = "amplifier", allow_hyphen_values = true, value_parser = with_help(crate::parse_numbers))]
     pub backoff_db: Option<Numbers>,
     /// Rapp's p [default: 2]
     #[arg(long, value_name = "P", requires = "amplifier")]
@@ -75,7 +75,7 @@ fn samples(text: &str) -> Result<Range<u64>, &'static str> {
         text.trim()
             .parse()
             .ok()
-            .or_else(|| crestfall::parse_count(text).ok())
+            .or_else(|| crate::parse_count(text).ok())
     };
     let ends = text
         .split_once(':')

@@ -7,9 +7,9 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-use crestfall::{BackendChoice, FigureKind, Metric, Scenario, Shard, TonePower};
 
 pub use self::measure::MeasureArguments;
+use crate::{BackendChoice, FigureKind, Methods, Metric, Scenario, Shard, TonePower};
 
 /// Peak-to-average ratio of DMT and OFDM signals, before and after reduction
 #[derive(Parser)]
@@ -97,11 +97,11 @@ pub struct ScenarioArguments {
 }
 
 impl ScenarioArguments {
-    pub fn load(&self) -> crestfall::Result<Scenario> {
-        Scenario::load(&self.scenario, &self.overrides())
+    pub fn load(&self, methods: &Methods) -> crate::Result<Scenario> {
+        Scenario::load_with(&self.scenario, &self.overrides(), methods)
     }
 
-    pub fn load_unreduced(&self) -> crestfall::Result<Scenario> {
+    pub fn load_unreduced(&self) -> crate::Result<Scenario> {
         Scenario::load_unreduced(&self.scenario, &self.overrides())
     }
 
@@ -136,10 +136,10 @@ pub struct RunArguments {
     #[arg(long)]
     pub restart: bool,
     /// Stop after this long, such as 30m or 8h
-    #[arg(long, value_name = "TIME", value_parser = with_help(crestfall::parse_duration))]
+    #[arg(long, value_name = "TIME", value_parser = with_help(crate::parse_duration))]
     pub time_limit: Option<Duration>,
     /// The longest time between two checkpoints [default: 30s]
-    #[arg(long, value_name = "TIME", value_parser = with_help(crestfall::parse_duration))]
+    #[arg(long, value_name = "TIME", value_parser = with_help(crate::parse_duration))]
     pub checkpoint_every: Option<Duration>,
     /// Run only part I of N of every point, for `merge`
     #[arg(long, value_name = "I/N", value_parser = with_help(Shard::from_str))]
@@ -155,7 +155,7 @@ pub struct DesignArguments {
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// The numbers of reserved tones to compare [default: 1:30, or up to a sixteenth of the tones]
-    #[arg(long, value_name = "RANGE", value_parser = with_help(crestfall::parse_numbers))]
+    #[arg(long, value_name = "RANGE", value_parser = with_help(crate::parse_numbers))]
     pub reserved: Option<Numbers>,
     /// A reserved tone's mean power, against a data tone's [default: -10]
     #[arg(long, value_name = "DB")]
@@ -194,7 +194,7 @@ pub struct TonesArguments {
     #[arg(long)]
     pub rank: bool,
     /// The symbols that each set is tried on [default: 500]
-    #[arg(long, value_name = "N", requires = "rank", value_parser = with_help(crestfall::parse_count))]
+    #[arg(long, value_name = "N", requires = "rank", value_parser = with_help(crate::parse_count))]
     pub symbols: Option<u64>,
     /// The folder for the ranking and its histogram [default: results/NAME-ranking]
     #[arg(long, value_name = "DIR", requires = "rank")]
@@ -301,10 +301,10 @@ pub struct ValidateArguments {
     #[command(flatten)]
     pub scenario: ScenarioArguments,
     /// Symbols to compare [default: a few seconds' worth]
-    #[arg(long, value_name = "N", value_parser = with_help(crestfall::parse_count))]
+    #[arg(long, value_name = "N", value_parser = with_help(crate::parse_count))]
     pub symbols: Option<u64>,
     /// Stop comparing after this long, such as 30s or 10m
-    #[arg(long, value_name = "TIME", value_parser = with_help(crestfall::parse_duration))]
+    #[arg(long, value_name = "TIME", value_parser = with_help(crate::parse_duration))]
     pub time_limit: Option<Duration>,
     /// Fail unless a hardware GPU was checked
     #[arg(long)]
@@ -352,7 +352,7 @@ pub struct SymbolsArguments {
     #[command(flatten)]
     pub scenario: ScenarioArguments,
     /// How many, from the first
-    #[arg(long, value_name = "N", value_parser = with_help(crestfall::parse_count))]
+    #[arg(long, value_name = "N", value_parser = with_help(crate::parse_count))]
     pub count: u64,
     /// A .npy, .mat or .csv file
     #[arg(long, value_name = "FILE")]
@@ -360,9 +360,7 @@ pub struct SymbolsArguments {
 }
 
 /// Makes clap show the fix beside the cause.
-fn with_help<T>(
-    parse: fn(&str) -> crestfall::Result<T>,
-) -> impl Fn(&str) -> Result<T, String> + Clone {
+fn with_help<T>(parse: fn(&str) -> crate::Result<T>) -> impl Fn(&str) -> Result<T, String> + Clone {
     move |text| parse(text).map_err(|error| format!("{error}\n  help: {}", error.help()))
 }
 

@@ -1,23 +1,25 @@
 //! `merge` and `slurm`.
 
-use crestfall::{Merge, Result, Slurm};
+use std::ffi::OsString;
 
 use super::{With, folder};
-use crate::arguments::{MergeArguments, SlurmArguments};
-use crate::progress::Progress;
-use crate::summary;
+use crate::cli::arguments::{MergeArguments, SlurmArguments};
+use crate::cli::progress::Progress;
+use crate::cli::summary;
+use crate::{Merge, Methods, Result, Slurm};
 
-pub fn merge(arguments: MergeArguments) -> Result<String> {
+pub fn merge(arguments: MergeArguments, methods: &Methods) -> Result<String> {
     let progress = Progress::new(false);
     let results = Merge::new(arguments.folders)
+        .methods(methods)
         .out(&arguments.out)
         .on_event(|event| progress.show(event))
         .execute()?;
     Ok(summary::of_run(&results, &arguments.out))
 }
 
-pub fn slurm(arguments: SlurmArguments) -> Result<String> {
-    let scenario = arguments.scenario.load()?;
+pub fn slurm(arguments: SlurmArguments, methods: &Methods, restart: &[OsString]) -> Result<String> {
+    let scenario = arguments.scenario.load(methods)?;
     let out = folder(arguments.out, &scenario, "");
     let has_gpus = arguments.gpus.as_ref().is_some_and(|gpus| gpus != "0");
     let options = [
@@ -38,8 +40,9 @@ pub fn slurm(arguments: SlurmArguments) -> Result<String> {
         arguments.cpus.map(|cpus| format!("--threads={cpus}")),
         arguments.exhaustive.then(|| "--exhaustive".into()),
     ];
-    let program = std::env::current_exe().unwrap_or_else(|_| "crestfall".into());
+    let program = restart.first().cloned().unwrap_or("crestfall".into());
     let jobs = Slurm::new(&scenario, arguments.shards, program, &out)
+        .with(Slurm::program_argument, restart.iter().skip(1))
         .with(Slurm::option, options.chain(arguments.sbatch))
         .with(Slurm::run_flag, flags.into_iter().flatten());
 

@@ -1,13 +1,12 @@
 //! `design`.
 
-use crestfall::{Decibels, Design, Recipe, Result};
-
 use super::{With, folder};
-use crate::arguments::DesignArguments;
-use crate::table::titled;
+use crate::cli::arguments::DesignArguments;
+use crate::cli::table::titled;
+use crate::{Decibels, Design, Methods, Recipe, Result};
 
-pub fn design(arguments: DesignArguments) -> Result<String> {
-    let scenario = arguments.scenario.load()?;
+pub fn design(arguments: DesignArguments, methods: &Methods) -> Result<String> {
+    let scenario = arguments.scenario.load(methods)?;
     let out = folder(arguments.out.clone(), &scenario, "-design");
     // What is no count becomes 0, which is refused.
     let count = |&count: &f64| {

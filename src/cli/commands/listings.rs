@@ -4,10 +4,10 @@ use std::path::Path;
 
 use clap::CommandFactory;
 use clap_complete::Shell;
-use crestfall::{BuiltIn, Device, Result};
 
-use crate::arguments::{Arguments, InitArguments};
-use crate::table::{aligned, header};
+use crate::cli::arguments::{Arguments, InitArguments};
+use crate::cli::table::{aligned, header};
+use crate::{BuiltIn, Device, Result};
 
 pub fn init(arguments: InitArguments) -> Result<String> {
     let Some(name) = arguments.name else {

@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use crestfall::{AmplifierModel, Channel, Decibels, Event, Measure, Metric, Result};
 use indicatif::HumanCount;
 
 use super::With;
-use crate::arguments::MeasureArguments;
-use crate::progress::Progress;
-use crate::table::titled;
+use crate::cli::arguments::MeasureArguments;
+use crate::cli::progress::Progress;
+use crate::cli::table::titled;
+use crate::{AmplifierModel, Channel, Decibels, Event, Measure, Metric, Result};
 
 pub fn measure(arguments: MeasureArguments) -> Result<String> {
     let progress = Progress::of("samples", arguments.quiet);

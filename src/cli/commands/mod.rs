@@ -11,11 +11,11 @@ mod run;
 mod tones;
 mod validate;
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use crestfall::{Result, Scenario};
-
-use crate::arguments::Command;
+use crate::cli::arguments::Command;
+use crate::{Methods, Result, Scenario};
 
 /// What a command has to say when it is done.
 pub struct Report {
@@ -30,22 +30,22 @@ pub enum Ending {
     Interrupted,
 }
 
-pub fn execute(command: Command) -> Result<Report> {
+pub fn execute(command: Command, methods: &Methods, restart: &[OsString]) -> Result<Report> {
     let text = match command {
-        Command::Run(arguments) => return run::run(arguments),
-        Command::Validate(arguments) => return validate::validate(arguments),
+        Command::Run(arguments) => return run::run(arguments, methods),
+        Command::Validate(arguments) => return validate::validate(arguments, methods),
         Command::Reproduce(arguments) => return reproduce::reproduce(arguments),
-        Command::Reduce(arguments) => reduce::reduce(arguments)?,
+        Command::Reduce(arguments) => reduce::reduce(arguments, methods)?,
         Command::Measure(arguments) => measure::measure(arguments)?,
         Command::Symbols(arguments) => reduce::symbols(arguments)?,
         Command::Completions { shell } => listings::completions(shell),
-        Command::Design(arguments) => design::design(arguments)?,
-        Command::Tones(arguments) => tones::tones(arguments)?,
-        Command::Merge(arguments) => cluster::merge(arguments)?,
-        Command::Slurm(arguments) => cluster::slurm(arguments)?,
+        Command::Design(arguments) => design::design(arguments, methods)?,
+        Command::Tones(arguments) => tones::tones(arguments, methods)?,
+        Command::Merge(arguments) => cluster::merge(arguments, methods)?,
+        Command::Slurm(arguments) => cluster::slurm(arguments, methods, restart)?,
         Command::Plot(arguments) => plot::plot(arguments)?,
         Command::Init(arguments) => listings::init(arguments)?,
-        Command::Devices => listings::of_devices(&crestfall::devices()),
+        Command::Devices => listings::of_devices(&crate::devices()),
     };
     Ok(Report {
         text,

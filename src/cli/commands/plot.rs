@@ -1,10 +1,9 @@
 //! `plot`.
 
-use crestfall::{Plot, Result};
-
 use super::With;
-use crate::arguments::PlotArguments;
-use crate::progress::Progress;
+use crate::cli::arguments::PlotArguments;
+use crate::cli::progress::Progress;
+use crate::{Plot, Result};
 
 pub fn plot(arguments: PlotArguments) -> Result<String> {
     let progress = Progress::new(false);

@@ -2,16 +2,16 @@
 
 use std::path::Path;
 
-use crestfall::{Reduce, Reduction, Result, Scenario};
 use indicatif::HumanCount;
 
 use super::{With, folder};
-use crate::arguments::{ReduceArguments, SymbolsArguments};
-use crate::progress::Progress;
-use crate::table::{aligned, header};
+use crate::cli::arguments::{ReduceArguments, SymbolsArguments};
+use crate::cli::progress::Progress;
+use crate::cli::table::{aligned, header};
+use crate::{Methods, Reduce, Reduction, Result, Scenario};
 
-pub fn reduce(arguments: ReduceArguments) -> Result<String> {
-    let scenario = arguments.scenario.load()?;
+pub fn reduce(arguments: ReduceArguments, methods: &Methods) -> Result<String> {
+    let scenario = arguments.scenario.load(methods)?;
     let out = folder(arguments.out, &scenario, "");
     let progress = Progress::new(arguments.scenario.quiet);
     let reduction = Reduce::new(&scenario, arguments.input)
@@ -29,7 +29,7 @@ pub fn reduce(arguments: ReduceArguments) -> Result<String> {
 
 pub fn symbols(arguments: SymbolsArguments) -> Result<String> {
     let scenario = arguments.scenario.load_unreduced()?;
-    let layout = crestfall::write_symbols(&scenario, arguments.count, &arguments.out)?;
+    let layout = crate::write_symbols(&scenario, arguments.count, &arguments.out)?;
     Ok(format!(
         "{scenario}\n\nWrote {} symbols to {}: {layout}\n",
         HumanCount(arguments.count),

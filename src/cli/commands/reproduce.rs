@@ -1,11 +1,10 @@
 //! `reproduce`.
 
-use crestfall::{Experiment, Reproduce, Result, Verdict};
-
 use super::{Ending, Report};
-use crate::arguments::ReproduceArguments;
-use crate::progress::Progress;
-use crate::table::{aligned, titled};
+use crate::cli::arguments::ReproduceArguments;
+use crate::cli::progress::Progress;
+use crate::cli::table::{aligned, titled};
+use crate::{Experiment, Reproduce, Result, Verdict};
 
 pub fn reproduce(arguments: ReproduceArguments) -> Result<Report> {
     let mut experiments = arguments

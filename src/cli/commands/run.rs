@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
-use crestfall::{Estimate, Result, Run, Scenario, Stop};
 use indicatif::HumanCount;
 
 use super::{Ending, Report, With, folder};
-use crate::arguments::RunArguments;
-use crate::progress::{Progress, span};
-use crate::table::titled;
-use crate::{awake, signals, summary};
+use crate::cli::arguments::RunArguments;
+use crate::cli::progress::{Progress, span};
+use crate::cli::table::titled;
+use crate::cli::{awake, signals, summary};
+use crate::{Estimate, Methods, Result, Run, Scenario, Stop};
 
-pub fn run(arguments: RunArguments) -> Result<Report> {
-    let scenario = arguments.scenario.load()?;
+pub fn run(arguments: RunArguments, methods: &Methods) -> Result<Report> {
+    let scenario = arguments.scenario.load(methods)?;
     let suffix = arguments
         .shard
         .map(|shard| format!("-shard-{shard}").replace('/', "-of-"));

@@ -1,19 +1,19 @@
 //! `tones`.
 
-use crestfall::{Rank, Result, Scenario};
 use indicatif::HumanCount;
 
 use super::{With, folder};
-use crate::arguments::TonesArguments;
-use crate::progress::Progress;
+use crate::cli::arguments::TonesArguments;
+use crate::cli::progress::Progress;
+use crate::{Methods, Rank, Result, Scenario};
 
 /// All of it is valid TOML, to be pasted into a scenario.
-pub fn tones(arguments: TonesArguments) -> Result<String> {
-    let scenario = arguments.scenario.load()?;
+pub fn tones(arguments: TonesArguments, methods: &Methods) -> Result<String> {
+    let scenario = arguments.scenario.load(methods)?;
     if arguments.rank {
         return rank(&scenario, arguments);
     }
-    let found = crestfall::search_tones(&scenario, arguments.count, arguments.seed)?;
+    let found = crate::search_tones(&scenario, arguments.count, arguments.seed)?;
     Ok(format!(
         "# The kernel's highest sidelobe is {:.3}. Of 10,000 random sets the best has {:.3}, and the median {:.3}.\n\
          [reserved]\ntones = {:?}\n",

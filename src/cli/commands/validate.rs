@@ -1,15 +1,15 @@
 //! `validate`.
 
-use crestfall::{Check, Result, Scenario, Validate, Validation};
 use indicatif::HumanCount;
 
 use super::{Ending, Report, With};
-use crate::arguments::ValidateArguments;
-use crate::progress::{Progress, short};
-use crate::table::{aligned, header};
+use crate::cli::arguments::ValidateArguments;
+use crate::cli::progress::{Progress, short};
+use crate::cli::table::{aligned, header};
+use crate::{Check, Methods, Result, Scenario, Validate, Validation};
 
-pub fn validate(arguments: ValidateArguments) -> Result<Report> {
-    let scenario = arguments.scenario.load()?;
+pub fn validate(arguments: ValidateArguments, methods: &Methods) -> Result<Report> {
+    let scenario = arguments.scenario.load(methods)?;
     let progress = Progress::new(arguments.scenario.quiet);
     let validation = Validate::new(&scenario)
         .with(Validate::symbols, arguments.symbols)

@@ -6,8 +6,6 @@ mod style;
 
 use std::io::{self, Write};
 
-use svg2pdf::usvg;
-
 pub use self::axis::{Axis, Scale};
 pub use self::style::Style;
 
@@ -95,7 +93,10 @@ impl Figure {
     }
 
     /// The font is embedded, as publishers ask, and comes with the program.
+    #[cfg(feature = "pdf")]
     pub fn write_pdf(&self, out: &mut dyn Write) -> io::Result<()> {
+        use svg2pdf::usvg;
+
         let mut options = usvg::Options::default();
         let fonts = options.fontdb_mut();
         fonts.load_font_data(dejavu::sans_condensed::regular().into());
@@ -137,7 +138,10 @@ mod tests {
     }
 
     #[test]
+    #[cfg(feature = "pdf")]
     fn any_numbers_can_be_drawn() {
+        use svg2pdf::usvg;
+
         let awkward = [0.0, -1.0, 1e300, 1e-300, f64::NAN, f64::INFINITY];
         for (x, y) in awkward.into_iter().flat_map(|x| awkward.map(|y| (x, y))) {
             for points in [&[][..], &[(x, y)], &[(x, y), (1.0, 1.0)]] {

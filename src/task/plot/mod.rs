@@ -3,6 +3,7 @@
 mod traces;
 
 use std::collections::BTreeSet;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
@@ -14,6 +15,16 @@ use crate::error::{Error, Result};
 use crate::input::names;
 use crate::report::{Axis, Figure, Folder, Panel, Series, Size, Style};
 use crate::stats::Metric;
+
+type WriteFigure = fn(&Figure, &mut dyn Write) -> io::Result<()>;
+
+const FILE_TYPES: &[(&str, Option<WriteFigure>)] = &[
+    ("svg", Some(Figure::write_svg)),
+    #[cfg(feature = "pdf")]
+    ("pdf", Some(Figure::write_pdf)),
+    #[cfg(not(feature = "pdf"))]
+    ("pdf", None),
+];
 
 /// What a [`Plot`] shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -106,16 +117,19 @@ impl<'a> Plot<'a> {
 
     super::on_event!('a);
 
-    /// Writes an `.svg` or `.pdf` file, and gives the number of curves.
+    /// Writes an `.svg` or `.pdf` file, and gives the number of curves. PDF needs the feature `pdf`.
     pub fn write(mut self, file: impl AsRef<Path>) -> Result<usize> {
         let file = file.as_ref();
         let extension = file.extension().unwrap_or_default().to_string_lossy();
-        let is_pdf = names::choose(
-            &extension,
-            "a type of figure",
-            &[("svg", false), ("pdf", true)],
-        )
-        .map_err(|error| error.in_file(file))?;
+        let write = names::choose(&extension, "a type of figure", FILE_TYPES)
+            .map_err(|error| error.in_file(file))?;
+        let write = write.ok_or_else(|| {
+            Error::bad_input(
+                "cannot be written by a build without the feature `pdf`",
+                "write an .svg file, or turn the feature on",
+            )
+            .in_file(file)
+        })?;
         let panel = self.panel()?;
         let curves = panel.series.len();
         let figure = Figure {
@@ -123,13 +137,7 @@ impl<'a> Plot<'a> {
             ..Figure::new(self.title, [panel])
         };
         let (mut folder, name) = Folder::around(file)?;
-        folder.write(&name, |out| {
-            if is_pdf {
-                figure.write_pdf(out)
-            } else {
-                figure.write_svg(out)
-            }
-        })?;
+        folder.write(&name, |out| write(&figure, out))?;
         folder.finish()?;
         Ok(curves)
     }
