@@ -7,6 +7,7 @@ use std::path::Path;
 
 use rustfft::num_complex::Complex64;
 
+use super::names::{IMAGINARY_PARTS, REAL_PARTS};
 use super::table::{LIMIT_MIB, is_comment, split, unquoted};
 use super::{number, text};
 use crate::error::{Error, Result};
@@ -242,8 +243,7 @@ impl Grid {
 
     /// The places of the real and the imaginary parts, if the header names them.
     pub fn parts(&self) -> Option<(usize, usize)> {
-        self.column(&["re", "real", "i", "in-phase"])
-            .zip(self.column(&["im", "imag", "imaginary", "q", "quadrature"]))
+        self.column(REAL_PARTS).zip(self.column(IMAGINARY_PARTS))
     }
 }
 

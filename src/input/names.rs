@@ -2,6 +2,10 @@
 
 use crate::error::{Error, Result};
 
+/// What people call the two parts of a complex value.
+pub const REAL_PARTS: &[&str] = &["re", "real", "i", "in-phase"];
+pub const IMAGINARY_PARTS: &[&str] = &["im", "imag", "imaginary", "q", "quadrature"];
+
 /// The form in which names are compared.
 pub fn fold(name: &str) -> String {
     name.chars()

@@ -2,7 +2,7 @@
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::signal::{Decibels, Power, Samples};
+use crate::signal::{Complex64, Decibels, Power, Samples};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Amplifier {
@@ -61,4 +61,12 @@ impl Amplifier {
             Some(_) => samples.amplify(|_, power| self.gain(power)),
         }
     }
+}
+
+/// What is left of an `error`, against the signal's power, once the best common gain is divided out.
+///
+/// With c the `correlation` of the error with the signal, that gain is 1 + c. What it leaves is
+/// measured against the signal that it scales.
+pub fn without_common_gain(error: Power, correlation: Complex64) -> Power {
+    Power((error.0 - correlation.norm_sqr()).max(0.0) / (1.0 + correlation).norm_sqr())
 }

@@ -9,7 +9,7 @@ mod line;
 mod receiver;
 mod stream;
 
-pub use amplifier::Amplifier;
+pub use amplifier::{Amplifier, without_common_gain};
 pub use chain::{Onward, TransmitChain};
 pub use filter::Filter;
 pub use line::SubscriberLine;

@@ -6,8 +6,8 @@
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::ops::Range;
 
-use crate::link::Amplifier;
-use crate::signal::{Complex64, Decibels, Dft, Power, bin};
+use crate::link::{Amplifier, without_common_gain};
+use crate::signal::{Complex64, Decibels, Dft, Kind, Power, bin};
 
 /// The share of the power that the occupied band holds, as ITU-R SM.328 defines it.
 const OCCUPIED: f64 = 0.99;
@@ -180,14 +180,9 @@ impl Spectra {
     }
 
     /// Each back-off's figures, and the band's edges. The samples were interpolated by `factor`.
-    pub fn conclude(
-        &self,
-        trial: &Trial,
-        is_complex: bool,
-        factor: usize,
-    ) -> (Vec<BackOff>, [f64; 2]) {
-        let (size, half) = (self.size(), self.size() as i64 / 2);
-        let all = if is_complex { -half..half } else { 0..half + 1 };
+    pub fn conclude(&self, trial: &Trial, kind: Kind, factor: usize) -> (Vec<BackOff>, [f64; 2]) {
+        let size = self.size();
+        let all = kind.bins(size);
         let bins_per_rate = size as f64 / factor as f64;
         let band = self.band(trial, &all, bins_per_rate);
         let width = (band.end - band.start) as f64;
@@ -210,10 +205,9 @@ impl Spectra {
             let (bins, [energy_in, energy_out, energy_of_error]) = (&output.bins, output.energies);
             let sent = |k: usize| (self.input[k] + bins[k].0 + 2.0 * bins[k].1.re).max(0.0);
             let error = in_band(&|k| bins[k].0) / signal;
-            // The best common gain is 1 + c, and what it leaves is measured against the signal that it scales.
             let common = Complex64::new(
                 in_band(&|k| bins[k].1.re),
-                if is_complex {
+                if kind == Kind::Complex {
                     in_band(&|k| bins[k].1.im)
                 } else {
                     0.0
@@ -231,10 +225,7 @@ impl Spectra {
                     .raised_by(Power(energy_in / energy_out).decibels())
                     .decibels(),
                 evm: Power(error).decibels(),
-                evm_corrected: Power(
-                    (error - common.norm_sqr()).max(0.0) / (1.0 + common).norm_sqr(),
-                )
-                .decibels(),
+                evm_corrected: without_common_gain(Power(error), common).decibels(),
                 aclr: adjacent.map(|adjacent| Power(in_band(&sent) / adjacent).decibels()),
                 total_error: Power(energy_of_error / energy_in).decibels(),
                 spectrum: all

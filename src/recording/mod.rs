@@ -23,7 +23,7 @@ use self::silence::Silence;
 use self::track::{Block, Track};
 use crate::error::{Error, Result};
 use crate::input::Recording;
-use crate::signal::{Decibels, Power};
+use crate::signal::{Decibels, Kind, Power};
 use crate::stats::{Curve, Merge, Metric};
 
 /// Small enough for the cache.
@@ -48,10 +48,9 @@ pub struct Settings {
 }
 
 impl Settings {
-    /// The samples that are read for one channel, over all passes.
-    pub fn work(&self) -> u64 {
-        (self.range.end - self.range.start)
-            * (2 + u64::from(self.gate.is_some()) + u64::from(self.amplifier.is_some()))
+    /// How often each channel is read.
+    pub fn passes(&self) -> u64 {
+        2 + u64::from(self.gate.is_some()) + u64::from(self.amplifier.is_some())
     }
 }
 
@@ -304,7 +303,12 @@ impl<'a> Meter<'a> {
             .into_iter()
             .map(|(spectra, _)| spectra)
             .fold(blank, Spectra::plus);
-        Ok(spectra.conclude(trial, self.track.recording.is_complex, factor))
+        let kind = if self.track.recording.is_complex {
+            Kind::Complex
+        } else {
+            Kind::Real
+        };
+        Ok(spectra.conclude(trial, kind, factor))
     }
 }
 

@@ -152,7 +152,7 @@ impl TargetSearch {
     }
 
     fn narrow(&mut self, trial: &ParStudy) {
-        let margin = self.tally.costs(&trial.system).average_margin;
+        let margin = self.tally.average_margin(&trial.system);
         *self = match margin.is_none_or(|margin| margin.0 >= 0.0) {
             true => Self::between(self.lowest, self.middle()),
             false => Self::between(self.middle() + 1, self.highest),

@@ -51,18 +51,20 @@ impl Curve {
                 ]
             })
             .collect();
-        // A curve that is cut off, as by clipping, falls at least to the bound of the next level.
-        let next = |&[level, probability, ..]: &[f64; 4]| {
-            self.rows()
-                .find(|point| point.level.0 > level)
-                .filter(|point| point.hits == 0 && point.ci_high < probability)
+        let end = |&[level, probability, ..]: &[f64; 4]| {
+            let next = self
+                .rows()
+                .find(|next| next.level.0 > level)
+                .filter(|next| next.hits == 0)?;
+            end_of_cut_off_curve(probability, next.level.0, next.ci_high)
         };
-        points.extend(
-            points
-                .last()
-                .and_then(next)
-                .map(|end| [end.level.0, end.ci_high, end.ci_high, end.ci_high]),
-        );
+        points.extend(points.last().and_then(end));
         Series::with_band(label, style, points)
     }
+}
+
+/// A curve that is cut off, as by clipping, falls at least to the `bound` of its first `level` with no hit.
+/// Gives that as a point with its interval, if it lies under the `last` probability.
+pub fn end_of_cut_off_curve(last: f64, level: f64, bound: f64) -> Option<[f64; 4]> {
+    (bound < last).then_some([level, bound, bound, bound])
 }

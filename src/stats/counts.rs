@@ -36,9 +36,15 @@ impl Exceedances {
     }
 }
 
-/// With c a symbol's number of samples above one level: how often c > 0, and the sums of c and c².
+/// With c the number of samples above one level in a symbol, or in a stretch of a recording: how often c > 0, and the sums of c and c².
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-struct Hits(u64, u128, u128);
+pub(super) struct Hits(pub u64, pub u128, pub u128);
+
+impl Hits {
+    pub fn add(&mut self, above: u64) {
+        self.merge(&Self(1, above.into(), u128::from(above).pow(2)));
+    }
+}
 
 impl Merge for Hits {
     fn merge(&mut self, other: &Self) {

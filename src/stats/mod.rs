@@ -11,6 +11,7 @@ mod recording;
 mod sum;
 mod weighted;
 
+pub use cells::end_of_cut_off_curve;
 pub use counts::{Counts, Exceedances};
 pub use curve::{Curve, CurvePoint, Metric, ReadOut, Withheld};
 pub use interval::{Moments, Sums};

@@ -3,6 +3,7 @@
 //! Neighbouring samples are not independent, so the intervals come from the scatter between
 //! *batches* of consecutive ones, as a simulation's come from that between symbols.
 
+use super::counts::Hits;
 use super::interval::Moments;
 use super::{Curve, CurvePoint, Merge, Metric, levels};
 use crate::signal::{Decibels, Power, larger};
@@ -14,8 +15,8 @@ const RANK_SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - 14;
 pub struct RecordingCounts {
     batches: u64,
     trials: u64,
-    /// By level, with c a batch's hits: how often c > 0, and the sums of c and c².
-    hits: Vec<[u64; 3]>,
+    /// By level.
+    hits: Vec<Hits>,
     /// How many powers from 1 up there are of each rank.
     ranks: Vec<u64>,
     /// Scratch: the batch's powers that are above just so many levels.
@@ -31,7 +32,8 @@ impl RecordingCounts {
         let reach = levels::exceeded(Power(highest));
         self.ranks
             .resize(self.ranks.len().max(rank(highest) + 1), 0);
-        self.hits.resize(self.hits.len().max(reach), [0; 3]);
+        self.hits
+            .resize(self.hits.len().max(reach), Hits::default());
         self.reaching.clear();
         self.reaching.resize(reach + 1, 0);
         for &power in powers {
@@ -39,10 +41,9 @@ impl RecordingCounts {
             self.reaching[levels::exceeded(Power(power))] += 1;
         }
         let mut above = 0;
-        for ([batches, sum, squares], &count) in self.hits.iter_mut().zip(&self.reaching[1..]).rev()
-        {
+        for (hits, &count) in self.hits.iter_mut().zip(&self.reaching[1..]).rev() {
             above += u64::from(count);
-            (*batches, *sum, *squares) = (*batches + 1, *sum + above, *squares + above * above);
+            hits.add(above);
         }
         self.batches += u64::from(trials > 0);
         self.trials += trials;
@@ -55,7 +56,8 @@ impl RecordingCounts {
 
     pub fn curve(self, metric: Metric) -> Curve {
         let point = |level: usize| {
-            let [batches_hit, hits, squares] = self.hits.get(level).copied().unwrap_or_default();
+            let Hits(batches_hit, hits, squares) =
+                self.hits.get(level).copied().unwrap_or_default();
             let moments = Moments {
                 count: self.batches as f64,
                 sum: hits as f64,
@@ -68,7 +70,7 @@ impl RecordingCounts {
                 probability: hits as f64 / self.trials as f64,
                 ci_low,
                 ci_high,
-                hits: hits.into(),
+                hits,
                 trials: self.trials.into(),
                 effective_hits: batches_hit as f64,
             }
@@ -89,16 +91,7 @@ impl Merge for RecordingCounts {
         self.batches += other.batches;
         self.trials += other.trials;
         self.ranks.merge(&other.ranks);
-        self.hits
-            .resize(self.hits.len().max(other.hits.len()), [0; 3]);
-        for (own, other) in self
-            .hits
-            .as_flattened_mut()
-            .iter_mut()
-            .zip(other.hits.as_flattened())
-        {
-            *own += other;
-        }
+        self.hits.merge(&other.hits);
     }
 }
 

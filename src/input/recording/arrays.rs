@@ -6,11 +6,10 @@ use super::{Hints, Recording, selected};
 use crate::error::{Error, Result};
 use crate::input::binary::{Array, Storage};
 use crate::input::names;
+use crate::input::names::{IMAGINARY_PARTS, REAL_PARTS};
 
 /// A matrix with more on both sides holds symbols.
 const MOST_CHANNELS: u64 = 16;
-pub const REAL_PARTS: &[&str] = &["re", "real", "i", "in-phase"];
-pub const IMAGINARY_PARTS: &[&str] = &["im", "imag", "imaginary", "q", "quadrature"];
 
 /// Whether `values` rise in even steps, as times and sample numbers do, and no signal does.
 pub fn is_axis(values: &[Complex64]) -> bool {

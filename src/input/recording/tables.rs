@@ -4,10 +4,11 @@ use std::path::Path;
 
 use rustfft::num_complex::Complex64;
 
-use super::arrays::{self, IMAGINARY_PARTS, REAL_PARTS};
+use super::arrays;
 use super::{Hints, Recording, selected};
 use crate::error::{Error, Result};
 use crate::input::binary::{Array, Storage};
+use crate::input::names::{IMAGINARY_PARTS, REAL_PARTS};
 use crate::input::table::LIMIT_MIB;
 use crate::input::{Column, Grid, TableFile, text};
 

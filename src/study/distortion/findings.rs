@@ -1,6 +1,7 @@
 //! The tables and the figure of an amplifier's distortion.
 
 use super::{Distortion, Sums, band};
+use crate::link::without_common_gain;
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::{Complex64, Kind, Power};
 use crate::stats::FixedSum;
@@ -22,13 +23,10 @@ impl Distortion {
             .own_error
             .in_decibels(sums.symbols, meant.recip())
             .map(|level| -level);
-        // The best common gain is 1 + c, and what it leaves is measured against the signal that it scales.
         let common = Complex64::new(sums.correlation[0].value(), sums.correlation[1].value())
             / sums.meant.value();
-        let corrected = decibels(
-            (sums.error.over(sums.symbols)[0] / meant - common.norm_sqr()).max(0.0)
-                / (1.0 + common).norm_sqr(),
-        );
+        let error = Power(sums.error.over(sums.symbols)[0] / meant);
+        let corrected = without_common_gain(error, common).decibels().0;
         let back_offs = [1.0, sums.output.value() / symbols]
             .map(|power| decibels(self.amplifier.level.0 / power));
         let leakage = self.leakage_ratio(&sums.spectrum);

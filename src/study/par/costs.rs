@@ -204,7 +204,19 @@ impl ParTally {
             .collect()
     }
 
-    pub fn costs(&self, system: &System) -> Costs {
+    /// How far the reserved tones' mean powers are under their average limits, at the least.
+    pub fn average_margin(&self, system: &System) -> Option<Decibels> {
+        let limits = system.profile().average_limits.iter().flatten();
+        least(limits.map(|&(position, limit)| {
+            let mean = Power(
+                self.costs
+                    .mean(self.costs.tone(position).power_change.value()),
+            );
+            Decibels(limit.0 - mean.decibels().0)
+        }))
+    }
+
+    pub(super) fn costs(&self, system: &System, spectrum: &[TonePower]) -> Costs {
         let sums = &self.costs;
         let (signal, view) = (&system.source.signal, &system.source.view);
         let weights = view.tone_weights();
@@ -227,19 +239,9 @@ impl ParTally {
             masks.iter().map(|mask| mask.count_ones()).sum()
         });
         let target = system.profile().target;
-        let average_limits = system.profile().average_limits.iter().flatten();
-        let margins = average_limits.map(|&(position, limit)| {
-            let mean = Power(sums.mean(sums.tone(position).power_change.value()));
-            limit.0 - mean.decibels().0
-        });
         Costs {
             failures: self.failures,
-            mask_margin: self
-                .spectrum(system)
-                .iter()
-                .filter_map(|tone| Some(tone.mask_margin?.0))
-                .reduce(f64::min)
-                .map(Decibels),
+            mask_margin: least(spectrum.iter().filter_map(|tone| tone.mask_margin)),
             mips: system
                 .profile()
                 .operations
@@ -248,7 +250,7 @@ impl ParTally {
             target: target.map(Power::decibels),
             missed_target_share: target
                 .map(|_| self.target.missed as f64 / self.target.judged.max(1) as f64),
-            average_margin: margins.reduce(f64::min).map(Decibels),
+            average_margin: self.average_margin(system),
             reduced_share: sums.mean(sums.touched as f64),
             mean_power_change: Power(1.0 + (in_band_change + out_of_band) / unreduced).decibels(),
             mean_iterations: sums.mean(sums.iterations as f64),
@@ -259,4 +261,11 @@ impl ParTally {
             symbols_in_means: sums.symbols,
         }
     }
+}
+
+fn least(margins: impl Iterator<Item = Decibels>) -> Option<Decibels> {
+    margins
+        .map(|margin| margin.0)
+        .reduce(f64::min)
+        .map(Decibels)
 }

@@ -65,16 +65,16 @@ impl ParOutcome {
                     per_sample,
                 }
             });
-        let symbols = tally.symbols();
+        let (symbols, spectrum) = (tally.symbols(), tally.spectrum(system));
         Self {
             symbols,
             mean_weight: tally.is_weighted().then(|| tally.weighted.mean_weight()),
             stages: stages.collect(),
             reference: settings.reference,
-            costs: tally.costs(system),
+            costs: tally.costs(system, &spectrum),
             probabilities: probabilities(&settings.probabilities, symbols as f64 * samples as f64),
             source: system.source.clone(),
-            spectrum: tally.spectrum(system),
+            spectrum,
             iteration_shares: tally.iteration_shares(system),
         }
     }

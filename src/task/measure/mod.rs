@@ -340,16 +340,17 @@ impl<'a> Measure<'a> {
     fn channels(&mut self, recording: &Recording) -> Result<Vec<Channel>> {
         let mut channels = Vec::new();
         let mut notes = Vec::new();
-        let work = self.settings.work();
+        let (passes, length) = (
+            self.settings.passes(),
+            self.settings.range.end - self.settings.range.start,
+        );
         for number in 0..recording.channels {
-            let mut done = number as u64 * work;
-            let total = recording.channels as u64 * work;
-            let passes = work / (self.settings.range.end - self.settings.range.start);
+            let mut done = number as u64 * length * passes;
             let mut progress = |step| {
                 done += step;
                 (self.observer)(Event::Progress {
                     done: done / passes,
-                    total: total / passes,
+                    total: recording.channels as u64 * length,
                 });
             };
             let named = |error: Error| {

@@ -6,6 +6,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::report::{Sheet, SheetRow};
+use crate::stats::end_of_cut_off_curve;
 use crate::stats::{FEWEST_EFFECTIVE_HITS, Metric};
 
 const MOST_CURVES: usize = 1000;
@@ -42,12 +43,11 @@ pub fn ccdf_traces(
         let [x, y, low, high] = ["level_db", "probability", "ci_low", "ci_high"]
             .map(|column| row.number(column).map(Option::unwrap_or_default));
         let [x, y, low, high] = [x?, y?, low?, high?];
-        // A curve that is cut off, as by clipping, falls at least to the bound of the next level.
-        let is_cut_off = high < std::mem::replace(&mut last, y);
+        let before = std::mem::replace(&mut last, y);
         let point = if y > 0.0 {
             Some([x, y, low, high])
         } else {
-            is_cut_off.then_some([x, high, high, high])
+            end_of_cut_off_curve(before, x, high)
         };
         Ok(point.filter(|_| doubted != Some(curve)))
     })
