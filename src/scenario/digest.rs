@@ -3,20 +3,16 @@
 //! Stored runs are found by it, so it must not change between releases. A key that is added later
 //! must therefore stay out of it while it has its default.
 
-use toml::Value;
+use toml::{Table, Value};
 
-use super::Point;
 use super::assignment::{links_mut, method_of};
+use crate::reduce::Registry;
 use crate::report::hex_digest;
+use crate::study::AnyStudy;
 
-pub fn of(point: &Point) -> String {
-    let mut table = point.resolved.clone();
-    for path in [
-        &["note", "preset", "run.symbols"],
-        point.study.reported_only(),
-    ]
-    .concat()
-    {
+pub fn of(resolved: &Table, study: &dyn AnyStudy, registry: &Registry) -> String {
+    let (mut table, system) = (resolved.clone(), study.system());
+    for path in [&["note", "preset", "run.symbols"], study.reported_only()].concat() {
         match path.split_once('.') {
             Some((name, key)) => table
                 .get_mut(name)
@@ -24,15 +20,16 @@ pub fn of(point: &Point) -> String {
             None => table.remove(path),
         };
     }
+    // A file may move. Its method has put a digest of its contents in a key, or in its fingerprint.
     for link in links_mut(&mut table) {
         let method = method_of(link).to_owned();
-        link.retain(|key, _| !point.registry.names_a_file(&method, key));
+        link.retain(|key, _| !registry.names_a_file(&method, key));
     }
     table.insert(
         "reserved".into(),
-        point.system.source.signal.reserved_numbers().into(),
+        system.source.signal.reserved_numbers().into(),
     );
-    hex_digest(canonical(&table.into()) + &point.system.profile().fingerprints.concat())
+    hex_digest(canonical(&table.into()) + &system.profile().fingerprints.concat())
 }
 
 /// The same text whatever the order of the keys, and for 3, 3.0 and "3".

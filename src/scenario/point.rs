@@ -28,7 +28,7 @@ pub struct Point {
     pub run: RunSettings,
     pub study: Arc<dyn AnyStudy>,
     method_name: Option<String>,
-    pub(super) registry: Arc<Registry>,
+    registry: Arc<Registry>,
 }
 
 impl Point {
@@ -135,7 +135,7 @@ impl Point {
 
     pub(super) fn outline(&self) -> Outline {
         Outline {
-            digest: digest::of(self),
+            digest: digest::of(&self.resolved, &*self.study, &self.registry),
             symbols: self.run.symbols,
             expected: self.study.expected_symbols(),
         }

@@ -102,8 +102,7 @@ impl Counts {
             hits.resize(floor + above.len(), Hits::default());
         }
         for (hits, &count) in hits[*floor..].iter_mut().zip(above) {
-            let count = u64::from(count);
-            hits.merge(&Hits(1, count.into(), (count * count).into()));
+            hits.add(count.into());
         }
     }
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::interval::Sums;
 use super::levels;
-use super::recording::Ranks;
+use super::ranks::Ranks;
 use crate::signal::Decibels;
 
 /// A read-out needs this many symbols above the last level before it.
@@ -151,7 +151,7 @@ pub struct Curve {
     /// The first level whose estimate cannot be trusted, and why.
     doubt: Option<(usize, Withheld)>,
     /// Those of a recording, which give its read-outs.
-    ranks: Option<Ranks>,
+    ranks: Option<(Metric, Ranks)>,
 }
 
 impl Curve {
@@ -176,9 +176,9 @@ impl Curve {
         }
     }
 
-    pub(super) fn ranked(points: Vec<CurvePoint>, ranks: Ranks) -> Self {
+    pub(super) fn ranked(points: Vec<CurvePoint>, metric: Metric, ranks: Ranks) -> Self {
         Self {
-            ranks: Some(ranks),
+            ranks: Some((metric, ranks)),
             ..Self::new(points, 1, None)
         }
     }
@@ -227,8 +227,8 @@ impl Curve {
 
     /// The level that is exceeded with `probability`, or why the counts cannot tell.
     pub fn read_out(&self, probability: f64) -> Result<ReadOut, Withheld> {
-        if let Some(ranks) = &self.ranks {
-            return self.read_rank(ranks, probability);
+        if let Some((metric, ranks)) = &self.ranks {
+            return self.read_rank(*metric, ranks, probability);
         } else if self.points[0].probability <= probability {
             return Err(Withheld::BelowRange);
         }
@@ -259,11 +259,16 @@ impl Curve {
     }
 
     /// The level is a fact of the recording, so it stands even where its interval has no upper end.
-    fn read_rank(&self, ranks: &Ranks, probability: f64) -> Result<ReadOut, Withheld> {
+    fn read_rank(
+        &self,
+        metric: Metric,
+        ranks: &Ranks,
+        probability: f64,
+    ) -> Result<ReadOut, Withheld> {
         // 0.07 × 100 is a hair over 7, and 0.29 × 100 a hair under 29.
         let allowed = (probability * self.points[0].trials as f64 * (1.0 + 1e-14)).floor();
         let needed = FEWEST_SYMBOLS / probability;
-        let par = match ranks.metric {
+        let par = match metric {
             Metric::Symbol if allowed < FEWEST_SYMBOLS => {
                 return Err(Withheld::TooFewSymbols { needed });
             }

@@ -7,6 +7,7 @@ mod interval;
 pub mod levels;
 mod mean;
 mod quantile;
+mod ranks;
 mod recording;
 mod sum;
 mod weighted;

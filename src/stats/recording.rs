@@ -5,11 +5,9 @@
 
 use super::counts::Hits;
 use super::interval::Moments;
+use super::ranks::{RANK_SHIFT, Ranks};
 use super::{Curve, CurvePoint, Merge, Metric, levels};
-use crate::signal::{Decibels, Power, larger};
-
-/// Powers are ranked by their exponent and first 14 bits, which places each within 0.00014 dB.
-const RANK_SHIFT: u32 = f64::MANTISSA_DIGITS - 1 - 14;
+use crate::signal::{Power, larger};
 
 #[derive(Default)]
 pub struct RecordingCounts {
@@ -76,13 +74,7 @@ impl RecordingCounts {
             }
         };
         let points = Curve::levels_past(self.hits.len()).map(point).collect();
-        Curve::ranked(
-            points,
-            Ranks {
-                metric,
-                counts: self.ranks,
-            },
-        )
+        Curve::ranked(points, metric, Ranks { counts: self.ranks })
     }
 }
 
@@ -92,24 +84,5 @@ impl Merge for RecordingCounts {
         self.trials += other.trials;
         self.ranks.merge(&other.ranks);
         self.hits.merge(&other.hits);
-    }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Ranks {
-    pub metric: Metric,
-    counts: Vec<u64>,
-}
-
-impl Ranks {
-    /// The lowest level that at most `allowed` powers exceed, unless that is under 0 dB.
-    pub fn level(&self, allowed: u64) -> Option<Decibels> {
-        let mut seen = 0;
-        let rank = self.counts.iter().rposition(|count| {
-            seen += count;
-            seen > allowed
-        })?;
-        let middle = 1f64.to_bits() + ((2 * rank as u64 + 1) << (RANK_SHIFT - 1));
-        Some(Power(f64::from_bits(middle)).decibels())
     }
 }

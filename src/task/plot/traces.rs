@@ -6,8 +6,7 @@ use std::path::Path;
 use crate::error::{Error, Result};
 use crate::input::names;
 use crate::report::{Sheet, SheetRow};
-use crate::stats::end_of_cut_off_curve;
-use crate::stats::{FEWEST_EFFECTIVE_HITS, Metric};
+use crate::stats::{FEWEST_EFFECTIVE_HITS, Metric, end_of_cut_off_curve};
 
 const MOST_CURVES: usize = 1000;
 
