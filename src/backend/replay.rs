@@ -36,7 +36,7 @@ impl Backend for Replay {
         self.device.clone()
     }
 
-    /// That of a fast GPU.
+    /// As large as a fast GPU takes.
     fn batch_size(&self) -> u64 {
         1 << 21
     }

@@ -167,7 +167,7 @@ impl TransmitChain {
 /// The cyclic form from one node to a later one, for samples that hold more than the tones.
 #[derive(Clone)]
 pub struct Onward {
-    /// As the bin before, the bin after and the gain.
+    /// Each path is a bin at the first node, a bin at the second, and the gain between them.
     paths: Vec<(usize, usize, Complex64)>,
     transforms: [Dft; 2],
     bins: [Vec<Complex64>; 2],

@@ -18,7 +18,7 @@ pub const LONGEST_PERIOD: u64 = 4096;
 #[derive(Clone)]
 pub struct Interpolator {
     pub factor: usize,
-    /// Of the whole track.
+    /// The length of the whole track.
     length: u64,
     transform: Dft,
     /// For each phase but the first, the filter's gain on each bin.

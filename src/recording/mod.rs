@@ -31,7 +31,7 @@ const BLOCK: u64 = 1 << 14;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Symbols {
-    /// Without the prefix.
+    /// The samples of a symbol, without its prefix.
     pub length: usize,
     pub prefix: usize,
 }

@@ -19,7 +19,7 @@ pub struct Framing {
 pub struct Peaks {
     pub samples: RecordingCounts,
     pub symbols: RecordingCounts,
-    /// Against the mean power.
+    /// The highest power, against the mean.
     pub highest: f64,
     powers: Vec<f64>,
     high: Vec<f64>,

@@ -67,7 +67,7 @@ struct Aimed {
     blank: Symbol,
     to_seen: Synthesiser,
     to_measured: Synthesiser,
-    /// For samples that hold more than the tones.
+    /// Carries the method's samples to the measured node, where they hold more than the tones.
     onward: Option<Onward>,
 }
 

@@ -31,7 +31,7 @@ pub struct Reservation {
 
 #[derive(Clone)]
 pub struct ReservedTone {
-    /// In the symbol's tones.
+    /// Its position among a symbol's tones.
     pub position: usize,
     /// A, which may be infinite.
     pub limit: Amplitude,

@@ -33,7 +33,7 @@ pub struct Checkpoint {
     /// Release 0.1.0 stored none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub calibration: Option<Calibration>,
-    /// In JSON.
+    /// The study's tally, in JSON.
     #[serde(skip)]
     pub tally: String,
 }

@@ -12,7 +12,7 @@ const EXTENSION: &str = ".checkpoint";
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Key {
-    /// Of all that decides the numbers but the length.
+    /// A digest of all that decides the numbers but the length.
     pub digest: String,
     /// The symbols that were asked for.
     pub symbols: u64,

@@ -40,7 +40,7 @@ fn as_text<S: serde::Serializer>(
 pub struct Document {
     pub origin: Origin,
     pub sweep: Sweep,
-    /// Without the sweep and the cases.
+    /// The scenario without its sweep and its cases.
     table: Table,
     /// The overrides that every point gets, on top of its case.
     assignments: Vec<Assignment>,

@@ -171,7 +171,7 @@ impl Scenario {
         Ok(point)
     }
 
-    /// For a command that cannot sweep.
+    /// The one point, for a command that cannot sweep.
     pub(crate) fn only_point(&self) -> Result<&Point> {
         if self.points() > 1 {
             let cause = format!("has {} points, and this command takes one", self.points());

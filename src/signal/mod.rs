@@ -184,7 +184,7 @@ pub struct Signal {
 #[derive(Clone, Debug, Default)]
 pub struct Units {
     pub tone_spacing_khz: Option<f64>,
-    /// Of a tone with unit power.
+    /// The density of a tone with unit power.
     pub psd_dbm_hz: Option<f64>,
     pub mask: Option<crate::input::Breakpoints>,
 }
@@ -282,7 +282,7 @@ impl Signal {
             })
     }
 
-    /// Their positions.
+    /// The positions of the pilots.
     pub fn pilots(&self) -> impl Iterator<Item = usize> {
         (0..self.tones.len()).filter(|&position| self.tones[position].is_pilot())
     }

@@ -150,7 +150,7 @@ pub struct Curve {
     trials_per_symbol: u64,
     /// The first level whose estimate cannot be trusted, and why.
     doubt: Option<(usize, Withheld)>,
-    /// Those of a recording, which give its read-outs.
+    /// A recording's read-outs come from the ranks of its samples or symbols.
     ranks: Option<(Metric, Ranks)>,
 }
 

@@ -13,7 +13,7 @@ use crate::signal::{Power, larger};
 pub struct RecordingCounts {
     batches: u64,
     trials: u64,
-    /// By level.
+    /// The hits above each level.
     hits: Vec<Hits>,
     /// How many powers from 1 up there are of each rank.
     ranks: Vec<u64>,

@@ -27,7 +27,7 @@ pub struct Findings {
 /// Something that points can be compared by.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Quantity {
-    /// With its unit.
+    /// What it is called, with its unit.
     pub name: String,
     /// Of the quantities of one topic a summary shows one: the most preferred that most points have.
     pub topic: String,

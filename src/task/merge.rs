@@ -144,7 +144,7 @@ impl<'a> Merge<'a> {
         )
     }
 
-    /// At least one, in order, all of one run, and each once.
+    /// The shards in the folders: at least one, in order, all of one run, and each once.
     fn parts(&mut self) -> Result<Vec<Part>> {
         let (found, absent): (Vec<_>, Vec<_>) = self
             .folders

@@ -11,7 +11,7 @@ use crate::signal::{kernel_search, reserved};
 pub struct ToneSet {
     /// In rising order.
     pub tones: Vec<i32>,
-    /// That of these tones.
+    /// The sidelobe of these tones.
     pub sidelobe: f64,
     /// The lowest among 10,000 random sets, where the search began.
     pub best_random_sidelobe: f64,

@@ -32,7 +32,7 @@ pub struct Hints {
     /// Whether two real channels are I and Q.
     pub is_iq: Option<bool>,
     pub has_decimal_commas: Option<bool>,
-    /// With its prefix.
+    /// The samples of a symbol, with its prefix.
     pub symbol_length: Option<u64>,
 }
 

@@ -83,7 +83,7 @@ struct Coder {
     width: u32,
     /// The bits of a symbol.
     bits: u32,
-    /// By their turn.
+    /// The constellation's values, in the order of their phases.
     points: Vec<Complex64>,
     synthesiser: Synthesiser,
 }

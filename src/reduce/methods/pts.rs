@@ -94,7 +94,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
 #[derive(Clone)]
 struct Search {
     target: Option<Power>,
-    /// Those that turn.
+    /// The positions in each block but the first, which is never turned.
     blocks: Arc<[Vec<usize>]>,
     turns: Vec<Complex64>,
     /// By block and phase, what that turn adds to the samples.

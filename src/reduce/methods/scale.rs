@@ -40,7 +40,7 @@ fn read(section: &mut Section, _: &Source) -> Result<Plan> {
 #[derive(Clone)]
 struct Scaler {
     target: Power,
-    /// By the number of steps.
+    /// The gain for each number of steps down.
     gains: Vec<f64>,
     positions: Vec<usize>,
     /// The symbol without its pilots and reserved tones.

@@ -75,7 +75,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     Ok(Plan::new(profile, move |_| Ok(method.clone())))
 }
 
-/// As magnitude and index, falling.
+/// Gives `found` the magnitude and index of each, the largest first.
 fn largest_extrema(samples: &Samples, count: usize, found: &mut Vec<(f64, usize)>) {
     // Most signals have enough of them above half the peak.
     for level in [Power(samples.peak().0 / 4.0), Power::ZERO] {

@@ -37,7 +37,7 @@ pub const LISTING: Listing = Listing::new(
 
 struct BitRate {
     reduced: ParStudy,
-    /// With data on every tone, and no method.
+    /// The same signal with data on every tone, and no method.
     plain: ParStudy,
     line: SubscriberLine,
     probability: f64,
@@ -108,7 +108,7 @@ impl BitRate {
         )
     }
 
-    /// In Mbit/s.
+    /// The rate in Mbit/s of a study's signal, when its tones are `raised` by so many dB.
     fn rate(&self, study: &ParStudy, raised: f64) -> f64 {
         let signal = &study.system.source.signal;
         let kept = study

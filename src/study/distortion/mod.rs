@@ -55,7 +55,7 @@ struct Distortion {
 
 struct Echo {
     hybrid: Breakpoints,
-    /// That of a Butterworth filter, or 0 for none.
+    /// The order of the receiver's Butterworth filter, or 0 for none.
     receive_order: i32,
     receive_corner_khz: f64,
     floor_dbm_hz: f64,
@@ -74,10 +74,10 @@ struct Sums {
     error: Mean,
     own_error: Mean,
     correlation: Vec<FixedSum>,
-    /// By bin.
+    /// The output's power in each bin, and the error's.
     spectrum: Vec<FixedSum>,
     error_spectrum: Vec<FixedSum>,
-    /// By data tone, and then by ratio.
+    /// For each data tone and each ratio, the symbols in which the tone is under it.
     poor_by_tone: Vec<Vec<u64>>,
 }
 

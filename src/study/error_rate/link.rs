@@ -47,7 +47,7 @@ struct Link<'a> {
     transforms: [Dft; 2],
     tail: Tail,
     gains: Vec<Complex64>,
-    /// Of each sample.
+    /// The RMS value of the noise in each sample.
     noise_amplitude: f64,
     /// The blocks sent, from the latest back, as far as the channel remembers.
     blocks: VecDeque<Vec<Complex64>>,

@@ -238,7 +238,7 @@ impl ErrorRate {
         [received, energy * received / sent / self.bits() as f64]
     }
 
-    /// In one bin.
+    /// The power of the noise in one bin, given the [received powers](Self::received_powers).
     fn noise_power(&self, [per_tone, per_bit]: [f64; 2]) -> f64 {
         match self.noise {
             Some(Noise::PerTone(ratio)) => per_tone / ratio.power().0,

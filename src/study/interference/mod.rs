@@ -37,7 +37,7 @@ struct Interference {
     is_white: bool,
 }
 
-/// By tone, each against the formula.
+/// The powers of the interference on each tone, against the formula's.
 #[derive(Default, Serialize, Deserialize)]
 struct Powers {
     symbols: u64,

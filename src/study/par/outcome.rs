@@ -12,7 +12,7 @@ use crate::transmit::{REDUCED, System};
 
 pub struct ParOutcome {
     pub symbols: u64,
-    /// Under importance sampling.
+    /// The mean of the weights, under importance sampling.
     pub mean_weight: Option<f64>,
     pub stages: Vec<Stage>,
     pub costs: Costs,

@@ -216,7 +216,7 @@ impl<'a> Refiner<'a> {
         }
     }
 
-    /// Likewise after it.
+    /// Notes a symbol after the method.
     pub fn note_sent(&mut self, sent: &Sent, is_plain: bool) {
         let (tally, outcome) = (&mut self.tally, sent.outcome);
         tally.failures += u64::from(outcome.status == Status::Failed);

@@ -36,7 +36,7 @@ const SYMBOLS_PER_TRIAL: u64 = 8;
 
 struct Timing {
     system: System,
-    /// Of unit energy.
+    /// The channel, scaled to unit energy.
     taps: Vec<Complex64>,
     noise: f64,
     prefilter_length: usize,

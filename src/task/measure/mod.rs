@@ -402,7 +402,7 @@ impl Measurement {
         &self.description
     }
 
-    /// Those that are not all zeros: at least one.
+    /// The channels that are not all zeros: at least one.
     pub fn channels(&self) -> &[Channel] {
         &self.channels
     }

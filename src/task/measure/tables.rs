@@ -61,7 +61,7 @@ impl Measurement {
         files(&self.settings).enumerate().try_for_each(write)
     }
 
-    /// Those of the table at `place` in [`TABLES`].
+    /// The rows of the table at `place` in [`TABLES`].
     fn rows(&self, place: usize) -> Box<dyn Iterator<Item = Vec<Cell>> + '_> {
         match place {
             0 => Box::new(self.channels.iter().map(|channel| self.row(channel))),

@@ -18,7 +18,7 @@ pub struct Trace {
     /// The point's case and swept values.
     pub settings: Vec<String>,
     pub label: String,
-    /// As x, y, low and high.
+    /// Each is x, y, and the two ends of the interval of y.
     pub points: Vec<[f64; 4]>,
 }
 

@@ -40,7 +40,7 @@ pub struct ReducedSymbol {
     pub side_information: Vec<u32>,
     /// For a method that works on samples, those sent, against the unreduced signal's RMS.
     pub samples: Vec<Complex64>,
-    /// Before and after.
+    /// Its mean power before the method, and after it.
     pub(super) mean_powers: [Power; 2],
 }
 
@@ -93,7 +93,7 @@ impl Reduction {
             .map(|&(file, _)| file)
     }
 
-    /// Those of the table at `place` in [`TABLES`].
+    /// The rows of the table at `place` in [`TABLES`].
     fn rows(&self, place: usize) -> Box<dyn Iterator<Item = Vec<Cell>> + '_> {
         let symbols = self.symbols.iter();
         match place {

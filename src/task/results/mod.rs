@@ -239,12 +239,12 @@ impl Results {
         self.overview.points.iter().map(|point| point.symbols).sum()
     }
 
-    /// Of those, the ones that could count, and so were made again in f64 and reduced.
+    /// Of all the symbols, those that could count, and so were made again in f64 and reduced.
     pub fn symbols_refined(&self) -> u64 {
         self.refined
     }
 
-    /// Of those, the ones that came from checkpoints.
+    /// Of all the symbols, those that came from checkpoints.
     pub fn symbols_resumed(&self) -> u64 {
         self.circumstances.resumed
     }

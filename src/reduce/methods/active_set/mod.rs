@@ -71,7 +71,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
 #[derive(Clone, Copy)]
 pub struct Variant {
     pub iterations: u32,
-    /// Of the polygon around a complex sample.
+    /// The sides of the polygon around a complex sample.
     pub sides: usize,
     pub freezes: bool,
     pub is_weighted: bool,
