@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use super::Run;
 use crate::error::{Error, Result};
 use crate::run::{Checkpoint, Key, Store, Watcher, advance, set_up};
+use crate::scenario::Point;
 use crate::study::Conditions;
 use crate::task::Event;
 use crate::task::results::{Stop, key_of};
@@ -113,7 +114,6 @@ impl<'s, 'a> Session<'s, 'a> {
                     break;
                 }
                 if let Err(error) = self.visit(number, depth) {
-                    let error = self.run.scenario.sweep().at_point(number, error);
                     if !error.is_of_method() || self.done == 0 {
                         return Err(error);
                     }
@@ -146,7 +146,7 @@ impl<'s, 'a> Session<'s, 'a> {
             return Ok(());
         }
         // Another point with the same settings may have been run meanwhile.
-        let mut checkpoint = self.load(number)?;
+        let checkpoint = self.load(number)?;
         if is_there(&self.points[number]) {
             return Ok(());
         }
@@ -154,6 +154,12 @@ impl<'s, 'a> Session<'s, 'a> {
         self.report();
 
         let point = self.run.scenario.point(number)?;
+        let worked = self.work_on(&point, checkpoint, goal);
+        worked.map_err(|error| self.run.scenario.sweep().at_point(number, error))
+    }
+
+    /// Takes the current point up to `goal` symbols.
+    fn work_on(&mut self, point: &Point, mut checkpoint: Checkpoint, goal: u64) -> Result<()> {
         self.last_save = Instant::now();
         let with_target = |target| point.study_with_target(target);
         let Some((study, ready)) = set_up(&point.study, &with_target, &mut checkpoint, self)?
