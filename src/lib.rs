@@ -19,13 +19,13 @@
 //! | for | use |
 //! |---|---|
 //! | simulations | [`Run`], [`Merge`], [`Slurm`], [`Plot`] |
-//! | your own signals | [`Measure`], [`Reduce`] |
-//! | your own methods | [`Plugin`], [`write_symbols`] |
+//! | your own signals | [`Measure`], [`Reduce`], [`symbol_matrix`] |
+//! | your own methods | [`OwnMethod`], [`BatchMethod`], [`Plugin`], [`write_symbols`] |
 //! | choosing reserved tones | [`Design`], [`search_tones`], [`Rank`] |
 //! | checks | [`Validate`], [`Reproduce`] |
 //!
 //! A PAR is a peak power over the mean power of the *unreduced* signal, unless a [`Reference`] says
-//! otherwise; `docs/conventions.md` has the formulas.
+//! otherwise; `docs/conventions.md` has the formulas, and `docs/library.md` has more examples.
 
 #![forbid(unsafe_code)]
 #![warn(missing_docs)]
@@ -72,3 +72,7 @@ pub use study::par::{Costs, Reference};
 pub use task::*;
 /// The crate whose tables and values scenarios are made of.
 pub use toml;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct LibraryPage;

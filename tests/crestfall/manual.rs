@@ -107,6 +107,8 @@ fn every_command_of_the_manual_runs() {
                     );
                     crestfall::Scenario::load(workspace.path(file.unwrap()), &[]).unwrap();
                 }
+                // That page is a test of the library's documentation.
+                "rust" => assert_eq!(name, "library.md"),
                 _ => assert!(["text", "matlab"].contains(&language), "{name}: {language}"),
             }
         }
