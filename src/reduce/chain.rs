@@ -125,7 +125,6 @@ impl Method for BuiltChain {
         Box::new(Links {
             chain: self,
             reducers,
-
             undistorted: Vec::new(),
         })
     }

@@ -5,7 +5,6 @@ use crate::signal::{Complex64, Source, Symbol, Synthesiser};
 #[derive(Clone)]
 pub struct Pilots {
     positions: Vec<usize>,
-
     correction: Symbol,
     synthesiser: Synthesiser,
 }
@@ -14,7 +13,6 @@ impl Pilots {
     pub fn new(source: &Source) -> Self {
         Self {
             positions: source.signal.pilots().collect(),
-
             correction: Symbol::silent(&source.signal),
             synthesiser: Synthesiser::new(&source.view),
         }

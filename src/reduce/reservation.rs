@@ -22,7 +22,6 @@ pub struct Reservation {
     pub format: Format,
     pub tones: Vec<ReservedTone>,
     pub target: Option<Power>,
-
     /// From C to c.
     synthesiser: Synthesiser,
     period: usize,
@@ -82,14 +81,12 @@ impl Reservation {
             .map(|(k, &position)| ReservedTone {
                 position,
                 limit: limits[k],
-
                 weight: weights[k],
             });
         Self {
             format,
             tones: tones.collect(),
             target,
-
             synthesiser: Synthesiser::new(&view),
             period: view.shortest_delay(),
             responses: Responses::new(&view),

@@ -4,7 +4,6 @@ use proptest::prelude::*;
 use proptest::sample::select;
 
 use super::{Effect, Method, Profile, Status};
-
 use crate::signal::{
     Analyser, Complex64, Constellation, Decibels, Kind, Load, Signal, Source, Symbol, Synthesiser,
 };

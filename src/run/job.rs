@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::stride::Stride;
 use super::{Checkpoint, rounds};
 use crate::error::Result;
-
 use crate::study::{AnyStudy, Conditions, Ready};
 
 /// Follows a job between its steps.

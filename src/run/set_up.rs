@@ -70,13 +70,11 @@ pub fn calibrate(
 ) -> Result<()> {
     /// More than a step ever takes.
     const MOST: u64 = 1 << 20;
-    let (
-        Ready {
-            transmitter,
-            calibration,
-        },
-        mut stride,
-    ) = (ready, Stride::new());
+    let Ready {
+        transmitter,
+        calibration,
+    } = ready;
+    let mut stride = Stride::new();
     while !calibration.is_complete() {
         stride.step(0..MOST, |step| {
             calibrator.extend(transmitter, calibration, step.end)

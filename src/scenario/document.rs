@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
-use super::assignment::{self, Assignment, links_mut, method_of, place_of, spelling_in};
+use super::assignment::{self, Assignment, place_of, spelling_in};
+use super::files::{anchor_files, anchor_methods_files};
 use super::{BuiltIn, Point, Sweep};
 use crate::error::{Error, Result};
-use crate::input::{is_file_name, names, text};
+use crate::input::{names, text};
 use crate::reduce::{Methods, Registry};
 
 const LIMIT_MIB: u64 = 16;
@@ -237,47 +238,18 @@ impl Document {
         assigned
             .and_then(|()| {
                 table.retain(|key, _| self.has_methods || !names::same(key, "reduction"));
-                self.anchor_methods_files(&mut table);
+                anchor_methods_files(
+                    &mut table,
+                    &self.folder,
+                    &self.registry,
+                    &self.origin.overrides,
+                );
                 Point::check(table, &self.registry)
             })
             .map_err(|error| {
                 self.sweep
                     .at_point(number, self.locate(error, Some(number)))
             })
-    }
-
-    /// A method's own file may have any name, so only the method can say that a key names one.
-    fn anchor_methods_files(&self, table: &mut Table) {
-        let overrides = self
-            .origin
-            .overrides
-            .iter()
-            .flat_map(|text| Assignment::parse(text));
-        let overridden: Vec<_> = overrides.map(|set| set.path).collect();
-        for (link, number) in links_mut(table).into_iter().zip(1..) {
-            let method = method_of(link).to_owned();
-            for (key, value) in link
-                .iter_mut()
-                .filter(|(key, _)| self.registry.names_a_file(&method, key))
-            {
-                let paths = [
-                    format!("reduction.{key}"),
-                    format!("reduction.{number}.{key}"),
-                ];
-                let sets_it = |set: &String| {
-                    let set = set.strip_prefix("sweep.").unwrap_or(set);
-                    set.split(',')
-                        .any(|set| paths.iter().any(|path| names::overlap(set, path)))
-                };
-                // Names with a usual extension have been anchored with all the others.
-                if let Value::String(name) = value
-                    && !is_file_name(name)
-                    && !overridden.iter().any(sets_it)
-                {
-                    *name = self.folder.join(&name).to_string_lossy().into_owned();
-                }
-            }
-        }
     }
 
     /// Adds to an error the override or the line that sets its key.
@@ -341,21 +313,6 @@ impl Document {
             };
         }
         start.map(|start| line_at(text, start))
-    }
-}
-
-/// Makes the files that a scenario names relative to its own folder.
-fn anchor_files(value: &mut Value, folder: &Path) {
-    match value {
-        Value::String(text) if is_file_name(text) => {
-            *text = folder.join(&text).to_string_lossy().into_owned()
-        }
-        Value::Array(items) => items.iter_mut().for_each(|item| anchor_files(item, folder)),
-        Value::Table(table) => table
-            .iter_mut()
-            .filter(|(key, _)| !matches!(key.as_str(), "name" | "note"))
-            .for_each(|(_, item)| anchor_files(item, folder)),
-        _ => {}
     }
 }
 

@@ -4,6 +4,7 @@ mod assignment;
 mod built_in;
 mod digest;
 mod document;
+mod files;
 mod keys;
 mod point;
 mod sweep;

@@ -10,7 +10,6 @@ use crate::input::binary::MOST_VALUES;
 use crate::input::names;
 use crate::report::{Cell, Folder, Rows, matrix};
 use crate::scenario::Scenario;
-
 use crate::signal::{Complex64, Source, bin, tone_set};
 
 #[derive(Clone, Copy)]

@@ -11,7 +11,6 @@ mod readings;
 mod reference;
 mod refiner;
 mod settings;
-
 mod streamed;
 mod tables;
 mod target;

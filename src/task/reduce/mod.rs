@@ -34,7 +34,6 @@ pub struct Reduce<'a> {
     scenario: &'a Scenario,
     input: Input<'a>,
     tone_power: TonePower,
-
     out: Option<PathBuf>,
     observer: Observer<'a>,
 }
