@@ -3,14 +3,16 @@
 //! The trial is a miniature: with levels retiring k times as early, a run of 1/k of the symbols
 //! refines the same share of them. Where even that is too long, its trend is carried on.
 
-use std::sync::Arc;
+mod rehearsal;
+
 use std::time::{Duration, Instant};
 
+use self::rehearsal::Rehearsals;
 use super::{Event, Observer};
 use crate::backend::trial;
 use crate::error::Result;
-use crate::run::{Checkpoint, Shard, TargetSearch, Watcher, advance, calibrate};
-use crate::scenario::{Point, Scenario};
+use crate::run::{Checkpoint, Shard, Watcher, advance};
+use crate::scenario::Scenario;
 use crate::study::{AnyStudy, Conditions, Ready};
 
 /// Of a larger sweep, evenly spaced points are tried, and stand in for those after them.
@@ -66,7 +68,7 @@ pub fn each_point(
 ) -> Result<Vec<Estimate>> {
     let spacing = scenario.points().div_ceil(MOST_TRIALS);
     let limit = TIME_FOR_ONE.min(TIME_FOR_ALL / scenario.points().div_ceil(spacing) as u32);
-    let mut estimates: Vec<Estimate> = Vec::new();
+    let (mut estimates, mut rehearsals) = (Vec::<Estimate>::new(), Rehearsals::default());
     for (number, outline) in scenario.outlines.iter().enumerate() {
         let all = outline
             .expected
@@ -75,7 +77,17 @@ pub fn each_point(
         let symbols = all.div_ceil(shard.count().into()).max(1);
         let tried = match estimates.last() {
             Some(last) if !number.is_multiple_of(spacing) => last.scaled_to(symbols),
-            _ => try_out(&scenario.point(number)?, symbols, conditions, limit)?,
+            _ => {
+                let allowance = TIME_FOR_ALL.mul_f64(number as f64 / scenario.points() as f64);
+                let (study, ready, setting_up) =
+                    rehearsals.set_up(&scenario.point(number)?, limit / 4, allowance)?;
+                let counting = try_out(&*study, &ready, symbols, conditions, limit)?;
+                Estimate {
+                    setting_up,
+                    time: setting_up + counting.time,
+                    ..counting
+                }
+            }
         };
         estimates.push(Estimate { label, ..tried });
         conditions
@@ -96,26 +108,20 @@ fn seconds(seconds: f64) -> Duration {
 }
 
 fn try_out(
-    point: &Point,
+    study: &dyn AnyStudy,
+    ready: &Ready,
     symbols: u64,
     conditions: Conditions,
     limit: Duration,
 ) -> Result<Estimate> {
-    let (study, ready, setting_up) = rehearse_setting_up(point, limit / 4)?;
     // The smallest miniature is mostly overhead, so it only finds out how large a one there is time for.
-    let (mut laps, mut length) = time_miniature(
-        &*study,
-        &ready,
-        symbols,
-        f64::INFINITY,
-        conditions,
-        limit / 2,
-    )?;
+    let (mut laps, mut length) =
+        time_miniature(study, ready, symbols, f64::INFINITY, conditions, limit / 2)?;
     let room = limit.as_secs_f64() / laps[laps.len() - 1][2];
     if room > 2.5 && length < symbols {
         (laps, length) = time_miniature(
-            &*study,
-            &ready,
+            study,
+            ready,
             symbols,
             symbols as f64 / (length as f64 * room),
             conditions,
@@ -166,34 +172,13 @@ fn try_out(
         refined_share: ((refined + more_refined) / length as f64).min(1.0),
         scanning,
         refining,
-        setting_up,
-        time: setting_up
-            + if is_alongside {
-                scanning.max(refining)
-            } else {
-                scanning + refining
-            },
+        setting_up: Duration::ZERO,
+        time: if is_alongside {
+            scanning.max(refining)
+        } else {
+            scanning + refining
+        },
     })
-}
-
-/// Sets a point up roughly, in about `each` of time for each part. Also gives the time that doing so in full will take.
-fn rehearse_setting_up(
-    point: &Point,
-    each: Duration,
-) -> Result<(Arc<dyn AnyStudy>, Ready, Duration)> {
-    let (mut study, mut time) = (point.study.clone(), Duration::ZERO);
-    if point.system.profile().seeks_target {
-        let target;
-        (target, time) = TargetSearch::rehearse(&|target| point.study_with_target(target), each)?;
-        study = point.study_with_target(target)?;
-    }
-    let mut ready = Ready::uncalibrated(study.system())?;
-    if let Some(calibrator) = study.calibrator() {
-        let start = Instant::now();
-        calibrate(calibrator, &mut ready, |_| Ok(start.elapsed() < each))?;
-        time += start.elapsed().div_f64(ready.calibration.share);
-    }
-    Ok((study, ready, time))
 }
 
 /// Gives the laps from a start at zero, and the symbols that stand for all.
