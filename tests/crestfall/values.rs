@@ -256,7 +256,12 @@ fn bad_values_for_reduce_are_refused_with_their_place() {
             assert!(error.to_string().starts_with(message), "{error}");
         }
     }
-    assert!(Reduce::from_rows(&scenario, &[], 257).execute().is_err());
+    for silence in [&[][..], &[Complex64::ZERO; 257]] {
+        let reduce = || Reduce::from_rows(&scenario, silence, 257);
+        assert!(
+            reduce().execute().is_err() && reduce().each_block().unwrap().last().unwrap().is_err()
+        );
+    }
     assert!(
         Reduce::from_rows(&scenario, &good, 257)
             .tone_power(TonePower::File)

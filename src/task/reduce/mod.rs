@@ -162,9 +162,7 @@ impl<'a> Reduce<'a> {
         if let Some((power, symbols)) = unjudged.as_mut().zip(block.as_ref()) {
             power.add(symbols, signal);
         }
-        let is_due = |power: &mut DataPower| {
-            power.sounding >= if block.is_some() { ENOUGH_FOR_SCALE } else { 1 }
-        };
+        let is_due = |power: &mut DataPower| block.is_none() || power.sounding >= ENOUGH_FOR_SCALE;
         if let Some(power) = unjudged.take_if(is_due) {
             self.check_scale(&power)?;
         }
