@@ -45,7 +45,7 @@ impl Transmitter {
     /// The most symbols that the method is given at once.
     pub fn batch_size(&self) -> usize {
         match self.system.profile().prefers_batches {
-            true => BATCH_SAMPLES.div_ceil(self.system.source.view.format.samples()),
+            true => (BATCH_SAMPLES / self.system.source.view.format.samples()).max(1),
             false => 1,
         }
     }

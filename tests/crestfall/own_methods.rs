@@ -402,6 +402,21 @@ fn a_set_of_methods_is_a_value_that_no_other_scenario_sees() {
 }
 
 #[test]
+fn a_method_on_reserved_tones_is_left_out_where_a_sweep_reserves_none() {
+    let method = mine(Promises::default().keeps_data(), |_| Ok(())).on_reserved_tones();
+    let scenario = load(
+        method,
+        &["reduction.method=mine", "sweep.reserved.count=[0, 2]"],
+    )
+    .unwrap();
+    let costs = on_cpu(&scenario).execute().unwrap().table("costs").unwrap();
+    assert_eq!(
+        costs.column("reduced_share"),
+        Some(&Column::Number(vec![Some(0.0), Some(1.0)]))
+    );
+}
+
+#[test]
 fn a_point_is_set_up_once_and_a_report_or_a_merge_reduces_no_symbol() {
     let (workspace, seen) = (Workspace::new(), Arc::new(AtomicU64::new(0)));
     let overrides = [

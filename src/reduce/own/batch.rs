@@ -2,7 +2,7 @@
 
 use crate::signal::{Analyser, Complex64, Decibels, Symbol, Synthesiser};
 
-/// The symbols that a [`BatchMethod`](crate::BatchMethod) is to reduce: up to 2¹⁸ samples, and at least one symbol.
+/// The symbols that a [`BatchMethod`](crate::BatchMethod) is to reduce: as many as fit in 2¹⁸ samples, and at least one.
 pub struct Batch<'a> {
     pub(super) symbols: Vec<&'a mut Symbol>,
     pub(super) synthesiser: &'a mut Synthesiser,
@@ -43,6 +43,8 @@ pub struct Draft<'a> {
 
 impl Draft<'_> {
     /// Its place among the symbols of the seed, or its number among your own. A random method draws from this.
+    ///
+    /// Filters and channels warm up on a few symbols before the first, whose indices wrap round to just under 2⁶⁴.
     pub fn index(&self) -> u64 {
         self.symbol.index
     }

@@ -27,6 +27,7 @@ pub struct OwnMethod {
     keys: Vec<String>,
     file_keys: Vec<String>,
     fingerprint: String,
+    needs_reserved_tones: bool,
     set_up: Arc<SetUp>,
 }
 
@@ -41,6 +42,7 @@ impl OwnMethod {
             keys: Vec::new(),
             file_keys: Vec::new(),
             fingerprint: String::new(),
+            needs_reserved_tones: false,
             set_up: Arc::new(move |setup| Ok(Box::new(set_up(setup)?))),
         }
     }
@@ -59,6 +61,14 @@ impl OwnMethod {
         self
     }
 
+    /// Says that it works on the reserved tones. A point with `reserved.count = 0` then goes without it, as a sweep over the count needs.
+    pub fn on_reserved_tones(self) -> Self {
+        Self {
+            needs_reserved_tones: true,
+            ..self
+        }
+    }
+
     /// Gives it something that changes whenever its code does, such as its source text or a version.
     ///
     /// A run goes on only from checkpoints with the same name, keys, files, promises and fingerprint.
@@ -75,6 +85,7 @@ impl OwnMethod {
         Ok(Listing {
             keys: self.all_keys().cloned().collect(),
             file_keys: self.file_keys,
+            needs_reserved_tones: self.needs_reserved_tones,
             is_aimable: false,
             ..Listing::new(&self.name, &[], move |section, source| {
                 own.read(section, source)
