@@ -84,8 +84,9 @@ impl Samples {
     }
 
     pub fn clear(&mut self) {
-        self.re.fill([0.0; BLOCK]);
-        self.im.fill([0.0; BLOCK]);
+        // Flat, since filling block by block does not always become one call of memset.
+        self.re.as_flattened_mut().fill(0.0);
+        self.im.as_flattened_mut().fill(0.0);
     }
 
     pub fn copy_from(&mut self, other: &Self) {
