@@ -10,8 +10,8 @@ pub mod polyphase;
 pub mod reference;
 mod replay;
 mod resilient;
+mod scan;
 mod scanners;
-mod screen;
 mod team;
 #[cfg(test)]
 mod tests;
@@ -22,8 +22,8 @@ use std::fmt;
 use std::ops::Range;
 
 pub use choice::BackendChoice;
+pub use scan::{Scan, TOLERANCE, disagreement};
 pub use scanners::Scanners;
-pub use screen::{Screen, TOLERANCE, disagreement};
 
 use crate::error::Result;
 use crate::signal::Power;

@@ -105,7 +105,7 @@ impl Backend for Resilient {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::backend::Screen;
+    use crate::backend::Scan;
     use crate::backend::gpu::{Adapter, Gpu};
     use crate::signal::{Kind, Power};
     use crate::testing::{adapter, full_band};
@@ -140,7 +140,7 @@ mod tests {
         let Some(adapter) = adapter() else { return };
         let source = Arc::new(Source::new(full_band(Kind::Real, 64, 2), 1));
         let scan = |backend| {
-            Screen::new(backend, 0..2000)
+            Scan::new(backend, 0..2000)
                 .peaks(2000, Power::ZERO)
                 .unwrap()
         };

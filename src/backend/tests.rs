@@ -120,10 +120,10 @@ fn the_gpu_takes_more_workgroups_than_one_dimension_holds() {
 }
 
 #[test]
-fn a_screen_passes_on_every_symbol_above_a_rising_floor_once() {
+fn a_scan_passes_on_every_symbol_above_a_rising_floor_once() {
     let source = Arc::new(Source::new(full_band(Kind::Complex, 16, 2), 1));
     let reference = ReferenceBackend::new(source.clone());
-    let mut screen = Screen::new(
+    let mut scan = Scan::new(
         Box::new(Cpu::new(&source, InstructionSet::best())),
         100..9000,
     );
@@ -136,7 +136,7 @@ fn a_screen_passes_on_every_symbol_above_a_rising_floor_once() {
     ] {
         let floor = Decibels(floor_db).power();
         let is_above = |&index: &u64| reference.peak(index).power > floor;
-        let passed = screen.peaks(indices.end, floor).unwrap();
+        let passed = scan.peaks(indices.end, floor).unwrap();
         let (above, others): (Vec<_>, Vec<_>) =
             passed.iter().map(|peak| peak.index).partition(is_above);
 

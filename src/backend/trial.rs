@@ -3,8 +3,8 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use super::screen::LARGEST_BATCH;
-use super::{Backend, Batch, Peak, Screen, TOLERANCE};
+use super::scan::LARGEST_BATCH;
+use super::{Backend, Batch, Peak, Scan, TOLERANCE};
 use crate::error::{Error, Result};
 use crate::signal::{Decibels, Power};
 
@@ -47,13 +47,13 @@ pub fn worst_error(backend: &mut dyn Backend, exact: &[Peak], floor: Power) -> R
 pub fn scan_rate(backend: Box<dyn Backend>, for_about: Duration) -> Result<f64> {
     const ENDLESS: Range<u64> = 0..u64::MAX / 2;
     let out_of_reach = Decibels(100.0).power();
-    let mut screen = Screen::new(backend, ENDLESS);
+    let mut scan = Scan::new(backend, ENDLESS);
     let mut scan_for = |duration: Duration| -> Result<f64> {
-        let (start, first) = (Instant::now(), screen.scanned());
-        while screen.scanned() == first || start.elapsed() < duration {
-            screen.peaks(screen.scanned() + 1, out_of_reach)?;
+        let (start, first) = (Instant::now(), scan.scanned());
+        while scan.scanned() == first || start.elapsed() < duration {
+            scan.peaks(scan.scanned() + 1, out_of_reach)?;
         }
-        Ok((screen.scanned() - first) as f64 / start.elapsed().as_secs_f64())
+        Ok((scan.scanned() - first) as f64 / start.elapsed().as_secs_f64())
     };
     // Batches start small and grow.
     scan_for(for_about / 3)?;

@@ -34,7 +34,7 @@ use super::{
     Calibration, Calibrator, Conditions, Findings, Layout, Listing, NODE_KEYS, Ready, Study,
     Tallier, sum,
 };
-use crate::backend::Screen;
+use crate::backend::Scan;
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Power, Tilts};
@@ -257,11 +257,11 @@ impl Study for ParStudy {
         let backend = conditions
             .scanners
             .open(&self.system.source, indices.end - indices.start)?;
-        let mut screen = Screen::new(backend, indices);
+        let mut scan = Scan::new(backend, indices);
         Ok(Box::new(move |indices, so_far| {
             let rules = self.rules(so_far, &tools, conditions.is_exhaustive);
-            let peaks = screen.peaks(indices.end, rules.ignored_up_to)?;
-            let device = screen.device();
+            let peaks = scan.peaks(indices.end, rules.ignored_up_to)?;
+            let device = scan.device();
             let mut tally = sum(tools.transmitter.share_out(&peaks, |sender, peaks| {
                 Refiner::new(&tools, &rules).refine_found(sender, peaks, &device)
             })?);

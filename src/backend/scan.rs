@@ -16,7 +16,7 @@ const MARGIN: Decibels = Decibels(-10.0 * TOLERANCE.0);
 const FIRST_BATCH: u64 = 1024;
 pub const LARGEST_BATCH: u64 = 1 << 22;
 
-pub struct Screen {
+pub struct Scan {
     backend: Box<dyn Backend>,
     indices: Range<u64>,
     /// The first index that no batch has covered.
@@ -26,8 +26,8 @@ pub struct Screen {
     waiting: VecDeque<(Peak, bool)>,
 }
 
-impl Screen {
-    /// A screen that will be asked for `indices`, in order.
+impl Scan {
+    /// A scan that will be asked for `indices`, in order.
     pub fn new(backend: Box<dyn Backend>, indices: Range<u64>) -> Self {
         Self {
             backend,
