@@ -7,8 +7,8 @@ use proptest::sample::{select, subsequence};
 use proptest::test_runner::RngSeed;
 
 use crate::backend::cpu::{Cpu, InstructionSet};
-use crate::backend::gpu::Adapter;
-use crate::backend::{Backend, Batch, Device, Peak};
+use crate::backend::gpu::{Adapter, Card, Gpu};
+use crate::backend::{Answer, Backend, Batch, Device, Peak, Workload};
 use crate::input::Section;
 use crate::reduce::{Method, Methods, Outcome, Plan, Registry, Reservation, Scene};
 use crate::signal::{
@@ -215,6 +215,14 @@ pub fn adapter() -> Option<Adapter> {
     adapter
 }
 
+pub fn gpu(adapter: &Adapter, source: &Source) -> Gpu {
+    Gpu::new(
+        &Card::open(adapter).unwrap(),
+        &Workload::plain(source.clone()),
+    )
+    .unwrap()
+}
+
 /// A way for a backend to be wrong.
 #[derive(Clone, Copy, Debug)]
 pub enum Fault {
@@ -255,12 +263,12 @@ impl Backend for Faulty {
         self.0.batch_size()
     }
 
-    fn finish(&mut self, batch: &Batch) -> crate::Result<Vec<Peak>> {
+    fn finish(&mut self, batch: &Batch) -> crate::Result<Answer> {
         let all = self.0.finish(&Batch {
             floor: Power::ZERO,
             ..batch.clone()
         })?;
-        let spoilt = all.into_iter().filter_map(|Peak { index, power }| {
+        let spoilt = all.peaks().filter_map(|Peak { index, power }| {
             let power = match self.1 {
                 Fault::Biased => power.raised_by(Decibels(0.002)),
                 Fault::GoesBlind if index >= 10_000 => Power(0.5),
@@ -270,6 +278,6 @@ impl Backend for Faulty {
             };
             Some(Peak { index, power })
         });
-        Ok(spoilt.filter(|&peak| batch.wants(peak)).collect())
+        Ok(spoilt.filter(|&peak| batch.wants(&peak.into())).collect())
     }
 }

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustfft::{Fft, FftPlanner};
 
-use super::{Backend, Batch, Device, Peak};
+use super::{Answer, Backend, Batch, Device, Peak};
 use crate::error::Result;
 use crate::signal::{Complex64, Kind, Power, Source};
 
@@ -72,12 +72,13 @@ impl Backend for ReferenceBackend {
         (symbols * rayon::current_num_threads()) as u64
     }
 
-    fn finish(&mut self, batch: &Batch) -> Result<Vec<Peak>> {
+    fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         let peaks = batch
             .indices
             .clone()
             .into_par_iter()
             .map(|index| self.peak(index));
-        Ok(peaks.filter(|&peak| batch.wants(peak)).collect())
+        let wanted: Vec<_> = peaks.filter(|&peak| batch.wants(&peak.into())).collect();
+        Ok(wanted.into_iter().collect())
     }
 }

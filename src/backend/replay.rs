@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::cpu::best_cpu;
-use super::{Backend, Batch, Device, Peak};
+use super::{Answer, Backend, Batch, Device, Peak};
 use crate::error::Result;
 use crate::signal::{Power, Source};
 
@@ -18,11 +18,13 @@ impl Replay {
         let (mut backend, mut peaks) = (best_cpu(source), Vec::new());
         let size = backend.batch_size();
         for first in (0..symbols).step_by(size as usize) {
-            let batch = Batch {
-                indices: first..symbols.min(first + size),
-                floor: Power::ZERO,
-            };
-            peaks.extend(backend.scan(&batch)?.iter().map(|peak| peak.power.0 as f32));
+            let batch = Batch::plain(first..symbols.min(first + size), Power::ZERO);
+            peaks.extend(
+                backend
+                    .scan(&batch)?
+                    .peaks()
+                    .map(|peak| peak.power.0 as f32),
+            );
         }
         Ok(Self {
             device: backend.device(),
@@ -41,7 +43,7 @@ impl Backend for Replay {
         1 << 21
     }
 
-    fn finish(&mut self, batch: &Batch) -> Result<Vec<Peak>> {
+    fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         let peak = |index: u64| Peak {
             index,
             power: Power(self.peaks[index as usize].into()),
@@ -59,6 +61,6 @@ impl Backend for Replay {
                 .filter(|peak| !peak.reaches(batch.floor)),
         );
         found.sort_by_key(|peak| peak.index);
-        Ok(found)
+        Ok(found.into_iter().collect())
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::cpu::best_cpu;
 use super::log::Log;
-use super::{Backend, Batch, Device, Peak};
+use super::{Answer, Backend, Batch, Device};
 use crate::error::{Error, Result};
 use crate::signal::Source;
 
@@ -85,16 +85,16 @@ impl Backend for Resilient {
             .or_else(|error| self.recover(error))
     }
 
-    fn finish(&mut self, batch: &Batch) -> Result<Vec<Peak>> {
+    fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         loop {
             match self.current.finish(batch) {
-                Ok(peaks) => {
+                Ok(answer) => {
                     self.open.pop_front();
                     self.good_batches = (self.good_batches + 1).min(PROBATION);
                     if self.good_batches == PROBATION {
                         self.failures = 0;
                     }
-                    return Ok(peaks);
+                    return Ok(answer);
                 }
                 Err(error) => self.recover(error)?,
             }
@@ -105,8 +105,8 @@ impl Backend for Resilient {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::backend::Scan;
-    use crate::backend::gpu::{Adapter, Gpu};
+    use crate::backend::gpu::{Adapter, Card, Gpu};
+    use crate::backend::{Scan, Workload};
     use crate::signal::{Kind, Power};
     use crate::testing::{adapter, full_band};
 
@@ -126,7 +126,7 @@ mod tests {
             self.0.start(batch)
         }
 
-        fn finish(&mut self, batch: &Batch) -> Result<Vec<Peak>> {
+        fn finish(&mut self, batch: &Batch) -> Result<Answer> {
             match self.1.checked_sub(1) {
                 Some(left) => self.1 = left,
                 None => self.0.lose_device(),
@@ -152,7 +152,10 @@ mod tests {
             let mut left = 0..=reopenings;
             let mut open: Reopen = Box::new(move || {
                 left.next().ok_or_else(Adapter::none_found)?;
-                Ok(Box::new(Doomed(Gpu::new(&own, &adapter)?, 2)))
+                Ok(Box::new(Doomed(
+                    Gpu::new(&Card::open(&adapter)?, &Workload::plain(own.clone()))?,
+                    2,
+                )))
             });
             let log = Log::default();
             let found = scan(Box::new(Resilient::new(

@@ -59,7 +59,7 @@ impl Scan {
                 self.open.push_front(batch);
                 break;
             }
-            let peaks = self.backend.finish(&batch)?;
+            let peaks = self.backend.finish(&batch)?.peaks().collect();
             self.start_batches(floor)?;
             self.receive(&batch, peaks)?;
         }
@@ -75,10 +75,7 @@ impl Scan {
             // Early batches are small, since their floor is soon out of date.
             let early = FIRST_BATCH.max((self.next - self.indices.start) / 2);
             let size = self.backend.batch_size().min(early).min(LARGEST_BATCH);
-            let batch = Batch {
-                indices: self.next..self.indices.end.min(self.next + size),
-                floor,
-            };
+            let batch = Batch::plain(self.next..self.indices.end.min(self.next + size), floor);
             self.backend.start(&batch)?;
             self.next = batch.indices.end;
             self.open.push_back(batch);

@@ -5,13 +5,13 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::choice::{self, Target};
 use super::cpu::{Cpu, InstructionSet, best_cpu};
-use super::gpu::{Adapter, Gpu};
+use super::gpu::{Adapter, Card, Gpu};
 use super::log::Log;
 use super::reference::ReferenceBackend;
 use super::replay::Replay;
 use super::resilient::Resilient;
 use super::team::Team;
-use super::{Backend, BackendChoice, Device, polyphase};
+use super::{Backend, BackendChoice, Device, Workload, polyphase};
 use crate::error::Result;
 use crate::signal::Source;
 
@@ -134,13 +134,14 @@ impl Scanners {
             let (adapter, source) = (adapter.clone(), source.clone());
             move || {
                 Ok(Box::new(Gpu::new(
-                    &source,
-                    &adapter.found_again().ok_or_else(Adapter::none_found)?,
+                    &Card::open(&adapter.found_again().ok_or_else(Adapter::none_found)?)?,
+                    &Workload::plain(source.clone()),
                 )?) as _)
             }
         };
         let may_fall_back = self.has_had_gpu.swap(true, Ordering::Relaxed) || self.is_automatic;
-        match Gpu::new(source, adapter)
+        match Card::open(adapter)
+            .and_then(|card| Gpu::new(&card, &Workload::plain(source.clone())))
             .map(|gpu| Box::new(gpu) as _)
             .or_else(|_| reopen())
         {

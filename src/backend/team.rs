@@ -1,6 +1,6 @@
 //! Several devices as one backend. They take batches in turn, each of the size that suits it.
 
-use super::{Backend, Batch, Device, Peak};
+use super::{Answer, Backend, Batch, Device};
 use crate::error::Result;
 
 pub struct Team {
@@ -49,7 +49,7 @@ impl Backend for Team {
         Self::take_turn(&mut self.members, &mut self.next_to_start).start(batch)
     }
 
-    fn finish(&mut self, batch: &Batch) -> Result<Vec<Peak>> {
+    fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         Self::take_turn(&mut self.members, &mut self.next_to_finish).finish(batch)
     }
 }

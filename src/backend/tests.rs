@@ -3,11 +3,10 @@
 use std::sync::Arc;
 
 use super::cpu::{Cpu, InstructionSet};
-use super::gpu::Gpu;
 use super::reference::ReferenceBackend;
 use super::*;
-use crate::signal::{Constellation, Decibels, Kind, Signal, Source};
-use crate::testing::{adapter, filtered, format, full_band, motley};
+use crate::signal::{Constellation, Decibels, Kind, Power, Signal, Source};
+use crate::testing::{adapter, filtered, format, full_band, gpu, motley};
 
 /// f32 has seven digits, and 1e-5 dB is two parts in a million: a hundredth of what a run allows.
 const ROUNDING: Decibels = Decibels(1e-5);
@@ -18,8 +17,8 @@ fn assert_agrees(backend: &mut dyn Backend, source: &Source, batch: &Batch) {
         .unwrap();
     let found = backend.scan(batch).unwrap();
     let context = format!("{} on {:?}", backend.device(), source.view.format);
-    assert_eq!(found.len(), exact.len(), "{context}");
-    for (found, exact) in found.iter().zip(exact) {
+    assert_eq!(found.found.len(), exact.found.len(), "{context}");
+    for (found, exact) in found.peaks().zip(exact.peaks()) {
         assert_eq!(found.index, exact.index, "{context}");
         assert!(
             found.error(exact.power) < ROUNDING,
@@ -39,10 +38,7 @@ fn every_size() -> impl Iterator<Item = (Source, Batch)> {
             let source = Source::new(motley(format(kind, size, factor)), 0x1234_5678_9abc_def0);
             // An odd count across the carry into the high word of the index.
             let half = (20_000 / size as u64).clamp(2, 150);
-            let batch = Batch {
-                indices: (1 << 32) - half..(1 << 32) + half + 1,
-                floor: Power::ZERO,
-            };
+            let batch = Batch::plain((1 << 32) - half..(1 << 32) + half + 1, Power::ZERO);
             (
                 if number % 3 == 0 {
                     filtered(source)
@@ -58,13 +54,7 @@ fn every_size() -> impl Iterator<Item = (Source, Batch)> {
 fn every_constellation() -> impl Iterator<Item = (Source, Batch)> {
     Constellation::all().map(|constellation| {
         let signal = Signal::uniform(format(Kind::Complex, 8, 2), constellation, &[-1, 0, 2], &[]);
-        (
-            Source::new(signal, 1),
-            Batch {
-                indices: 0..3000,
-                floor: Power::ZERO,
-            },
-        )
+        (Source::new(signal, 1), Batch::plain(0..3000, Power::ZERO))
     })
 }
 
@@ -81,7 +71,7 @@ fn the_cpu_agrees_with_the_reference_on_every_instruction_set() {
 fn the_gpu_agrees_with_the_reference_at_every_size() {
     let Some(adapter) = adapter() else { return };
     for (source, batch) in every_size() {
-        assert_agrees(&mut Gpu::new(&source, &adapter).unwrap(), &source, &batch);
+        assert_agrees(&mut gpu(&adapter, &source), &source, &batch);
     }
 }
 
@@ -89,7 +79,7 @@ fn the_gpu_agrees_with_the_reference_at_every_size() {
 fn the_gpu_agrees_with_the_reference_on_every_constellation() {
     let Some(adapter) = adapter() else { return };
     for (source, batch) in every_constellation() {
-        assert_agrees(&mut Gpu::new(&source, &adapter).unwrap(), &source, &batch);
+        assert_agrees(&mut gpu(&adapter, &source), &source, &batch);
     }
 }
 
@@ -97,13 +87,10 @@ fn the_gpu_agrees_with_the_reference_on_every_constellation() {
 fn the_gpu_reports_what_is_wanted_as_the_floor_moves() {
     let Some(adapter) = adapter() else { return };
     let source = Source::new(full_band(Kind::Real, 64, 2), 1);
-    let mut gpu = Gpu::new(&source, &adapter).unwrap();
+    let mut gpu = gpu(&adapter, &source);
     // After the highest floor, the copy that the host sized in advance is too short.
     for (first, floor_db) in [(0, 9.0), (5000, 30.0), (10_000, 6.0)] {
-        let batch = Batch {
-            indices: first..first + 5000,
-            floor: Decibels(floor_db).power(),
-        };
+        let batch = Batch::plain(first..first + 5000, Decibels(floor_db).power());
         assert_agrees(&mut gpu, &source, &batch);
     }
 }
@@ -112,11 +99,8 @@ fn the_gpu_reports_what_is_wanted_as_the_floor_moves() {
 fn the_gpu_takes_more_workgroups_than_one_dimension_holds() {
     let Some(adapter) = adapter() else { return };
     let source = Source::new(full_band(Kind::Real, 512, 1), 1);
-    let batch = Batch {
-        indices: 0..65_537,
-        floor: Decibels(12.0).power(),
-    };
-    assert_agrees(&mut Gpu::new(&source, &adapter).unwrap(), &source, &batch);
+    let batch = Batch::plain(0..65_537, Decibels(12.0).power());
+    assert_agrees(&mut gpu(&adapter, &source), &source, &batch);
 }
 
 #[test]

@@ -19,11 +19,9 @@ pub fn worst_error(backend: &mut dyn Backend, exact: &[Peak], floor: Power) -> R
             rest.len()
                 .min(backend.batch_size().min(LARGEST_BATCH) as usize),
         );
-        let batch = Batch {
-            indices: first.index..first.index + exact.len() as u64,
-            floor,
-        };
-        let mut found = backend.scan(&batch)?.into_iter().peekable();
+        let batch = Batch::plain(first.index..first.index + exact.len() as u64, floor);
+        let answer = backend.scan(&batch)?;
+        let mut found = answer.peaks().peekable();
         for exact in exact {
             let at_its_lowest = Peak {
                 power: exact.power.raised_by(Decibels(-TOLERANCE.0)),
@@ -31,7 +29,7 @@ pub fn worst_error(backend: &mut dyn Backend, exact: &[Peak], floor: Power) -> R
             };
             match found.next_if(|found| found.index == exact.index) {
                 Some(found) => worst = Decibels(worst.0.max(found.error(exact.power).0)),
-                None if batch.wants(at_its_lowest) => {
+                None if batch.wants(&at_its_lowest.into()) => {
                     let cause = format!("symbol {} is missing from its answer", exact.index);
                     return Err(Error::failed(cause, "use another device"));
                 }

@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use super::{Event, Observer, with_threads};
 use crate::backend::cpu::{Cpu, InstructionSet};
-use crate::backend::gpu::{Adapter, Gpu};
+use crate::backend::gpu::{Adapter, Card, Gpu};
 use crate::backend::reference::ReferenceBackend;
-use crate::backend::{self, Backend, Batch, Device, Peak, polyphase, trial};
+use crate::backend::{self, Backend, Batch, Device, Peak, Workload, polyphase, trial};
 use crate::error::{Error, Result};
 use crate::report::{Cell, Folder, Rows};
 use crate::run::RunSettings;
@@ -112,7 +112,9 @@ impl<'a> Validate<'a> {
         let gpus = Adapter::all().into_iter().map(|adapter| {
             Candidate::new(
                 adapter.device(),
-                Gpu::new(source, &adapter).map(|gpu| Box::new(gpu) as _),
+                Card::open(&adapter)
+                    .and_then(|card| Gpu::new(&card, &Workload::plain(source.clone())))
+                    .map(|gpu| Box::new(gpu) as _),
             )
         });
         let sets = InstructionSet::all().into_iter();
@@ -136,10 +138,10 @@ impl<'a> Validate<'a> {
         {
             let indices = done..total.min(done + done.clamp(16, usual / 4));
             done = indices.end;
-            let exact = reference.scan(&Batch {
-                indices,
-                floor: Power::ZERO,
-            })?;
+            let exact = reference
+                .scan(&Batch::plain(indices, Power::ZERO))?
+                .peaks()
+                .collect::<Vec<_>>();
             candidates
                 .iter_mut()
                 .for_each(|candidate| candidate.compare(&exact));

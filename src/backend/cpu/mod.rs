@@ -19,7 +19,7 @@ use rayon::prelude::*;
 pub use self::instruction_set::InstructionSet;
 use self::lanes::Lanes;
 use self::plan::Plan;
-use super::{Backend, Batch, Device, Peak};
+use super::{Answer, Backend, Batch, Device, Peak};
 use crate::error::Result;
 use crate::signal::{Power, Source};
 
@@ -64,7 +64,7 @@ impl Backend for Cpu {
         jobs() * (SAMPLES_PER_JOB / self.samples_per_symbol).min(1 << 16)
     }
 
-    fn finish(&mut self, batch: &Batch) -> Result<Vec<Peak>> {
+    fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         let Range { start, end } = batch.indices;
         let job_size = batch.len().div_ceil(jobs()).next_multiple_of(MOST_LANES);
         let peaks = (0..batch.len().div_ceil(job_size)).into_par_iter().flat_map_iter(|job| {
@@ -72,7 +72,7 @@ impl Backend for Cpu {
             let indices = first..end.min(first + job_size);
             dispatch!(self.instruction_set.level, simd => scan(simd, &self.plan, indices, batch))
         });
-        Ok(peaks.collect())
+        Ok(peaks.collect::<Vec<_>>().into_iter().collect())
     }
 }
 
@@ -92,7 +92,7 @@ fn scan<S: Simd>(simd: S, plan: &Plan, indices: Range<u64>, batch: &Batch) -> Ve
                 index,
                 power: Power(power.into()),
             };
-            if batch.wants(peak) {
+            if batch.wants(&peak.into()) {
                 peaks.push(peak);
             }
         }

@@ -7,25 +7,42 @@ mod layout;
 mod pipeline;
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use self::adapter::Adapter;
 use self::connection::{Connection, Reading};
 use self::layout::{Found, Header, Params};
 use self::pipeline::{Pipeline, SLOTS, Slot};
-use super::{Backend, Batch, Device, Peak};
+use super::{Answer, Backend, Batch, Device, Peak, Workload};
 use crate::error::Result;
+use crate::signal::Power;
 use crate::signal::random::Generator;
-use crate::signal::{Power, Source};
 
 /// The aim for one batch. Drivers reset a device that is busy for a second or two.
 const BATCH_TIME: Duration = Duration::from_millis(60);
 /// Little enough for the slowest device, until one has been timed.
 const FIRST_BATCH_SAMPLES: u64 = 1 << 20;
 
+/// An open device, which all the backends of a run share.
+#[derive(Clone)]
+pub struct Card {
+    device: Device,
+    connection: Arc<Connection>,
+}
+
+impl Card {
+    pub fn open(adapter: &Adapter) -> Result<Self> {
+        Ok(Self {
+            device: adapter.device(),
+            connection: Arc::new(Connection::open(adapter)?),
+        })
+    }
+}
+
 pub struct Gpu {
     device: Device,
-    connection: Connection,
+    connection: Arc<Connection>,
     pipeline: Pipeline,
     generator: Generator,
     /// The batches started so far.
@@ -44,11 +61,11 @@ struct Flight {
 }
 
 impl Gpu {
-    pub fn new(source: &Source, adapter: &Adapter) -> Result<Self> {
-        let connection = Connection::open(adapter)?;
+    pub fn new(card: &Card, workload: &Workload) -> Result<Self> {
+        let (source, connection) = (&workload.source, card.connection.clone());
         let pipeline = connection.guarded(|| Ok(Pipeline::new(&connection.device, source)))?;
         Ok(Self {
-            device: adapter.device(),
+            device: card.device.clone(),
             connection,
             pipeline,
             generator: source.generator,
@@ -150,7 +167,7 @@ impl Backend for Gpu {
         Ok(())
     }
 
-    fn finish(&mut self, batch: &Batch) -> Result<Vec<Peak>> {
+    fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         let Flight {
             number,
             reading,
@@ -175,18 +192,15 @@ impl Backend for Gpu {
 mod tests {
     use super::*;
     use crate::ErrorKind;
-    use crate::signal::Kind;
-    use crate::testing::{adapter, full_band};
+    use crate::signal::{Kind, Source};
+    use crate::testing::{adapter, full_band, gpu};
 
     #[test]
     fn a_lost_device_is_an_error_and_no_panic() {
         let Some(adapter) = adapter() else { return };
-        let mut gpu = Gpu::new(&Source::new(full_band(Kind::Real, 64, 2), 1), &adapter).unwrap();
-        let batch = Batch {
-            indices: 0..100,
-            floor: Power::ZERO,
-        };
-        assert_eq!(gpu.scan(&batch).unwrap().len(), 100);
+        let mut gpu = gpu(&adapter, &Source::new(full_band(Kind::Real, 64, 2), 1));
+        let batch = Batch::plain(0..100, Power::ZERO);
+        assert_eq!(gpu.scan(&batch).unwrap().found.len(), 100);
 
         gpu.lose_device();
 
@@ -196,19 +210,10 @@ mod tests {
     #[test]
     fn a_batch_that_was_cut_short_is_noticed() {
         let Some(adapter) = adapter() else { return };
-        let mut gpu = Gpu::new(&Source::new(full_band(Kind::Real, 64, 2), 1), &adapter).unwrap();
-        gpu.start(&Batch {
-            indices: 0..60,
-            floor: Power::ZERO,
-        })
-        .unwrap();
+        let mut gpu = gpu(&adapter, &Source::new(full_band(Kind::Real, 64, 2), 1));
+        gpu.start(&Batch::plain(0..60, Power::ZERO)).unwrap();
 
-        let error = gpu
-            .finish(&Batch {
-                indices: 0..100,
-                floor: Power::ZERO,
-            })
-            .unwrap_err();
+        let error = gpu.finish(&Batch::plain(0..100, Power::ZERO)).unwrap_err();
 
         assert!(
             error.to_string().contains("finished 60 of the 100 symbols"),
