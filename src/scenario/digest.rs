@@ -9,6 +9,7 @@ use super::assignment::{links_mut, method_of};
 use crate::reduce::Registry;
 use crate::report::hex_digest;
 use crate::study::AnyStudy;
+use crate::study::par::Retire;
 
 pub fn of(resolved: &Table, study: &dyn AnyStudy, registry: &Registry) -> String {
     let (mut table, system) = (resolved.clone(), study.system());
@@ -19,6 +20,9 @@ pub fn of(resolved: &Table, study: &dyn AnyStudy, registry: &Registry) -> String
                 .and_then(|own| own.as_table_mut()?.remove(key)),
             None => table.remove(path),
         };
+    }
+    if let Some(Value::Table(run)) = table.get_mut("run") {
+        run.retain(|key, value| key != "retire" || value.as_str() != Some(Retire::AS_RELEASED));
     }
     // A file may move. Its method has put a digest of its contents in a key, or in its fingerprint.
     for link in links_mut(&mut table) {

@@ -13,7 +13,7 @@ mod sum;
 mod weighted;
 
 pub use cells::end_of_cut_off_curve;
-pub use counts::{Counts, Exceedances};
+pub use counts::{Counts, Exceedances, Floors};
 pub use curve::{Curve, CurvePoint, Metric, ReadOut, Withheld};
 pub use interval::{Moments, Sums};
 pub use mean::{Events, Mean};

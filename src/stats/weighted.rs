@@ -206,7 +206,7 @@ mod tests {
                 weighted.add_symbol(Weight::new(weight));
                 weighted.add(0, &exceedances, Weight::new(weight));
                 if is_plain {
-                    plain.merge(&Counts::of_trials(1, 0));
+                    plain.merge(&Counts::of_trials(1, &crate::stats::Floors::common(0)));
                     plain.add(0, &exceedances);
                 }
             }

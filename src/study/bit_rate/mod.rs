@@ -30,7 +30,10 @@ pub const LISTING: Listing = Listing::new(
         ("channel", SubscriberLine::CHANNEL_KEYS),
         ("receiver", SubscriberLine::RECEIVER_KEYS),
         ("receiver", &["clip_probability", "par_gain_db"]),
-        ("run", &["retire_after", "cost_symbols", "sampling"]),
+        (
+            "run",
+            &["retire", "retire_after", "cost_symbols", "sampling"],
+        ),
     ],
     |scenario, subject| Ok(Arc::new(BitRate::read(scenario, subject)?)),
 );

@@ -28,7 +28,7 @@ pub use self::outcome::ParOutcome;
 pub use self::reference::Reference;
 use self::reference::StagePowers;
 use self::refiner::{Refiner, Rules, Tools};
-pub use self::settings::ParSettings;
+pub use self::settings::{ParSettings, Retire};
 use self::target::TargetSums;
 use super::{
     Calibration, Calibrator, Conditions, Findings, Layout, Listing, NODE_KEYS, Ready, Study,
@@ -42,7 +42,7 @@ use crate::stats::{Counts, Curve, Merge, Metric, WeightedCounts, Withheld, level
 use crate::transmit::System;
 
 pub const LISTING: Listing = Listing {
-    harmless_elsewhere: &["probabilities", "retire_after", "cost_symbols"],
+    harmless_elsewhere: &["probabilities", "retire", "retire_after", "cost_symbols"],
     ..Listing::new(
         "par",
         &[
@@ -95,7 +95,8 @@ impl ParTally {
 
     /// Adds `symbols` trials to all the sums that the `rules` keep live.
     fn add_trials(&mut self, symbols: u64, rules: &Rules) {
-        self.counts.merge(&Counts::of_trials(symbols, rules.floor));
+        self.counts
+            .merge(&Counts::of_trials(symbols, &rules.floors));
         self.costs.symbols += if rules.tallies_costs { symbols } else { 0 };
         self.target.judged += if rules.judges_target { symbols } else { 0 };
     }
@@ -146,7 +147,10 @@ impl ParStudy {
 
     fn rules(&self, so_far: &ParTally, tools: &Tools, is_exhaustive: bool) -> Rules {
         let profile = self.system.profile();
-        let floor = tools.powers.lowest_that_counts(so_far.counts.floor_power());
+        let floors = so_far.counts.floors();
+        let floor = tools
+            .powers
+            .lowest_that_counts(levels::threshold(floors.lowest()));
         let tallies_costs = self.system.method.is_some() && !so_far.costs.is_retired;
         let ignored_up_to = if is_exhaustive {
             Power::ZERO
@@ -156,7 +160,8 @@ impl ParStudy {
             floor
         };
         Rules {
-            floor: so_far.counts.floor(),
+            floors,
+            counts_every_failure: self.settings.retire == Retire::Together,
             ignored_up_to,
             uncounted_up_to: floor,
             tallies_costs,
@@ -273,9 +278,15 @@ impl Study for ParStudy {
     fn end_round(&self, tally: &mut ParTally, conditions: Conditions) -> bool {
         let (highest, is_enough) = self.judge_until(tally, conditions.shards);
         if !conditions.is_exhaustive && !self.settings.is_tilted {
+            let retire = match self.settings.retire {
+                Retire::Together => Counts::retire_together,
+                Retire::EachStage => Counts::retire_each,
+            };
             // A bound would hold the floor down for ever.
-            tally.counts.retire(
-                0..self.system.stages_sent().len(),
+            let stages = self.system.stages_sent().len();
+            retire(
+                &mut tally.counts,
+                stages,
                 self.settings.retire_after,
                 highest,
             );

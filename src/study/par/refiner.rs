@@ -10,13 +10,14 @@ use crate::backend::{self, Device, Peak};
 use crate::error::Result;
 use crate::reduce::{Bounds, Status};
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, Tilts};
-use crate::stats::{Exceedances, Weight};
+use crate::stats::{Exceedances, Floors, Weight};
 use crate::transmit::{Listener, Order, Sender, Sent, Transmitter};
 
 /// What holds throughout one round.
 pub struct Rules {
-    /// The lowest live level.
-    pub floor: usize,
+    pub floors: Floors,
+    /// Also that of a symbol which adds no hit. A screen would not see all of those.
+    pub counts_every_failure: bool,
     /// A symbol whose unreduced peak is at or under this adds nothing to any tally.
     pub ignored_up_to: Power,
     /// A method may stop at this peak.
@@ -159,7 +160,7 @@ impl<'a> Refiner<'a> {
     pub fn count_plain(&mut self, stage: usize, samples: &Samples) {
         let reference = self.powers.of(stage, samples);
         self.exceedances
-            .measure(samples, self.rules.floor, reference);
+            .measure(samples, self.rules.floors.of(stage), reference);
         self.tally.counts.add(stage, &self.exceedances);
     }
 
@@ -167,10 +168,9 @@ impl<'a> Refiner<'a> {
     fn count(&mut self, pick: &Pick, stages: Range<usize>, samples: &Samples) {
         let mut measured = None;
         for stage in stages {
-            let reference = self.powers.of(stage, samples);
-            if measured.replace(reference) != Some(reference) {
-                self.exceedances
-                    .measure(samples, self.rules.floor, reference);
+            let (floor, reference) = (self.rules.floors.of(stage), self.powers.of(stage, samples));
+            if measured.replace((floor, reference)) != Some((floor, reference)) {
+                self.exceedances.measure(samples, floor, reference);
             }
             if pick.is_plain() {
                 self.tally.counts.add(stage, &self.exceedances);
@@ -219,7 +219,11 @@ impl<'a> Refiner<'a> {
     /// Notes a symbol after the method.
     pub fn note_sent(&mut self, sent: &Sent, is_plain: bool) {
         let (tally, outcome) = (&mut self.tally, sent.outcome);
-        tally.failures += u64::from(outcome.status == Status::Failed);
+        // The last stage is the last that was measured.
+        let matters = self.rules.counts_every_failure
+            || self.rules.tallies_costs
+            || self.exceedances.highest().is_some();
+        tally.failures += u64::from(matters && outcome.status == Status::Failed);
         if !is_plain {
             return;
         }

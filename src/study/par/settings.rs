@@ -12,12 +12,25 @@ pub struct ParSettings {
     pub probabilities: Vec<f64>,
     /// Symbols over a level before it is retired.
     pub retire_after: u64,
+    pub retire: Retire,
     /// Touched symbols behind the means.
     pub cost_symbols: u64,
     /// Importance sampling.
     pub is_tilted: bool,
     pub until: Option<Until>,
     pub reference: Reference,
+}
+
+/// Whose hits decide that a level has had enough.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Retire {
+    /// Every stage's, for one floor under all.
+    Together,
+    EachStage,
+}
+
+impl Retire {
+    pub const AS_RELEASED: &str = "together";
 }
 
 /// The run may stop when the interval of this read-out of the last stage is narrow enough.
@@ -57,6 +70,7 @@ impl Until {
 impl ParSettings {
     pub const KEYS: &[&str] = &[
         "probabilities",
+        "retire",
         "retire_after",
         "cost_symbols",
         "sampling",
@@ -73,6 +87,7 @@ impl ParSettings {
         Self {
             probabilities: Vec::new(),
             retire_after,
+            retire: Retire::Together,
             cost_symbols,
             is_tilted: false,
             until: None,
@@ -98,6 +113,13 @@ impl ParSettings {
             probabilities: section.or("probabilities", Vec::<f64>::new()).numbers(
                 "probabilities between 1e-30 and 1, such as [2e-4]",
                 is_probability,
+            )?,
+            retire: section.or("retire", Retire::AS_RELEASED).choice(
+                "a way to retire levels",
+                &[
+                    (Retire::AS_RELEASED, Retire::Together),
+                    ("each-stage", Retire::EachStage),
+                ],
             )?,
             // With fewer than ten, every read-out would be withheld.
             retire_after: section

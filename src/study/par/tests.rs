@@ -89,9 +89,10 @@ fn a_method_that_raises_peaks_loses_no_hits_to_the_floor() {
     let [quick, exhaustive] =
         [false, true].map(|is_exhaustive| tally(&study(louder), is_exhaustive, 1000).counts);
 
-    assert!(quick.floor() > 1000, "the floor has not risen");
-    let live =
-        |counts: &Counts| counts.curve(1, Metric::Sample, 128).points()[quick.floor()..].to_vec();
+    assert!(quick.floors().lowest() > 1000, "the floor has not risen");
+    let live = |counts: &Counts| {
+        counts.curve(1, Metric::Sample, 128).points()[quick.floors().lowest()..].to_vec()
+    };
     assert!(live(&quick)[0].hits > 1000);
     assert_eq!(live(&quick), live(&exhaustive));
 }
