@@ -250,7 +250,10 @@ pub struct Faulty(Cpu, Fault);
 
 impl Faulty {
     pub fn new(source: &Source, fault: Fault) -> Self {
-        Self(Cpu::new(source, InstructionSet::best()), fault)
+        Self(
+            Cpu::new(&Workload::plain(source.clone()), InstructionSet::best()),
+            fault,
+        )
     }
 }
 

@@ -154,6 +154,27 @@ impl FromIterator<Peak> for Answer {
 }
 
 impl Answer {
+    /// The answer to a batch, from those to its consecutive parts.
+    pub(super) fn joined(parts: Vec<Self>) -> Self {
+        let mut whole = Self {
+            found: Vec::with_capacity(parts.iter().map(|part| part.found.len()).sum()),
+            entries: Vec::with_capacity(parts.iter().map(|part| part.entries.len()).sum()),
+            probed: 0,
+        };
+        for mut part in parts {
+            let before = whole.entries.len() as u32;
+            for found in &mut part.found {
+                if let Detail::List(places) = &mut found.detail {
+                    *places = places.start + before..places.end + before;
+                }
+            }
+            whole.found.append(&mut part.found);
+            whole.entries.append(&mut part.entries);
+            whole.probed += part.probed;
+        }
+        whole
+    }
+
     pub fn peaks(&self) -> impl Iterator<Item = Peak> {
         self.found.iter().map(|found| found.peak)
     }

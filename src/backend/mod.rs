@@ -42,6 +42,11 @@ pub trait Backend {
         2
     }
 
+    /// Whether a batch is worked on before it is asked for. If not, there is no gain in starting it early.
+    fn works_ahead(&self) -> bool {
+        true
+    }
+
     /// Announces a batch, which the backend may begin in the background.
     fn start(&mut self, _batch: &Batch) -> Result<()> {
         Ok(())

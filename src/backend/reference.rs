@@ -72,6 +72,10 @@ impl Backend for ReferenceBackend {
         (symbols * rayon::current_num_threads()) as u64
     }
 
+    fn works_ahead(&self) -> bool {
+        false
+    }
+
     fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         let peaks = batch
             .indices

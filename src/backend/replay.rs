@@ -15,7 +15,10 @@ pub struct Replay {
 
 impl Replay {
     pub fn scan(source: &Source, symbols: u64) -> Result<Self> {
-        let (mut backend, mut peaks) = (best_cpu(source), Vec::new());
+        let (mut backend, mut peaks) = (
+            best_cpu(&super::Workload::plain(source.clone())),
+            Vec::new(),
+        );
         let size = backend.batch_size();
         for first in (0..symbols).step_by(size as usize) {
             let batch = Batch::plain(first..symbols.min(first + size), Power::ZERO);

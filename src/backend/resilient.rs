@@ -1,13 +1,11 @@
 //! A GPU that may be lost or hang: it is opened again, or else the CPU takes over.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use super::cpu::best_cpu;
 use super::log::Log;
-use super::{Answer, Backend, Batch, Device};
+use super::{Answer, Backend, Batch, Device, Workload};
 use crate::error::{Error, Result};
-use crate::signal::Source;
 
 const MOST_REOPENINGS: u32 = 3;
 /// After this many good batches, about a minute's worth, earlier failures are forgiven.
@@ -19,7 +17,7 @@ pub struct Resilient {
     current: Box<dyn Backend>,
     /// `None` once the CPU has taken over.
     reopen: Option<Reopen>,
-    source: Arc<Source>,
+    workload: Workload,
     log: Log,
     open: VecDeque<Batch>,
     failures: u32,
@@ -27,11 +25,11 @@ pub struct Resilient {
 }
 
 impl Resilient {
-    pub fn new(gpu: Box<dyn Backend>, reopen: Reopen, source: Arc<Source>, log: Log) -> Self {
+    pub fn new(gpu: Box<dyn Backend>, reopen: Reopen, workload: Workload, log: Log) -> Self {
         Self {
             current: gpu,
             reopen: Some(reopen),
-            source,
+            workload,
             log,
             open: VecDeque::new(),
             failures: 0,
@@ -57,7 +55,7 @@ impl Resilient {
             .note(format!("{error}; {remedy}, and redoing the batch"));
         let next = again.unwrap_or_else(|| {
             self.reopen = None;
-            self.log.using(best_cpu(&self.source))
+            self.log.using(best_cpu(&self.workload))
         });
         // Dropping a device waits for its work, which a hung one never ends.
         std::mem::forget(std::mem::replace(&mut self.current, next));
@@ -105,9 +103,9 @@ impl Backend for Resilient {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::backend::Scan;
     use crate::backend::gpu::{Adapter, Card, Gpu};
-    use crate::backend::{Scan, Workload};
-    use crate::signal::{Kind, Power};
+    use crate::signal::{Kind, Power, Source};
     use crate::testing::{adapter, full_band};
 
     /// A real device, which is destroyed after so many batches.
@@ -138,30 +136,27 @@ mod tests {
     #[test]
     fn a_lost_device_is_reopened_and_at_last_given_up_and_no_symbol_is_lost() {
         let Some(adapter) = adapter() else { return };
-        let source = Arc::new(Source::new(full_band(Kind::Real, 64, 2), 1));
+        let workload = Workload::plain(Source::new(full_band(Kind::Real, 64, 2), 1));
         let scan = |backend| {
             Scan::new(backend, 0..2000)
                 .peaks(2000, Power::ZERO)
                 .unwrap()
         };
-        let expected = scan(best_cpu(&source));
+        let expected = scan(best_cpu(&workload));
 
         for reopenings in [0, 100] {
             let adapter = adapter.clone();
-            let own = source.clone();
+            let own = workload.clone();
             let mut left = 0..=reopenings;
             let mut open: Reopen = Box::new(move || {
                 left.next().ok_or_else(Adapter::none_found)?;
-                Ok(Box::new(Doomed(
-                    Gpu::new(&Card::open(&adapter)?, &Workload::plain(own.clone()))?,
-                    2,
-                )))
+                Ok(Box::new(Doomed(Gpu::new(&Card::open(&adapter)?, &own)?, 2)))
             });
             let log = Log::default();
             let found = scan(Box::new(Resilient::new(
                 open().unwrap(),
                 open,
-                source.clone(),
+                workload.clone(),
                 log.clone(),
             )));
 

@@ -107,13 +107,13 @@ impl Scanners {
                     self.log
                         .note("no hardware GPU found: using the cpu backend".into());
                 }
-                Box::new(Cpu::new(source, *set))
+                Box::new(Cpu::new(&Workload::plain(source.clone()), *set))
             }
             // A sweep of small points would spend its time compiling.
             Target::Gpu(_)
                 if self.is_automatic && is_brief && self.has_had_gpu.load(Ordering::Relaxed) =>
             {
-                best_cpu(source)
+                best_cpu(&Workload::plain(source.clone()))
             }
             Target::Gpu(adapter) => self.open_gpu(adapter, source)?,
             #[cfg(test)]
@@ -148,12 +148,12 @@ impl Scanners {
             Ok(gpu) => Ok(Box::new(Resilient::new(
                 gpu,
                 Box::new(reopen),
-                source.clone(),
+                Workload::plain(source.clone()),
                 self.log.clone(),
             ))),
             Err(error) if may_fall_back => {
                 self.log.note(format!("{error}: using the cpu backend"));
-                Ok(best_cpu(source))
+                Ok(best_cpu(&Workload::plain(source.clone())))
             }
             Err(error) => Err(error),
         }

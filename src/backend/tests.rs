@@ -62,7 +62,11 @@ fn every_constellation() -> impl Iterator<Item = (Source, Batch)> {
 fn the_cpu_agrees_with_the_reference_on_every_instruction_set() {
     for (source, batch) in every_size().chain(every_constellation()) {
         for set in InstructionSet::all() {
-            assert_agrees(&mut Cpu::new(&source, set), &source, &batch);
+            assert_agrees(
+                &mut Cpu::new(&Workload::plain(source.clone()), set),
+                &source,
+                &batch,
+            );
         }
     }
 }
@@ -108,7 +112,10 @@ fn a_scan_passes_on_every_symbol_above_a_rising_floor_once() {
     let source = Arc::new(Source::new(full_band(Kind::Complex, 16, 2), 1));
     let reference = ReferenceBackend::new(source.clone());
     let mut scan = Scan::new(
-        Box::new(Cpu::new(&source, InstructionSet::best())),
+        Box::new(Cpu::new(
+            &Workload::plain(source.clone()),
+            InstructionSet::best(),
+        )),
         100..9000,
     );
 

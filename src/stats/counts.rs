@@ -64,6 +64,7 @@ impl Merge for Hits {
 pub struct Floors(Vec<usize>);
 
 impl Floors {
+    #[cfg(test)]
     pub fn common(level: usize) -> Self {
         Self(vec![level])
     }

@@ -118,9 +118,12 @@ impl<'a> Validate<'a> {
             )
         });
         let sets = InstructionSet::all().into_iter();
-        gpus.chain(
-            sets.map(|set| Candidate::new(set.device(), Ok(Box::new(Cpu::new(source, set))))),
-        )
+        gpus.chain(sets.map(|set| {
+            Candidate::new(
+                set.device(),
+                Ok(Box::new(Cpu::new(&Workload::plain(source.clone()), set))),
+            )
+        }))
         .collect()
     }
 
@@ -305,8 +308,10 @@ mod tests {
     fn every_wrong_backend_fails_beside_a_right_one() {
         let scenario = Scenario::load("adsl", &[]).unwrap();
         let source = &scenario.first.system.source;
-        let mut backends: Vec<Box<dyn Backend>> =
-            vec![Box::new(Cpu::new(source, InstructionSet::best()))];
+        let mut backends: Vec<Box<dyn Backend>> = vec![Box::new(Cpu::new(
+            &Workload::plain(source.clone()),
+            InstructionSet::best(),
+        ))];
         backends.extend(Fault::ALL.map(|fault| Box::new(Faulty::new(source, fault)) as _));
         let candidates = backends
             .into_iter()

@@ -46,6 +46,23 @@ impl<S: Simd> Lanes<S> {
         }
     }
 
+    /// self + factor·other.
+    #[inline(always)]
+    pub fn plus_product(self, &[re, im]: &Factor, other: Self) -> Self {
+        Self {
+            re: other.re.mul_sub(re, other.im.mul_sub(im, self.re)),
+            im: other.re.mul_add(im, other.im.mul_add(re, self.im)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn conjugate(self) -> Self {
+        Self {
+            re: self.re,
+            im: -self.im,
+        }
+    }
+
     /// self + factor·conj(other).
     #[inline(always)]
     pub fn plus_conjugate(self, &[re, im]: &Factor, other: Self) -> Self {

@@ -4,9 +4,13 @@
 //! `#[inline(always)]`, or it is compiled for the baseline and called through memory.
 
 mod butterfly;
+mod clip_filter;
+mod group;
 mod instruction_set;
 mod lanes;
+mod peaks;
 mod plan;
+mod shortlist;
 mod threefry;
 mod tones;
 mod transform;
@@ -16,12 +20,14 @@ use std::ops::Range;
 use fearless_simd::{dispatch, prelude::*};
 use rayon::prelude::*;
 
+use self::clip_filter::Clipping;
+use self::group::Group;
 pub use self::instruction_set::InstructionSet;
-use self::lanes::Lanes;
 use self::plan::Plan;
-use super::{Answer, Backend, Batch, Device, Peak};
+use super::polyphase::{Factor, factor};
+use super::{Answer, Backend, Batch, Detail, Device, Found, Operation, Peak, Workload, reaches};
 use crate::error::Result;
-use crate::signal::{Power, Source};
+use crate::signal::Power;
 
 /// The lanes of the widest instruction set.
 const MOST_LANES: u64 = 16;
@@ -31,23 +37,78 @@ const SAMPLES_PER_JOB: u64 = 1 << 24;
 
 pub struct Cpu {
     plan: Plan,
+    tables: Option<Tables>,
     instruction_set: InstructionSet,
     samples_per_symbol: u64,
 }
 
+/// An [`Operation`] in the kernels' own terms.
+enum Tables {
+    Shortlist { outputs: Vec<u32> },
+    Patterns(Vec<Vec<Factor>>),
+    ClipFilter(Clipping),
+}
+
 /// On the widest instruction set that this machine has.
-pub fn best_cpu(source: &Source) -> Box<dyn Backend> {
-    Box::new(Cpu::new(source, InstructionSet::best()))
+pub fn best_cpu(workload: &Workload) -> Box<dyn Backend> {
+    Box::new(Cpu::new(workload, InstructionSet::best()))
 }
 
 impl Cpu {
-    pub fn new(source: &Source, instruction_set: InstructionSet) -> Self {
-        let samples_per_symbol = source.view.format.samples() as u64;
+    pub fn new(Workload { source, operation }: &Workload, instruction_set: InstructionSet) -> Self {
+        let plan = Plan::new(source);
+        let laid_out =
+            |pattern: &Vec<_>| plan.by_place(source, pattern.iter().copied().map(factor));
+        let tables = operation.as_deref().map(|operation| match operation {
+            Operation::Shortlist => Tables::Shortlist {
+                outputs: plan.outputs(),
+            },
+            Operation::Patterns(patterns) => {
+                Tables::Patterns(patterns.iter().map(laid_out).collect())
+            }
+            Operation::ClipFilter(settings) => {
+                Tables::ClipFilter(Clipping::new(settings, source, &plan))
+            }
+        });
         Self {
-            plan: Plan::new(source),
+            plan,
+            tables,
             instruction_set,
-            samples_per_symbol,
+            samples_per_symbol: source.view.format.samples() as u64,
         }
+    }
+
+    /// Answers the part of `batch` that has these `indices`.
+    fn job<S: Simd>(&self, simd: S, indices: Range<u64>, batch: &Batch) -> Answer {
+        let mut group = Group::new(simd, &self.plan);
+        let mut answer: Answer = match &batch.known {
+            Some(known) => {
+                let place = |index| known.partition_point(|peak| peak.index < index);
+                known[place(indices.start)..place(indices.end)]
+                    .iter()
+                    .copied()
+                    .collect()
+            }
+            None => scan(&mut group, indices, batch),
+        };
+        if let Some((probe, tables)) = batch.probe.zip(self.tables.as_ref()) {
+            let found = answer.found.iter_mut();
+            let mut probed: Vec<_> = found
+                .filter(|found| found.peak.reaches(probe.over))
+                .collect();
+            answer.probed = probed.len() as u64;
+            match tables {
+                Tables::Shortlist { outputs } => {
+                    answer.entries = shortlist::list(&mut group, outputs, probe, &mut probed)
+                }
+                Tables::Patterns(patterns) => {
+                    try_patterns(&mut group, patterns, probe.level, probed)
+                }
+                Tables::ClipFilter(clipping) => clipping.apply(&mut group, &mut probed),
+            }
+            answer.found.retain(|found| batch.wants(found));
+        }
+        answer
     }
 }
 
@@ -64,38 +125,65 @@ impl Backend for Cpu {
         jobs() * (SAMPLES_PER_JOB / self.samples_per_symbol).min(1 << 16)
     }
 
+    fn works_ahead(&self) -> bool {
+        false
+    }
+
     fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         let Range { start, end } = batch.indices;
         let job_size = batch.len().div_ceil(jobs()).next_multiple_of(MOST_LANES);
-        let peaks = (0..batch.len().div_ceil(job_size)).into_par_iter().flat_map_iter(|job| {
-            let first = start + job * job_size;
-            let indices = first..end.min(first + job_size);
-            dispatch!(self.instruction_set.level, simd => scan(simd, &self.plan, indices, batch))
-        });
-        Ok(peaks.collect::<Vec<_>>().into_iter().collect())
+        let parts = (0..batch.len().div_ceil(job_size))
+            .into_par_iter()
+            .map(|job| {
+                let first = start + job * job_size;
+                let indices = first..end.min(first + job_size);
+                dispatch!(self.instruction_set.level, simd => self.job(simd, indices, batch))
+            });
+        Ok(Answer::joined(parts.collect()))
     }
 }
 
-#[inline(always)]
-fn scan<S: Simd>(simd: S, plan: &Plan, indices: Range<u64>, batch: &Batch) -> Vec<Peak> {
-    let mut words = vec![[S::u32s::splat(simd, 0); 4]; plan.rules.blocks.len()];
-    let mut tones = vec![[Lanes::zero(simd); 4]; plan.quarter + 1];
-    let mut work = vec![Lanes::zero(simd); 4 * plan.padded(plan.quarter)];
-    let mut peaks = Vec::new();
-
+fn scan<S: Simd>(group: &mut Group<S>, indices: Range<u64>, batch: &Batch) -> Answer {
+    let (mut answer, floor) = (Answer::default(), batch.lowest_floor());
+    let mut spot_checks = batch
+        .spot_checks()
+        .filter(|&index| index >= indices.start)
+        .peekable();
     for first in indices.clone().step_by(S::f32s::LEN) {
-        threefry::draw(simd, plan, first, &mut words);
-        tones::generate(simd, plan, words.as_flattened(), &mut tones);
-        let powers = transform::peak_power(simd, plan, &tones, &mut work);
-        for (index, &power) in (first..indices.end).zip(powers.as_slice()) {
+        group.make_from(first);
+        for (index, &power) in (first..indices.end).zip(group.peaks().as_slice()) {
             let peak = Peak {
                 index,
                 power: Power(power.into()),
             };
-            if batch.wants(&peak.into()) {
-                peaks.push(peak);
+            if spot_checks.next_if_eq(&index).is_some() || peak.reaches(floor) {
+                answer.found.push(peak.into());
             }
         }
     }
-    peaks
+    answer
+}
+
+/// Each pattern is tried on those of `symbols` that all before it left at `level` or above.
+fn try_patterns<S: Simd>(
+    group: &mut Group<S>,
+    patterns: &[Vec<Factor>],
+    level: Power,
+    mut symbols: Vec<&mut Found>,
+) {
+    for pattern in patterns {
+        for symbols in symbols.chunks_mut(S::f32s::LEN) {
+            group.make_each(symbols, Some(pattern));
+            for (symbol, &power) in symbols.iter_mut().zip(group.peaks().as_slice()) {
+                let power = Power(power.into());
+                symbol.detail = match symbol.detail {
+                    Detail::After(lowest) => Detail::After(lowest.min(power)),
+                    _ => Detail::After(power),
+                };
+            }
+        }
+        symbols.retain(
+            |symbol| matches!(symbol.detail, Detail::After(lowest) if reaches(lowest, level)),
+        );
+    }
 }

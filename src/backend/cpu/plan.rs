@@ -41,7 +41,7 @@ impl Plan {
         let quarter = points / 4;
         let mut rules = ToneRules::new(source);
         for rule in &mut rules.tones {
-            rule.bin = rule.bin % quarter as u32 * 4 + rule.bin / quarter as u32;
+            rule.bin = place(rule.bin as usize, quarter) as u32;
         }
         let gains = polyphase::gains(source);
         let gains = gains.chunks(points).flat_map(|phase| {
@@ -70,10 +70,46 @@ impl Plan {
         }
     }
 
+    /// Lays out a value for each of the tones of `source` as the tones are laid out.
+    pub fn by_place<T: Copy + Default>(
+        &self,
+        source: &Source,
+        values: impl IntoIterator<Item = T>,
+    ) -> Vec<T> {
+        let mut places = vec![T::default(); 4 * self.quarter];
+        for (tone, value) in source.signal.tones.iter().zip(values) {
+            places[place(
+                polyphase::bin(source.view.format, tone.number),
+                self.quarter,
+            )] = value;
+        }
+        places
+    }
+
+    /// Which output of the transform each point is, in the order in which the passes leave them.
+    pub fn outputs(&self) -> Vec<u32> {
+        let middle = splits(self.quarter).into_iter().map(|(_, radix)| radix);
+        let last = (self.quarter >= 8).then_some(8);
+        let radices: Vec<_> = [4].into_iter().chain(middle).chain(last).collect();
+        // The digits of the place, in reverse.
+        let output = |mut place: usize| {
+            let mut output = 0;
+            for radix in radices.iter().rev() {
+                (output, place) = (output * radix + place % radix, place / radix);
+            }
+            output as u32
+        };
+        (0..4 * self.quarter).map(output).collect()
+    }
+
     /// The length of a block of whole tiles, with the gap after each.
     pub fn padded(&self, points: usize) -> usize {
         points + points / self.tile
     }
+}
+
+fn place(bin: usize, quarter: usize) -> usize {
+    bin % quarter * 4 + bin / quarter
 }
 
 /// The block length and radix of each pass that takes `points` down to blocks of 8, or else of 1.

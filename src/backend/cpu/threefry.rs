@@ -5,14 +5,19 @@ use fearless_simd::prelude::*;
 use super::plan::Plan;
 use crate::signal::random::ROTATIONS;
 
-/// Fills `words` with each block of the symbols from `first` on.
+/// Fills `words` with each block of the symbols that `index_in` names for the lanes.
 #[inline(always)]
-pub fn draw<S: Simd>(simd: S, plan: &Plan, first: u64, words: &mut [[S::u32s; 4]]) {
+pub fn draw<S: Simd>(
+    simd: S,
+    plan: &Plan,
+    index_in: impl Fn(usize) -> u64,
+    words: &mut [[S::u32s; 4]],
+) {
     simd.vectorize(
         #[inline(always)]
         || {
-            let low = S::u32s::from_fn(simd, |lane| (first + lane as u64) as u32);
-            let high = S::u32s::from_fn(simd, |lane| ((first + lane as u64) >> 32) as u32);
+            let low = S::u32s::from_fn(simd, |lane| index_in(lane) as u32);
+            let high = S::u32s::from_fn(simd, |lane| (index_in(lane) >> 32) as u32);
             let key = plan.generator.schedule;
             for (words, block) in words.iter_mut().zip(&plan.rules.blocks) {
                 let mut x = [

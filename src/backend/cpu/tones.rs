@@ -6,22 +6,41 @@ use fearless_simd::prelude::*;
 
 use super::lanes::Lanes;
 use super::plan::Plan;
+use crate::backend::polyphase::Factor;
 use crate::backend::tone_rule::{ToneRule, shape};
 
-/// Writes every sounding tone. The group after the last serves as the mirror of the first.
+/// Writes every sounding tone, times its factor in a `pattern` that is laid out like the tones.
 #[inline(always)]
-pub fn generate<S: Simd>(simd: S, plan: &Plan, words: &[S::u32s], tones: &mut [[Lanes<S>; 4]]) {
+pub fn generate<S: Simd>(
+    simd: S,
+    plan: &Plan,
+    words: &[S::u32s],
+    pattern: Option<&[Factor]>,
+    tones: &mut [[Lanes<S>; 4]],
+) {
     simd.vectorize(
         #[inline(always)]
         || {
             let places = tones.as_flattened_mut();
-            for rule in &plan.rules.tones {
-                places[rule.bin as usize] = point(rule, words);
+            if let Some(pattern) = pattern {
+                for rule in &plan.rules.tones {
+                    places[rule.bin as usize] = point(rule, words) * &pattern[rule.bin as usize];
+                }
+            } else {
+                for rule in &plan.rules.tones {
+                    places[rule.bin as usize] = point(rule, words);
+                }
             }
-            let [_, b, c, d] = tones[0];
-            tones[plan.quarter] = [b, c, d, Lanes::zero(simd)];
+            mirror_first_group(simd, tones);
         },
     );
+}
+
+/// The group after the last serves as the mirror of the first.
+#[inline(always)]
+pub fn mirror_first_group<S: Simd>(simd: S, tones: &mut [[Lanes<S>; 4]]) {
+    let [_, b, c, d] = tones[0];
+    tones[tones.len() - 1] = [b, c, d, Lanes::zero(simd)];
 }
 
 #[inline(always)]

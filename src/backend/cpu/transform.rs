@@ -1,42 +1,39 @@
-//! The inverse transform of each phase, fused with the search for its peak.
+//! The inverse transform of one phase, whose last pass is left to whoever wants the samples.
 //!
-//! A maximum needs no order, so there is no bit reversal, and the last pass stores nothing.
+//! Nothing here needs the samples in order, so there is no bit reversal.
 
 use fearless_simd::prelude::*;
 
-use super::butterfly::{
-    larger_part, magnitudes, odd_outputs, radix_2, radix_4, radix_8, radix_8_largest_part,
-};
+use super::butterfly::{odd_outputs, radix_2, radix_4, radix_8};
 use super::lanes::Lanes;
 use super::plan::{Pass, Plan};
 use crate::backend::polyphase::{Factor, Gain};
 use crate::signal::Kind;
 
+/// Takes the tiles of a phase, in the order of [`Plan::outputs`].
+pub trait LastPass<S: Simd> {
+    /// It leaves values in the tile, which go back through the passes between the first and the last.
+    const TURNS_BACK: bool = false;
+
+    /// Each eight points of `tile` lack their [`radix_8`]. A tile of fewer is finished.
+    fn take(&mut self, tile: &mut [Lanes<S>]);
+}
+
+/// Transforms the phase that has these `gains`.
 #[inline(always)]
-pub fn peak_power<S: Simd>(
+pub fn phase<S: Simd>(
     simd: S,
     plan: &Plan,
+    gains: &[[Gain; 4]],
     tones: &[[Lanes<S>; 4]],
     work: &mut [Lanes<S>],
-) -> S::f32s {
-    let mut peak = S::f32s::splat(simd, 0.0);
-    for gains in plan.gains.chunks_exact(plan.quarter) {
-        match plan.kind {
-            Kind::Real => first_pass::<S, true>(simd, plan, gains, tones, work),
-            Kind::Complex => first_pass::<S, false>(simd, plan, gains, tones, work),
-        }
-        peak = peak.max(peak_of_blocks(
-            simd,
-            plan,
-            &plan.passes,
-            work,
-            work.len() / 4,
-        ));
-    }
+    last_pass: &mut impl LastPass<S>,
+) {
     match plan.kind {
-        Kind::Real => peak * peak,
-        Kind::Complex => peak,
+        Kind::Real => first_pass::<S, true>(simd, plan, gains, tones, work),
+        Kind::Complex => first_pass::<S, false>(simd, plan, gains, tones, work),
     }
+    blocks(simd, plan, &plan.passes, work, work.len() / 4, last_pass);
 }
 
 /// Forms Z from the tones (see `polyphase`), and splits it into four quarters.
@@ -86,19 +83,18 @@ fn first_pass<S: Simd, const REAL: bool>(
     );
 }
 
-/// Finishes the transform of each block of `length` in `work`. Gives the peak amplitude of a real
-/// signal, or the peak power of a complex one.
-fn peak_of_blocks<S: Simd>(
+/// Finishes the transform of each block of `length` in `work`.
+fn blocks<S: Simd, L: LastPass<S>>(
     simd: S,
     plan: &Plan,
     passes: &[Pass],
     work: &mut [Lanes<S>],
     length: usize,
-) -> S::f32s {
+    last_pass: &mut L,
+) {
     simd.vectorize(
         #[inline(always)]
         || {
-            let mut peak = S::f32s::splat(simd, 0.0);
             for block in work.chunks_exact_mut(length) {
                 let block = if length == plan.tile + 1 {
                     &mut block[..plan.tile]
@@ -106,7 +102,7 @@ fn peak_of_blocks<S: Simd>(
                     block
                 };
                 let Some((pass, later)) = passes.split_first() else {
-                    peak = last_pass(plan, block, peak);
+                    last_pass.take(block);
                     continue;
                 };
                 let part = match pass {
@@ -124,12 +120,33 @@ fn peak_of_blocks<S: Simd>(
                     ),
                     Pass::Radix8(twiddles) => radix_8_pass(block, twiddles),
                 };
-                peak = match later {
-                    [] => last_pass(plan, block, peak),
-                    _ => peak.max(peak_of_blocks(simd, plan, later, block, part)),
-                };
+                match later {
+                    [] => last_pass.take(block),
+                    _ => blocks(simd, plan, later, block, part, last_pass),
+                }
+                if L::TURNS_BACK {
+                    match pass {
+                        Pass::Radix2(twiddles) => pass_back(
+                            block,
+                            twiddles,
+                            #[inline(always)]
+                            |x| radix_2(x),
+                        ),
+                        Pass::Radix4(twiddles) => pass_back(
+                            block,
+                            twiddles,
+                            #[inline(always)]
+                            |x| radix_4(x),
+                        ),
+                        Pass::Radix8(twiddles) => pass_back(
+                            block,
+                            twiddles,
+                            #[inline(always)]
+                            |x| radix_8(x),
+                        ),
+                    }
+                }
             }
-            peak
         },
     )
 }
@@ -188,33 +205,24 @@ fn store<S: Simd, const R: usize, const T: usize>(
     }
 }
 
+/// The transpose of a [`middle_pass`]: the twiddles, and then the butterfly.
 #[inline(always)]
-fn last_pass<S: Simd>(plan: &Plan, tile: &[Lanes<S>], mut peak: S::f32s) -> S::f32s {
-    // A tile of fewer than eight points has been transformed in full already.
-    let (eights, finished) = tile.as_chunks::<8>();
-    match plan.kind {
-        Kind::Real => {
-            for eight in eights {
-                peak = peak.max(radix_8_largest_part(eight));
-            }
-            for &sample in finished {
-                peak = peak.max(larger_part(magnitudes(sample)));
-            }
+fn pass_back<S: Simd, const R: usize, const T: usize>(
+    block: &mut [Lanes<S>],
+    twiddles: &[[Factor; T]],
+    butterfly: impl Fn([Lanes<S>; R]) -> [Lanes<S>; R],
+) {
+    let parts = split::<_, R>(block, twiddles.len());
+    for (k, twiddles) in twiddles.iter().enumerate() {
+        let mut inputs = [parts[0][k]; R];
+        for r in 1..R {
+            inputs[r] = parts[r][k] * &twiddles[r - 1];
         }
-        Kind::Complex => {
-            for &eight in eights {
-                let mut largest = S::f32s::splat(peak.token(), 0.0);
-                for sample in radix_8(eight) {
-                    largest = largest.max(sample.power());
-                }
-                peak = peak.max(largest);
-            }
-            for sample in finished {
-                peak = peak.max(sample.power());
-            }
+        let outputs = butterfly(inputs);
+        for r in 0..R {
+            parts[r][k] = outputs[r];
         }
     }
-    peak
 }
 
 /// Slices whose common length the compiler can see, so that loops over them check no bounds.
