@@ -5,6 +5,7 @@
 mod batch;
 mod choice;
 pub mod cpu;
+mod exam;
 pub mod gpu;
 mod log;
 mod operation;
@@ -24,6 +25,7 @@ use std::fmt;
 
 pub use batch::{Answer, Batch, Detail, Entry, Found, Peak, Probe, reaches};
 pub use choice::BackendChoice;
+pub use exam::{Exam, list_error};
 pub use operation::{ClipFilter, Operation, Workload};
 pub use scan::{Scan, TOLERANCE, disagreement};
 pub use scanners::Scanners;

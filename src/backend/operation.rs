@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use crate::signal::{Complex64, Power, Source};
+use crate::signal::random::Purpose;
+use crate::signal::{Complex64, Decibels, Power, Source, Tone, phasor};
 
 /// What a backend is opened for.
 #[derive(Clone)]
@@ -13,6 +14,13 @@ pub struct Workload {
 }
 
 impl Workload {
+    pub fn with(&self, operation: impl Into<Arc<Operation>>) -> Self {
+        Self {
+            source: self.source.clone(),
+            operation: Some(operation.into()),
+        }
+    }
+
     /// Scans alone.
     pub fn plain(source: impl Into<Arc<Source>>) -> Self {
         Self {
@@ -30,6 +38,44 @@ pub enum Operation {
     /// a factor for each position. There is at least one, and the first is tried in any case.
     Patterns(Vec<Vec<Complex64>>),
     ClipFilter(ClipFilter),
+}
+
+impl Operation {
+    /// One of each, with settings that suit any `source`.
+    pub fn samples(source: &Source) -> [Self; 3] {
+        let tones = &source.signal.tones;
+        let pattern = |number| {
+            let angle = |tone: &Tone| {
+                source
+                    .generator
+                    .words(number, tone.number as u32, Purpose::Phases)[0]
+            };
+            tones
+                .iter()
+                .map(|tone| phasor(angle(tone).into(), 12))
+                .collect()
+        };
+        [
+            Self::Shortlist,
+            Self::Patterns((0..3).map(pattern).collect()),
+            Self::ClipFilter(ClipFilter {
+                level: Decibels(3.0).power(),
+                iterations: 3,
+                shares: tones
+                    .iter()
+                    .map(|tone| f64::from(!tone.is_pilot()))
+                    .collect(),
+            }),
+        ]
+    }
+
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Shortlist => "shortlists",
+            Self::Patterns(_) => "patterns",
+            Self::ClipFilter(_) => "clip-filter",
+        }
+    }
 }
 
 /// Each iteration finds e = clip(x) − x, and adds to each tone its share of e's value there, which is

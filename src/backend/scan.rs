@@ -13,6 +13,10 @@ pub const TOLERANCE: Decibels = Decibels(0.001);
 /// Symbols this far under the floor are passed on as well, so that rounding cannot lose one.
 const MARGIN: Decibels = Decibels(-10.0 * TOLERANCE.0);
 
+pub fn with_margin(floor: Power) -> Power {
+    floor.raised_by(MARGIN)
+}
+
 const FIRST_BATCH: u64 = 1024;
 pub const LARGEST_BATCH: u64 = 1 << 22;
 
@@ -52,7 +56,7 @@ impl Scan {
     /// Of the symbols from the last call's `end` up to this one: all that may be above `floor`, and
     /// the spot checks. Later symbols are scanned meanwhile, so the floor must never fall.
     pub fn peaks(&mut self, end: u64, floor: Power) -> Result<Vec<Peak>> {
-        let floor = floor.raised_by(MARGIN);
+        let floor = with_margin(floor);
         self.start_batches(floor)?;
         while let Some(batch) = self.open.pop_front() {
             if batch.indices.start >= end {

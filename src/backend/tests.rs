@@ -72,6 +72,27 @@ fn the_cpu_agrees_with_the_reference_on_every_instruction_set() {
 }
 
 #[test]
+fn the_cpu_does_each_operation_as_f64_does() {
+    for (source, batch) in every_size() {
+        let plain = Workload::plain(source);
+        for operation in Operation::samples(&plain.source) {
+            let context = format!("{} on {:?}", operation.name(), plain.source.view.format);
+            let workload = plain.with(operation);
+            let exam = Exam::new(&workload, batch.indices.clone());
+            for set in InstructionSet::all() {
+                let error = exam
+                    .worst_error(&mut Cpu::new(&workload, set))
+                    .expect(&context);
+                assert!(
+                    error.0 < TOLERANCE.0 / 10.0,
+                    "{context}, {set:?}: {error:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
 fn the_gpu_agrees_with_the_reference_at_every_size() {
     let Some(adapter) = adapter() else { return };
     for (source, batch) in every_size() {
