@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Amplitude, Decibels, Power, Source};
 
+#[derive(Clone)]
 pub struct Limits {
     /// On each reserved tone, in any one symbol.
     pub peak: Vec<Amplitude>,

@@ -16,6 +16,7 @@ mod polygon;
 mod registered;
 mod registry;
 mod reservation;
+mod screen;
 mod set;
 mod solver;
 #[cfg(test)]
@@ -34,7 +35,10 @@ pub use self::plan::Plan;
 pub use self::registry::Registry;
 #[cfg(test)]
 pub use self::reservation::Reservation;
+pub use self::reservation::ReservedTone;
+pub use self::screen::{Descent, Screen};
 pub use self::set::Methods;
+pub use self::solver::GrowingCholesky;
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Complex64, Decibels, Power, Samples, Symbol};

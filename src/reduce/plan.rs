@@ -2,15 +2,18 @@
 //!
 //! Loading, reporting and merging need only the profile, so only a run pays for the tables.
 
-use super::{Method, Profile, Reducer};
+use super::{Method, Profile, Reducer, Screen};
 use crate::error::Result;
 use crate::signal::Source;
 
 type Build = dyn Fn(&Source) -> Result<Box<dyn Method>> + Send + Sync;
 
+type BuildScreen = dyn Fn(&Source) -> Screen + Send + Sync;
+
 pub struct Plan {
     pub profile: Profile,
     build: Box<Build>,
+    screen: Option<Box<BuildScreen>>,
 }
 
 impl Plan {
@@ -21,6 +24,7 @@ impl Plan {
         Self {
             profile,
             build: Box::new(move |source| Ok(Box::new(build(source)?))),
+            screen: None,
         }
     }
 
@@ -30,6 +34,18 @@ impl Plan {
         build: impl Fn(&Source) -> R + Send + Sync + 'static,
     ) -> Self {
         Self::new(profile, move |source| Ok(Cloned(build(source))))
+    }
+
+    /// For a method that fast code can stand in for. Most have no screen.
+    pub fn screened(self, screen: impl Fn(&Source) -> Screen + Send + Sync + 'static) -> Self {
+        Self {
+            screen: Some(Box::new(screen)),
+            ..self
+        }
+    }
+
+    pub fn screen(&self, source: &Source) -> Option<Screen> {
+        Some(self.screen.as_ref()?(source))
     }
 
     /// `source` is the one that the keys were checked against.

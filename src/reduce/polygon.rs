@@ -44,6 +44,10 @@ impl Polygon {
         }
     }
 
+    pub fn into_normals(self) -> Vec<Complex64> {
+        self.normals
+    }
+
     #[inline(always)]
     fn faces(&self, sample: usize) -> impl Iterator<Item = Face> {
         self.normals

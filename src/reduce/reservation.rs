@@ -123,6 +123,11 @@ impl Reservation {
         }
     }
 
+    /// The most that `|a_k[n]|` can be.
+    pub fn largest_response(&self, k: usize) -> f64 {
+        self.responses.largest(k)
+    }
+
     /// `a_k[n]` for each reserved tone k.
     pub fn response(&self, n: usize) -> impl Iterator<Item = Complex64> {
         (0..self.tones.len()).map(move |k| self.responses.at(k, n))

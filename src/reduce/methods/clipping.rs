@@ -8,7 +8,9 @@ use std::sync::Arc;
 
 use crate::error::Result;
 use crate::input::Section;
-use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, SymbolReducer, require_target};
+use crate::reduce::{
+    Effect, Listing, Outcome, Plan, Profile, Screen, SymbolReducer, require_target,
+};
 use crate::signal::{
     Analyser, Complex64, Decibels, Power, Samples, Source, Symbol, Synthesiser, Tone,
 };
@@ -82,7 +84,8 @@ fn read(
         leaves_band: outside > 0.0,
         ..Profile::default()
     };
-    Ok(Plan::cloned(profile, move |source| Clipper {
+    let shares = weights.clone();
+    let plan = Plan::cloned(profile, move |source| Clipper {
         target,
         iterations: iterations as u32,
         weights: weights.clone(),
@@ -92,6 +95,14 @@ fn read(
         synthesiser: Synthesiser::new(&source.view),
         error: Samples::zeros(source.signal.format),
         tones: vec![Complex64::ZERO; weights.len()],
+    });
+    if outside > 0.0 || iterations > Screen::MOST_CLIPS {
+        return Ok(plan);
+    }
+    Ok(plan.screened(move |_| Screen::ClipFilter {
+        level: target,
+        iterations: iterations as u32,
+        shares: shares.to_vec(),
     }))
 }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{
-    Effect, Listing, Outcome, Plan, Profile, SymbolReducer, aim, good_enough, read_target,
+    Effect, Listing, Outcome, Plan, Profile, Screen, SymbolReducer, aim, good_enough, read_target,
 };
 use crate::signal::random::Generator;
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, phasor};
@@ -72,7 +72,8 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
         side_bits: combinations.log2().ceil(),
         ..Profile::default()
     };
-    Ok(Plan::cloned(profile, move |source| {
+    let turned: Arc<[_]> = blocks[1..].into();
+    let plan = Plan::cloned(profile, move |source| {
         let part = Symbol::silent(&source.signal);
         Search {
             target,
@@ -88,7 +89,26 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
             best: (Power::ZERO, 0),
             tried: 0,
         }
-    }))
+    });
+    Ok(plan.screened(move |source| screen(source, &turned, phases)))
+}
+
+/// Neighbouring combinations share most of their signal, and so their peaks. A stride that is prime
+/// to their number goes through all of them, and changes most blocks each time.
+fn screen(source: &Source, blocks: &[Vec<usize>], phases: usize) -> Screen {
+    const STRIDE: u64 = 2_654_435_761;
+    let combinations = (phases as u64).pow(blocks.len() as u32);
+    let pattern = |number: u64| {
+        let mut digits = number * STRIDE % combinations;
+        let mut factors = vec![Complex64::ONE; source.signal.tones.len()];
+        for block in blocks {
+            let turn = phasor(digits as i64, phases);
+            block.iter().for_each(|&position| factors[position] = turn);
+            digits /= phases as u64;
+        }
+        factors
+    };
+    Screen::patterns(source, (1..combinations).map(pattern))
 }
 
 #[derive(Clone)]

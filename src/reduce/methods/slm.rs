@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{
-    Effect, Listing, Outcome, Plan, Profile, SymbolReducer, aim, good_enough, read_target,
+    Effect, Listing, Outcome, Plan, Profile, Screen, SymbolReducer, aim, good_enough, read_target,
 };
 use crate::signal::random::{Generator, Purpose};
 use crate::signal::{Complex64, Power, Source, Symbol, Synthesiser, Tone};
@@ -33,33 +33,39 @@ fn read(section: &mut Section, _: &Source) -> Result<Plan> {
         side_bits,
         ..Profile::default()
     };
-    Ok(Plan::cloned(profile, move |source| Selector {
+    let plan = Plan::cloned(profile, move |source| Selector {
         target,
-        patterns: patterns(source, candidates),
+        patterns: (0..candidates)
+            .map(|number| pattern(source, number))
+            .collect(),
         data: vec![Complex64::ZERO; source.signal.tones.len()],
         trial: Symbol::silent(&source.signal),
         synthesiser: Synthesiser::new(&source.view),
-    }))
+    });
+    Ok(match candidates {
+        1 => plan,
+        _ => plan.screened(move |source| {
+            let factors = |number| {
+                pattern(source, number)
+                    .iter()
+                    .map(|&turn| TURNS[usize::from(turn)])
+                    .collect()
+            };
+            Screen::patterns(source, (1..candidates).map(factors))
+        }),
+    })
 }
 
-/// For each candidate, the quarter turns of each tone.
-fn patterns(source: &Source, candidates: u64) -> Arc<[Vec<u8>]> {
+/// The quarter turns of each tone.
+fn pattern(source: &Source, candidate: u64) -> Vec<u8> {
     // The patterns are part of the method, so they do not follow the seed of the data.
-    let turn = |candidate, tone: &Tone| match candidate > 0 && tone.carries_data() {
+    let turn = |tone: &Tone| match candidate > 0 && tone.carries_data() {
         true => {
             Generator::new(0).words(candidate, tone.number as u32, Purpose::Phases)[0] as u8 % 4
         }
         false => 0,
     };
-    let patterns = (0..candidates).map(|candidate| {
-        source
-            .signal
-            .tones
-            .iter()
-            .map(|tone| turn(candidate, tone))
-            .collect()
-    });
-    patterns.collect()
+    source.signal.tones.iter().map(turn).collect()
 }
 
 #[derive(Clone)]

@@ -11,7 +11,7 @@ use crate::signal::{Complex64, Samples, vectorised};
 
 pub struct Kernel {
     /// p_0, p_1, …, as far as they are not delays of each other.
-    shapes: Vec<Samples>,
+    pub shapes: Vec<Samples>,
 }
 
 impl Kernel {

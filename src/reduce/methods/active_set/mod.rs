@@ -26,7 +26,8 @@ use crate::input::Section;
 use crate::reduce::polygon::Polygon;
 use crate::reduce::reservation::{Reservation, ReservedTone};
 use crate::reduce::{
-    Limits, Listing, Method, Plan, Profile, Reducer, SymbolReducer, aim, iteration_stages,
+    self, Limits, Listing, Method, Plan, Profile, Reducer, Screen, SymbolReducer, aim,
+    iteration_stages,
 };
 use crate::signal::{Amplitude, Source};
 
@@ -63,8 +64,10 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
         stages: iteration_stages(variant.iterations),
         ..limits.profile()
     };
-    Ok(limits.plan(profile, move |reservation| {
-        ActiveSet::new(reservation, variant)
+    let build = move |reservation| ActiveSet::new(reservation, variant);
+    let plan = limits.clone().plan(profile, build);
+    Ok(plan.screened(move |source| {
+        Screen::Descent(build(limits.reservation(source)).into_screen().into())
     }))
 }
 
@@ -99,6 +102,18 @@ impl ActiveSet {
             reservation,
             variant,
             shares,
+        }
+    }
+
+    pub fn into_screen(self) -> reduce::Descent {
+        reduce::Descent {
+            reservation: self.reservation,
+            shares: self.shares,
+            kernels: self.kernel.shapes,
+            normals: self.polygon.into_normals(),
+            iterations: self.variant.iterations,
+            shows_iterations: true,
+            slack: 1.0,
         }
     }
 

@@ -21,11 +21,15 @@ use super::active_set::{ActiveSet, Variant};
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::reservation::Reservation;
-use crate::reduce::{Limits, Listing, Method, Plan, Profile, Reducer, aim};
-use crate::signal::Source;
+use crate::reduce::{Descent, Limits, Listing, Method, Plan, Profile, Reducer, Screen, aim};
+use crate::signal::{Kind, Source};
 
 /// The solvers' memory grows as the square of this, and their time as the cube or more.
 const MOST_TONES: usize = 1024;
+
+/// In amplitude, this share covers the solvers' tolerances, and is well under the 0.0001 dB by
+/// which a peak must pass a level to count.
+const MARGIN: f64 = 2e-6;
 
 pub fn lp() -> Listing {
     Listing::new(
@@ -72,9 +76,12 @@ fn read(section: &mut Section, source: &Source, shape: Shape, aim: Aim) -> Resul
         is_costly: matches!(shape, Shape::Circle),
         ..limits.profile()
     };
-    Ok(limits.plan(profile, move |reservation| {
-        Exact::new(reservation, shape.clone(), aim)
-    }))
+    let build = move |reservation| Exact::new(reservation, shape.clone(), aim);
+    let plan = limits.clone().plan(profile, build.clone());
+    Ok(match aim {
+        Aim::Peak => plan.screened(move |source| build(limits.reservation(source)).into_screen()),
+        Aim::ClipEnergy => plan,
+    })
 }
 
 /// What is made least where no target can be reached.
@@ -109,6 +116,23 @@ impl Exact {
             shape,
             aim,
         }
+    }
+
+    /// The factor by which its peak power may be above that of any other allowed correction.
+    fn slack(&self) -> f64 {
+        let corner = match self.reservation.format.kind {
+            Kind::Real => 1.0,
+            Kind::Complex => self.shape.corner(),
+        };
+        (corner * (1.0 + MARGIN)).powi(2)
+    }
+
+    fn into_screen(self) -> Screen {
+        Screen::Descent(Box::new(Descent {
+            shows_iterations: false,
+            slack: self.slack(),
+            ..self.scout.into_screen()
+        }))
     }
 }
 

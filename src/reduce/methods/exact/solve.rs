@@ -2,14 +2,10 @@
 
 use super::clip_energy::ClipEnergy;
 use super::constraints::Constraints;
-use super::{Aim, Exact};
+use super::{Aim, Exact, MARGIN};
 use crate::reduce::solver::{LeastNorm, Simplex, Unsolved};
 use crate::reduce::{Outcome, Status, SymbolReducer};
-use crate::signal::{Kind, Power, Symbol};
-
-/// In amplitude, this share covers the solvers' tolerances, and is well under the 0.0001 dB by
-/// which a peak must pass a level to count.
-const MARGIN: f64 = 2e-6;
+use crate::signal::{Power, Symbol};
 
 pub struct Solve<'a> {
     method: &'a Exact,
@@ -49,18 +45,8 @@ impl<'a> Solve<'a> {
 
     /// The peak to which any method must bring a symbol to show that this one ends under `floor`.
     fn sparing_peak(&self, floor: Power) -> Option<Power> {
-        let Exact {
-            reservation,
-            shape,
-            aim,
-            ..
-        } = self.method;
-        let corner = match reservation.format.kind {
-            Kind::Real => 1.0,
-            Kind::Complex => shape.corner(),
-        };
-        let peak = Power(floor.0 / (corner * (1.0 + MARGIN)).powi(2));
-        match (aim, reservation.target) {
+        let peak = Power(floor.0 / self.method.slack());
+        match (self.method.aim, self.method.reservation.target) {
             (_, Some(target)) if target > peak => None,
             (Aim::ClipEnergy, target) => target,
             (Aim::Peak, _) => Some(peak),
