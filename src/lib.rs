@@ -42,6 +42,7 @@ mod reduce;
 mod report;
 mod run;
 mod scenario;
+mod screen;
 mod signal;
 mod stats;
 mod study;

@@ -175,6 +175,19 @@ impl Answer {
         whole
     }
 
+    /// Whether it is in order, within `batch`, and has the spot checks.
+    pub(super) fn is_whole_for(&self, batch: &Batch) -> bool {
+        let is_reported = |index| {
+            self.found
+                .binary_search_by_key(&index, |found| found.peak.index)
+                .is_ok()
+        };
+        let mut ends = self.found.first().into_iter().chain(self.found.last());
+        self.found.is_sorted_by(|a, b| a.peak.index < b.peak.index)
+            && ends.all(|found| batch.indices.contains(&found.peak.index))
+            && batch.spot_checks().all(is_reported)
+    }
+
     pub fn peaks(&self) -> impl Iterator<Item = Peak> {
         self.found.iter().map(|found| found.peak)
     }

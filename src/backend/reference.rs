@@ -82,7 +82,10 @@ impl Backend for ReferenceBackend {
             .clone()
             .into_par_iter()
             .map(|index| self.peak(index));
-        let wanted: Vec<_> = peaks.filter(|&peak| batch.wants(&peak.into())).collect();
+        // It does no operation, so it must report all that one would be done on.
+        let is_wanted =
+            |peak: &Peak| peak.reaches(batch.lowest_floor()) || batch.is_spot_check(peak.index);
+        let wanted: Vec<_> = peaks.filter(is_wanted).collect();
         Ok(wanted.into_iter().collect())
     }
 }

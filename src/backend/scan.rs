@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 use std::ops::Range;
+use std::sync::Arc;
 
-use super::{Backend, Batch, Device, Peak};
+use super::{Answer, Backend, Batch, Device, Found, Peak, Probe};
 use crate::error::{Error, Result};
 use crate::signal::{Decibels, Power};
 
@@ -20,14 +21,44 @@ pub fn with_margin(floor: Power) -> Power {
 const FIRST_BATCH: u64 = 1024;
 pub const LARGEST_BATCH: u64 = 1 << 22;
 
+/// What batches are to ask from now on, margins included.
+#[derive(Clone, Copy)]
+pub struct Request {
+    pub floor: Power,
+    pub probe: Option<Probe>,
+}
+
+impl Request {
+    pub fn plain(floor: Power) -> Self {
+        Self { floor, probe: None }
+    }
+}
+
+/// The answer for some consecutive symbols of a batch.
+#[derive(Clone)]
+pub struct Part {
+    pub batch: Batch,
+    pub answer: Arc<Answer>,
+    places: Range<usize>,
+    /// A batch's whole count goes with its first part.
+    pub probed: u64,
+}
+
+impl Part {
+    pub fn found(&self) -> &[Found] {
+        &self.answer.found[self.places.clone()]
+    }
+}
+
 pub struct Scan {
     backend: Box<dyn Backend>,
     indices: Range<u64>,
-    /// The first index that no batch has covered.
+    /// The first index that has not been handed on, and the first that no batch has covered.
+    given: u64,
     next: u64,
     open: VecDeque<Batch>,
-    /// Scanned but not yet asked for, each with whether it is a spot check.
-    waiting: VecDeque<(Peak, bool)>,
+    /// What is left of a batch that reached past the end of the last call.
+    waiting: Option<Part>,
 }
 
 impl Scan {
@@ -35,10 +66,11 @@ impl Scan {
     pub fn new(backend: Box<dyn Backend>, indices: Range<u64>) -> Self {
         Self {
             backend,
+            given: indices.start,
             next: indices.start,
             indices,
             open: VecDeque::new(),
-            waiting: VecDeque::new(),
+            waiting: None,
         }
     }
 
@@ -46,64 +78,85 @@ impl Scan {
         self.backend.device()
     }
 
-    /// The first index whose batch has not come back.
-    pub fn scanned(&self) -> u64 {
-        self.open
-            .front()
-            .map_or(self.next, |batch| batch.indices.start)
-    }
-
-    /// Of the symbols from the last call's `end` up to this one: all that may be above `floor`, and
-    /// the spot checks. Later symbols are scanned meanwhile, so the floor must never fall.
-    pub fn peaks(&mut self, end: u64, floor: Power) -> Result<Vec<Peak>> {
-        let floor = with_margin(floor);
-        self.start_batches(floor)?;
-        while let Some(batch) = self.open.pop_front() {
-            if batch.indices.start >= end {
-                self.open.push_front(batch);
-                break;
-            }
-            let peaks = self.backend.finish(&batch)?.peaks().collect();
-            self.start_batches(floor)?;
-            self.receive(&batch, peaks)?;
+    /// The answer for the next symbols before `end`, if any are left. Later ones are scanned
+    /// meanwhile, so a request must never want more than an earlier one.
+    pub fn next(&mut self, end: u64, request: Request) -> Result<Option<Part>> {
+        if self.given >= end {
+            return Ok(None);
         }
-        let due = self.waiting.partition_point(|(peak, _)| peak.index < end);
-        let due = self.waiting.drain(..due);
-        Ok(due
-            .filter_map(|(peak, is_spot)| (is_spot || peak.reaches(floor)).then_some(peak))
-            .collect())
-    }
-
-    fn start_batches(&mut self, floor: Power) -> Result<()> {
-        while self.open.len() < self.backend.depth() && self.next < self.indices.end {
-            // Early batches are small, since their floor is soon out of date.
-            let early = FIRST_BATCH.max((self.next - self.indices.start) / 2);
-            let size = self.backend.batch_size().min(early).min(LARGEST_BATCH);
-            let batch = Batch::plain(self.next..self.indices.end.min(self.next + size), floor);
-            self.backend.start(&batch)?;
-            self.next = batch.indices.end;
-            self.open.push_back(batch);
-        }
-        Ok(())
-    }
-
-    fn receive(&mut self, batch: &Batch, peaks: Vec<Peak>) -> Result<()> {
-        let is_reported = |index| {
-            peaks
-                .binary_search_by_key(&index, |peak| peak.index)
-                .is_ok()
+        let mut part = match self.waiting.take() {
+            Some(rest) => rest,
+            None => self.receive(end, request)?,
         };
-        let is_whole = peaks.is_sorted_by(|a, b| a.index < b.index)
-            && peaks.iter().all(|peak| batch.indices.contains(&peak.index))
-            && batch.spot_checks().all(is_reported);
-        if !is_whole {
+        self.given = part.batch.indices.end.min(end);
+        if self.given < part.batch.indices.end {
+            let cut =
+                part.places.start + part.found().partition_point(|found| found.peak.index < end);
+            self.waiting = Some(Part {
+                places: cut..part.places.end,
+                probed: 0,
+                ..part.clone()
+            });
+            part.places.end = cut;
+        }
+        Ok(Some(part))
+    }
+
+    fn receive(&mut self, end: u64, request: Request) -> Result<Part> {
+        if self.open.is_empty() && !self.backend.works_ahead() {
+            self.start(end, request)?;
+        }
+        self.work_ahead(request)?;
+        let batch = self.open.pop_front().expect("symbols are left");
+        let answer = self.backend.finish(&batch)?;
+        self.work_ahead(request)?;
+        if !answer.is_whole_for(&batch) {
             let cause = format!("gave an incomplete answer for symbols {:?}", batch.indices);
             return Err(untrustworthy(&self.device(), &cause));
         }
-        let is_spot = |peak: Peak| peak.index.is_multiple_of(batch.spot_spacing());
-        self.waiting
-            .extend(peaks.into_iter().map(|peak| (peak, is_spot(peak))));
+        Ok(Part {
+            batch,
+            places: 0..answer.found.len(),
+            probed: answer.probed,
+            answer: answer.into(),
+        })
+    }
+
+    fn work_ahead(&mut self, request: Request) -> Result<()> {
+        while self.backend.works_ahead()
+            && self.open.len() < self.backend.depth()
+            && self.next < self.indices.end
+        {
+            // Early batches are small, since their floor is soon out of date.
+            let early = FIRST_BATCH.max((self.next - self.indices.start) / 4);
+            self.start(self.next + early, request)?;
+        }
         Ok(())
+    }
+
+    fn start(&mut self, end: u64, request: Request) -> Result<()> {
+        let size = self.backend.batch_size().min(LARGEST_BATCH);
+        let batch = Batch {
+            probe: request.probe,
+            ..Batch::plain(
+                self.next..end.min(self.next + size).min(self.indices.end),
+                request.floor,
+            )
+        };
+        self.backend.start(&batch)?;
+        self.next = batch.indices.end;
+        self.open.push_back(batch);
+        Ok(())
+    }
+
+    /// The peaks of all the symbols up to `end` that may be above `floor`, and of some others.
+    #[cfg(test)]
+    pub fn peaks(&mut self, end: u64, floor: Power) -> Result<Vec<Peak>> {
+        let mut peaks = Vec::new();
+        while let Some(part) = self.next(end, Request::plain(with_margin(floor)))? {
+            peaks.extend(part.found().iter().map(|found| found.peak));
+        }
+        Ok(peaks)
     }
 }
 
@@ -129,7 +182,7 @@ pub fn disagreement(device: &Device, found: Peak, exact: Power) -> Error {
     untrustworthy(device, &cause)
 }
 
-fn untrustworthy(device: &Device, cause: &str) -> Error {
+pub fn untrustworthy(device: &Device, cause: &str) -> Error {
     Error::failed(
         format!("the backend {device} {cause}"),
         "change the setting `backend` or the setting `device`, and add the setting `restart`; `crestfall validate` shows which are right",

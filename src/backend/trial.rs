@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use super::scan::LARGEST_BATCH;
-use super::{Backend, Batch, Peak, Scan, TOLERANCE};
+use super::{Backend, Batch, Peak, Request, Scan, TOLERANCE};
 use crate::error::{Error, Result};
 use crate::signal::{Decibels, Power};
 
@@ -44,14 +44,16 @@ pub fn worst_error(backend: &mut dyn Backend, exact: &[Peak], floor: Power) -> R
 /// The symbols that `backend` scans in a second, deep in a run, where next to none come back.
 pub fn scan_rate(backend: Box<dyn Backend>, for_about: Duration) -> Result<f64> {
     const ENDLESS: Range<u64> = 0..u64::MAX / 2;
-    let out_of_reach = Decibels(100.0).power();
+    let out_of_reach = Request::plain(Decibels(100.0).power());
     let mut scan = Scan::new(backend, ENDLESS);
     let mut scan_for = |duration: Duration| -> Result<f64> {
-        let (start, first) = (Instant::now(), scan.scanned());
-        while scan.scanned() == first || start.elapsed() < duration {
-            scan.peaks(scan.scanned() + 1, out_of_reach)?;
+        let (start, mut symbols) = (Instant::now(), 0);
+        while symbols == 0 || start.elapsed() < duration {
+            symbols += scan
+                .next(ENDLESS.end, out_of_reach)?
+                .map_or(0, |part| part.batch.len());
         }
-        Ok((scan.scanned() - first) as f64 / start.elapsed().as_secs_f64())
+        Ok(symbols as f64 / start.elapsed().as_secs_f64())
     };
     // Batches start small and grow.
     scan_for(for_about / 3)?;

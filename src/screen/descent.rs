@@ -1,0 +1,412 @@
+//! The active set's iterations on a shortlist alone, with a bound on how far f64 can differ.
+//!
+//! While the same faces are active, the correction depends only on the level E and on their unreduced
+//! heights x: its kernels have the weights G⁻¹(x − E). So errors of at most ε in the list change the
+//! tones by δC with Σ|δC_k|²/ω_k = eᵀG⁻¹e ≤ ε²S, and any sample at the same level by at most
+//!
+//! ```text
+//! η = ε(1 + √(KS)),    S = Σ_j ‖row j of L⁻¹‖₁²,    G = LLᵀ,    K the kernel's peak
+//! ```
+//!
+//! A face with the gap g to the level, closing at the rate κ, thus meets it after a step of (g ± η)/κ.
+//! Heights are linear in the step and magnitudes convex, so only each step's end needs checking.
+
+use std::f64::consts::PI;
+
+use super::Claim;
+use super::ending::{Ending, Face};
+use super::shortlist::Values;
+use crate::backend::{Entry, Peak, TOLERANCE};
+use crate::reduce::{Descent, GrowingCholesky, ReservedTone};
+use crate::signal::{Amplitude, Complex64, Kind, Power, larger, vectorised};
+use crate::stats::Metric;
+use crate::theory::GaussianModel;
+
+/// With a greater η the faces are close to dependent, and next to nothing is sure.
+const MOST_ERROR: f64 = 0.02;
+/// As in f64, a face that falls within this of the level's rate never meets it.
+const PARALLEL: f64 = 1e-9;
+/// Lists are made no longer than this on average.
+const LONGEST_LIST: f64 = 400.0;
+
+/// What all symbols share.
+pub struct Course {
+    descent: Descent,
+    /// The kernels one after the other.
+    kernels: Vec<Complex64>,
+    /// K.
+    kernel_peak: f64,
+    /// For each tone, the most that a unit value adds to a sample.
+    gains: Vec<f64>,
+    /// The least share of a sample's magnitude that its highest face shows.
+    least_share: f64,
+    /// ε: what the backends' tolerance allows a sample at the RMS.
+    list_error: f64,
+}
+
+/// Where the descent must get to in one round.
+pub struct Goal {
+    /// For each stage, without the slack.
+    floors: Vec<f64>,
+    /// The lowest of those after the unreduced one.
+    lowest: f64,
+    /// τ.
+    pub listed_above: Amplitude,
+    pub room: usize,
+}
+
+impl Course {
+    pub fn new(descent: Descent) -> Self {
+        let (reservation, kernels) = (&descent.reservation, &descent.kernels);
+        let samples = 0..reservation.format.samples();
+        let peaks = kernels
+            .iter()
+            .enumerate()
+            .map(|(m, kernel)| kernel.at(m).re);
+        Self {
+            kernels: kernels
+                .iter()
+                .flat_map(|kernel| samples.clone().map(|n| kernel.at(n)))
+                .collect(),
+            kernel_peak: peaks.fold(0.0, f64::max),
+            gains: (0..reservation.tones.len())
+                .map(|k| reservation.largest_response(k))
+                .collect(),
+            least_share: match reservation.format.kind {
+                Kind::Real => 1.0,
+                Kind::Complex => (PI / descent.normals.len() as f64).cos(),
+            },
+            list_error: TOLERANCE.amplitude().0 - 1.0,
+            descent,
+        }
+    }
+
+    pub fn reach(&self) -> Amplitude {
+        let tones = self.descent.reservation.tones.iter().zip(&self.gains);
+        Amplitude(tones.map(|(tone, gain)| tone.limit.0 * gain).sum())
+    }
+
+    pub fn goal(&self, floors: &[Power]) -> Goal {
+        let format = self.descent.reservation.format;
+        let floors: Vec<_> = floors
+            .iter()
+            .map(|floor| (floor.0 / self.descent.slack).sqrt())
+            .collect();
+        let lowest = floors[1..].iter().copied().fold(f64::INFINITY, f64::min);
+        // Deeper lists take longer, and with shallower ones more symbols are unsure.
+        let depth: f64 = match format.kind {
+            Kind::Real => 1.5,
+            Kind::Complex => 1.2,
+        };
+        let model = GaussianModel::full_band(format);
+        let length = |level: f64| {
+            format.samples() as f64
+                * model.probability_above(Metric::Sample, Amplitude(level).power())
+        };
+        let mut level = (lowest - depth)
+            .max(lowest * self.least_share - self.reach().0 - MOST_ERROR)
+            .max(0.1);
+        while length(level) > LONGEST_LIST {
+            level += 0.02;
+        }
+        Goal {
+            floors,
+            lowest,
+            listed_above: Amplitude(level),
+            // A peaky symbol has more high samples than most, and they come in runs.
+            room: (1.5 * length(level)) as usize + 24 * format.oversampling.min(16),
+        }
+    }
+}
+
+/// One thread's descents.
+pub struct Walker<'a> {
+    course: &'a Course,
+    goal: &'a Goal,
+    /// x + c.
+    values: Values,
+    /// E.
+    level: f64,
+    /// C.
+    tones: Vec<Complex64>,
+    active: Vec<Face>,
+    /// For each active face, its kernel on the list, and what that puts on the tones.
+    kernels: Vec<Values>,
+    tone_kernels: Vec<Complex64>,
+    gram: GrowingCholesky,
+    /// α, and the last column of G⁻¹.
+    weights: Vec<f64>,
+    column: Vec<f64>,
+    /// S.
+    sensitivity: f64,
+    /// What a unit step takes from the list, and from the tones.
+    direction: Values,
+    tone_direction: Vec<Complex64>,
+}
+
+impl<'a> Walker<'a> {
+    pub fn new(course: &'a Course, goal: &'a Goal) -> Self {
+        let tones = vec![Complex64::ZERO; course.gains.len()];
+        Self {
+            course,
+            goal,
+            values: Values::default(),
+            level: 0.0,
+            active: Vec::new(),
+            kernels: Vec::new(),
+            tone_kernels: Vec::new(),
+            gram: GrowingCholesky::default(),
+            weights: Vec::new(),
+            column: Vec::new(),
+            sensitivity: 0.0,
+            direction: Values::default(),
+            tone_direction: tones.clone(),
+            tones,
+        }
+    }
+
+    /// `list` has the samples above `listed_above` of the symbol whose `peak` was scanned.
+    pub fn descend(&mut self, list: &[Entry], listed_above: Amplitude, peak: Peak) -> Claim {
+        vectorised(
+            #[inline(always)]
+            || {
+                let (
+                    Course {
+                        descent,
+                        least_share,
+                        ..
+                    },
+                    goal,
+                ) = (self.course, self.goal);
+                let mut next = self.start(list, listed_above, peak);
+                let (mut claim, mut lowest_peak) = (Claim::None, f64::INFINITY);
+                for iteration in 1..=descent.iterations as usize {
+                    if !next.is_some_and(|face| self.try_activate(list, face)) {
+                        break;
+                    }
+                    self.aim(list.len());
+                    let (error, steepest) = (self.error(), self.steepest());
+                    // At this level the polygons' corners are under every floor.
+                    let low_enough = goal.lowest - 2.0 * error;
+                    let to_floor = self.level - low_enough * least_share;
+                    let to_target = self.level - descent.reservation.target_amplitude();
+                    let mut ending = Ending::at(to_floor.min(to_target));
+                    self.meet_faces(&mut ending);
+                    if !self.try_meet_limits(&mut ending) {
+                        break;
+                    }
+                    let (step, spread) = ending.step();
+                    let error = error + spread * steepest;
+                    self.level -= step;
+                    let reach = self.move_tones(step);
+                    if listed_above.0 + reach + error >= self.level - spread {
+                        break;
+                    } else if ending.soonest() >= to_floor {
+                        return Claim::Cleared;
+                    }
+
+                    self.values.add_scaled((-step).into(), &self.direction);
+                    let peak =
+                        (self.values.peak_power().sqrt().max(self.level) + error).max(low_enough);
+                    lowest_peak = lowest_peak.min(peak);
+                    if lowest_peak < goal.lowest {
+                        return Claim::Cleared;
+                    }
+                    let stage = if descent.shows_iterations {
+                        iteration
+                    } else {
+                        1
+                    };
+                    claim = Claim::AtMost {
+                        stage,
+                        peak: Power(lowest_peak.powi(2) * descent.slack),
+                    };
+                    if descent.shows_iterations && lowest_peak >= goal.floors[stage] {
+                        break;
+                    }
+                    next = ending.sure_face();
+                }
+                claim
+            },
+        )
+    }
+
+    /// Gives the highest face, if f64 is sure to start from it too.
+    #[inline(always)]
+    fn start(&mut self, list: &[Entry], listed_above: Amplitude, peak: Peak) -> Option<Face> {
+        self.values.fill_from(
+            list,
+            #[inline(always)]
+            |entry| Complex64::new(entry.re.into(), entry.im.into()),
+        );
+        self.direction.clear(list.len());
+        self.tones.fill(Complex64::ZERO);
+        self.active.clear();
+        self.tone_kernels.clear();
+        self.gram.clear();
+        self.weights.clear();
+        self.sensitivity = 0.0;
+
+        let (highest, error) = (self.values.peak_power().sqrt(), self.error());
+        self.level = highest;
+        let target = self.course.descent.reservation.target_amplitude();
+        let lowest = (highest * self.course.least_share - 3.0 * error)
+            .max(target)
+            .max(listed_above.0 + error);
+        let mut ending = Ending::at(highest - lowest);
+        self.meet_faces(&mut ending);
+        self.level -= ending.step().0;
+        let has_the_peak = (highest - peak.power.amplitude().0).abs() <= error * (1.0 + highest);
+        ending.sure_face().filter(|_| has_the_peak)
+    }
+
+    /// η.
+    #[inline(always)]
+    fn error(&self) -> f64 {
+        self.course.list_error * (1.0 + (self.course.kernel_peak * self.sensitivity).sqrt())
+    }
+
+    /// The most that a unit step takes from any sample, since αᵀGα = Σα.
+    #[inline(always)]
+    fn steepest(&self) -> f64 {
+        (self.course.kernel_peak * self.weights.iter().sum::<f64>()).sqrt()
+    }
+
+    /// Makes `face` active and solves Gα = 1, unless that is close to singular.
+    #[inline(always)]
+    fn try_activate(&mut self, list: &[Entry], face: Face) -> bool {
+        let Course {
+            descent, kernels, ..
+        } = self.course;
+        let (sample, length) = (
+            list[face.entry].sample as usize,
+            descent.reservation.format.samples(),
+        );
+        let phase = sample % descent.kernels.len();
+        let (shape, delay) = (&kernels[phase * length..][..length], sample - phase);
+        let number = self.active.len();
+        if self.kernels.len() == number {
+            self.kernels.push(Values::default());
+        }
+        let kernel = &mut self.kernels[number];
+        kernel.fill_from(
+            list,
+            #[inline(always)]
+            |entry| {
+                let later = (entry.sample as usize).wrapping_sub(delay);
+                shape[later.min(later.wrapping_add(length))]
+            },
+        );
+        self.active.push(face);
+        let moves = |other: &Face| (kernel.at(other.entry) * face.normal * other.normal.conj()).re;
+        if !self.gram.try_push(self.active.iter().map(moves)) {
+            return false;
+        }
+        let responses = descent.reservation.response(sample).zip(&descent.shares);
+        self.tone_kernels
+            .extend(responses.map(|(response, share)| response.conj() * face.normal * share));
+
+        // G⁻¹ gains yyᵀ/y_j, with y its new last column, which is √y_j times the last row of L⁻¹.
+        self.column.clear();
+        self.column.resize(number, 0.0);
+        self.column.push(1.0);
+        self.gram.solve(&mut self.column);
+        let (sum, last) = (self.column.iter().sum::<f64>(), self.column[number]);
+        self.weights.push(0.0);
+        for (weight, y) in self.weights.iter_mut().zip(&self.column) {
+            *weight += y * sum / last;
+        }
+        self.sensitivity += self.column.iter().map(|y| y.abs()).sum::<f64>().powi(2) / last;
+        self.error() < MOST_ERROR
+    }
+
+    #[inline(always)]
+    fn aim(&mut self, entries: usize) {
+        self.direction.clear(entries);
+        self.tone_direction.fill(Complex64::ZERO);
+        let kernels = self
+            .kernels
+            .iter()
+            .zip(self.tone_kernels.chunks_exact(self.tones.len()));
+        for ((face, &weight), (kernel, tones)) in self.active.iter().zip(&self.weights).zip(kernels)
+        {
+            self.direction.add_scaled(face.normal * weight, kernel);
+            for (change, tone) in self.tone_direction.iter_mut().zip(tones) {
+                *change += tone * weight;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn meet_faces(&self, ending: &mut Ending) {
+        let error = self.error();
+        // Only a sample that the longest step leaves outside the circle can shorten it.
+        let circle = (self.level - ending.latest - error).max(0.0).powi(2);
+        self.values.for_each_above_after(
+            -ending.latest,
+            &self.direction,
+            circle,
+            #[inline(always)]
+            |entry| {
+                let (value, change) = (self.values.at(entry), self.direction.at(entry));
+                for &normal in &self.course.descent.normals {
+                    let gap = self.level - (value * normal.conj()).re;
+                    let closing = 1.0 - (change * normal.conj()).re;
+                    if gap - error <= ending.latest * closing && closing > PARALLEL {
+                        ending.meet(
+                            (gap - error) / closing,
+                            (gap + error) / closing,
+                            Some(Face { entry, normal }),
+                        );
+                    }
+                }
+            },
+        );
+    }
+
+    /// Fails if a tone that fills may have been full at the start.
+    #[inline(always)]
+    fn try_meet_limits(&self, ending: &mut Ending) -> bool {
+        let Course {
+            descent,
+            list_error,
+            ..
+        } = self.course;
+        let largest_share = descent.shares.iter().copied().fold(0.0, larger);
+        let error = list_error * (largest_share * self.sensitivity).sqrt();
+        let tones = self.tones.iter().zip(&self.tone_direction);
+        for (tone, (&value, &change)) in descent.reservation.tones.iter().zip(tones) {
+            let surely_free = (tone.limit.0 - error).max(0.0);
+            if (value - change * ending.latest).norm_sqr() < surely_free.powi(2) {
+                continue;
+            } else if value.norm_sqr() >= surely_free.powi(2) {
+                return false;
+            }
+            let step_to = |limit| {
+                ReservedTone {
+                    limit: Amplitude(limit),
+                    ..*tone
+                }
+                .step_to_limit(value, -change)
+            };
+            ending.meet(step_to(surely_free), step_to(tone.limit.0 + error), None);
+        }
+        true
+    }
+
+    /// Gives the most that the tones then add to any sample.
+    #[inline(always)]
+    fn move_tones(&mut self, step: f64) -> f64 {
+        let mut reach = 0.0;
+        for ((value, change), gain) in self
+            .tones
+            .iter_mut()
+            .zip(&self.tone_direction)
+            .zip(&self.course.gains)
+        {
+            *value -= change * step;
+            reach += gain * value.norm_sqr().sqrt();
+        }
+        reach
+    }
+}
