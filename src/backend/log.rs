@@ -4,12 +4,21 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Backend, Device};
 
+#[derive(Clone, Copy)]
+pub struct Advice {
+    pub words: &'static str,
+    /// It holds only where a hardware GPU scans.
+    pub needs_a_gpu: bool,
+}
+
 #[derive(Clone, Default)]
 pub struct Log(Arc<Mutex<Contents>>);
 
 #[derive(Default)]
 struct Contents {
     notes: Vec<String>,
+    /// It becomes a note once a hardware GPU is used.
+    held_for_gpu: Option<&'static str>,
     told: usize,
     devices: Vec<Device>,
 }
@@ -27,6 +36,13 @@ impl Log {
         }
     }
 
+    pub fn advise(&self, advice: Advice) {
+        match advice.needs_a_gpu {
+            true => self.contents().held_for_gpu = Some(advice.words),
+            false => self.note(advice.words.into()),
+        }
+    }
+
     pub fn using(&self, backend: Box<dyn Backend>) -> Box<dyn Backend> {
         let devices = &mut self.contents().devices;
         if !devices.contains(&backend.device()) {
@@ -41,6 +57,10 @@ impl Log {
     }
 
     pub fn new_notes(&self) -> Vec<String> {
+        if self.devices().iter().any(|device| device.is_hardware_gpu) {
+            let held = self.contents().held_for_gpu.take();
+            held.into_iter().for_each(|words| self.note(words.into()));
+        }
         let contents = &mut *self.contents();
         let told = std::mem::replace(&mut contents.told, contents.notes.len());
         contents.notes[told..].to_vec()

@@ -26,8 +26,9 @@ use std::fmt;
 pub use batch::{Answer, Batch, Detail, Entry, Found, Peak, Probe, reaches};
 pub use choice::BackendChoice;
 pub use exam::{Exam, list_error};
+pub use log::Advice;
 pub use operation::{ClipFilter, Operation, Workload};
-pub use scan::{Scan, TOLERANCE, disagreement};
+pub use scan::{Part, Request, Scan, TOLERANCE, disagreement, untrustworthy, with_margin};
 pub use scanners::Scanners;
 
 use crate::error::Result;

@@ -1,19 +1,18 @@
 //! The devices of a run, from which each of its points gets a backend.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::choice::{self, Target};
 use super::cpu::{Cpu, InstructionSet, best_cpu};
 use super::gpu::{Adapter, Card, Gpu};
-use super::log::Log;
+use super::log::{Advice, Log};
 use super::reference::ReferenceBackend;
 use super::replay::Replay;
 use super::resilient::Resilient;
 use super::team::Team;
 use super::{Backend, BackendChoice, Device, Workload, polyphase};
 use crate::error::Result;
-use crate::signal::Source;
+use crate::signal::{Format, Source};
 
 /// Fewer samples than this are scanned before a GPU has compiled its shaders.
 const WORTH_A_GPU: u64 = 1 << 26;
@@ -61,6 +60,24 @@ impl Scanners {
         }
     }
 
+    /// Why the symbols of this `format` would go to the reference, which takes no short cut.
+    pub fn why_not_fast(&self, format: Format) -> Option<&'static str> {
+        if self
+            .targets
+            .iter()
+            .all(|target| matches!(target, Target::Reference))
+        {
+            Some("the reference backend takes no short cut")
+        } else {
+            (!polyphase::covers(format)).then_some("the FFT size is not a power of two")
+        }
+    }
+
+    /// It comes back among the notes, once it holds for the devices in use.
+    pub fn advise(&self, advice: Advice) {
+        self.log.advise(advice);
+    }
+
     pub fn new_notes(&self) -> Vec<String> {
         self.log.new_notes()
     }
@@ -71,11 +88,11 @@ impl Scanners {
     }
 
     /// A backend for about so many `symbols` of `source`.
-    pub fn open(&self, source: &Arc<Source>, symbols: u64) -> Result<Box<dyn Backend>> {
+    pub fn open(&self, workload: &Workload, symbols: u64) -> Result<Box<dyn Backend>> {
         let members = self
             .targets
             .iter()
-            .map(|target| self.open_one(target, source, symbols));
+            .map(|target| self.open_one(target, workload, symbols));
         let mut members = members.collect::<Result<Vec<_>>>()?;
         Ok(if members.len() == 1 {
             members.remove(0)
@@ -87,9 +104,10 @@ impl Scanners {
     fn open_one(
         &self,
         target: &Target,
-        source: &Arc<Source>,
+        workload: &Workload,
         symbols: u64,
     ) -> Result<Box<dyn Backend>> {
+        let source = &workload.source;
         let format = source.view.format;
         let is_brief = symbols.saturating_mul(format.samples() as u64) < WORTH_A_GPU;
         let backend: Box<dyn Backend> = match target {
@@ -107,22 +125,22 @@ impl Scanners {
                     self.log
                         .note("no hardware GPU found: using the cpu backend".into());
                 }
-                Box::new(Cpu::new(&Workload::plain(source.clone()), *set))
+                Box::new(Cpu::new(workload, *set))
             }
             // A sweep of small points would spend its time compiling.
             Target::Gpu(_)
                 if self.is_automatic && is_brief && self.has_had_gpu.load(Ordering::Relaxed) =>
             {
-                best_cpu(&Workload::plain(source.clone()))
+                best_cpu(workload)
             }
-            Target::Gpu(adapter) => self.open_gpu(adapter, source)?,
+            Target::Gpu(adapter) => self.open_gpu(adapter, workload)?,
             #[cfg(test)]
             Target::Faulty(fault) => Box::new(crate::testing::Faulty::new(source, *fault)),
         };
         Ok(self.log.using(backend))
     }
 
-    fn open_gpu(&self, adapter: &Adapter, source: &Arc<Source>) -> Result<Box<dyn Backend>> {
+    fn open_gpu(&self, adapter: &Adapter, workload: &Workload) -> Result<Box<dyn Backend>> {
         let device = adapter.device();
         if !device.is_hardware_gpu {
             self.log.note(format!(
@@ -131,29 +149,29 @@ impl Scanners {
             ));
         }
         let reopen = {
-            let (adapter, source) = (adapter.clone(), source.clone());
+            let (adapter, workload) = (adapter.clone(), workload.clone());
             move || {
                 Ok(Box::new(Gpu::new(
                     &Card::open(&adapter.found_again().ok_or_else(Adapter::none_found)?)?,
-                    &Workload::plain(source.clone()),
+                    &workload,
                 )?) as _)
             }
         };
         let may_fall_back = self.has_had_gpu.swap(true, Ordering::Relaxed) || self.is_automatic;
         match Card::open(adapter)
-            .and_then(|card| Gpu::new(&card, &Workload::plain(source.clone())))
+            .and_then(|card| Gpu::new(&card, workload))
             .map(|gpu| Box::new(gpu) as _)
             .or_else(|_| reopen())
         {
             Ok(gpu) => Ok(Box::new(Resilient::new(
                 gpu,
                 Box::new(reopen),
-                Workload::plain(source.clone()),
+                workload.clone(),
                 self.log.clone(),
             ))),
             Err(error) if may_fall_back => {
                 self.log.note(format!("{error}: using the cpu backend"));
-                Ok(best_cpu(&Workload::plain(source.clone())))
+                Ok(best_cpu(workload))
             }
             Err(error) => Err(error),
         }

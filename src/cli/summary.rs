@@ -72,11 +72,11 @@ fn effort(results: &Results) -> String {
     text += &format!(" in {}", span(results.elapsed()));
     if !results.devices().is_empty() {
         let devices: Vec<_> = results.devices().iter().map(ToString::to_string).collect();
-        text += &format!(
-            " on {}; {} refined",
-            devices.join(" and "),
-            HumanCount(results.symbols_refined())
-        );
+        text += &format!(" on {}; ", devices.join(" and "));
+        if results.symbols_screened() > 0 {
+            text += &format!("{} screened, ", HumanCount(results.symbols_screened()));
+        }
+        text += &format!("{} refined", HumanCount(results.symbols_refined()));
     }
     text
 }

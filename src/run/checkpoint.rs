@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::target::TargetSearch;
 use crate::report::hex_digest;
 use crate::signal::Decibels;
-use crate::study::Calibration;
+use crate::study::{Calibration, Effort};
 
 const MARK: &str = "crestfall-checkpoint";
 const VERSION: u32 = 1;
@@ -23,6 +23,8 @@ pub struct Checkpoint {
     /// The symbols tallied, which follow each other from the point's first.
     pub done: u64,
     pub refined: u64,
+    #[serde(default, skip_serializing_if = "Effort::is_none")]
+    pub screened: u64,
     /// The study needs no more.
     pub is_enough: bool,
     /// The target that was found for an average limit.

@@ -53,7 +53,10 @@ pub fn advance(
             Err(error) => return Err(error),
         };
         checkpoint.is_enough = end == round_end && counting.end_round();
-        (checkpoint.done, checkpoint.refined) = (end, counting.refined().unwrap_or(end));
+        let effort = counting.effort();
+        checkpoint.done = end;
+        checkpoint.refined = effort.map_or(end, |effort| effort.refined);
+        checkpoint.screened = effort.map_or(0, |effort| effort.screened);
 
         if watcher.should_stop(checkpoint) {
             break;

@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use serde::de::DeserializeOwned;
 
-use super::{Calibration, Calibrator, Conditions, Findings, Layout, Ready, Study, Tallier};
+use super::{
+    Calibration, Calibrator, Conditions, Effort, Findings, Layout, Ready, Route, Study, Tallier,
+};
 use crate::error::{Error, Result};
 use crate::stats::Merge;
 use crate::transmit::System;
@@ -34,6 +36,8 @@ pub trait AnyStudy: Any + Send + Sync {
 
     fn is_scanned(&self) -> bool;
 
+    fn route(&self, symbols: u64, conditions: Conditions) -> Option<Route>;
+
     fn expected_symbols(&self) -> Option<u64>;
 
     fn miniature(&self, largest: f64) -> Option<(Box<dyn AnyStudy>, f64)>;
@@ -45,7 +49,7 @@ pub trait Counting {
 
     fn end_round(&mut self) -> bool;
 
-    fn refined(&self) -> Option<u64>;
+    fn effort(&self) -> Option<Effort>;
 
     fn tally(&self) -> String;
 }
@@ -94,6 +98,10 @@ impl<S: Study> AnyStudy for S {
         Study::is_scanned(self)
     }
 
+    fn route(&self, symbols: u64, conditions: Conditions) -> Option<Route> {
+        Study::route(self, symbols, conditions)
+    }
+
     fn expected_symbols(&self) -> Option<u64> {
         Study::expected_symbols(self)
     }
@@ -121,8 +129,8 @@ impl<S: Study> Counting for Growing<'_, S> {
         self.study.end_round(&mut self.tally, self.conditions)
     }
 
-    fn refined(&self) -> Option<u64> {
-        S::refined(&self.tally)
+    fn effort(&self) -> Option<Effort> {
+        S::effort(&self.tally)
     }
 
     fn tally(&self) -> String {

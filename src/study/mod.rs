@@ -23,7 +23,7 @@ pub use self::any::AnyStudy;
 pub use self::calibration::{Calibration, Calibrator, Ready};
 pub use self::findings::{Findings, Layout, Quantity, Reading};
 pub use self::listing::{Listing, Subject};
-use crate::backend::Scanners;
+use crate::backend::{Advice, Scanners};
 use crate::error::Result;
 use crate::stats::Merge;
 use crate::transmit::System;
@@ -80,8 +80,13 @@ pub trait Study: Sized + Send + Sync + 'static {
         false
     }
 
-    /// The symbols that took the CPU's whole work, if a backend spares it the others.
-    fn refined(_tally: &Self::Tally) -> Option<u64> {
+    /// `None` if every symbol takes the CPU's whole work.
+    fn effort(_tally: &Self::Tally) -> Option<Effort> {
+        None
+    }
+
+    /// For a run of so many `symbols`; `None` if it has no method, or makes every symbol anyway.
+    fn route(&self, _symbols: u64, _conditions: Conditions) -> Option<Route> {
         None
     }
 
@@ -94,6 +99,30 @@ pub trait Study: Sized + Send + Sync + 'static {
     fn miniature(&self, _largest: f64) -> Option<(Self, f64)> {
         None
     }
+}
+
+/// The symbols that took more than a scan.
+#[derive(Clone, Copy, Default)]
+pub struct Effort {
+    /// Those that were made in f64.
+    pub refined: u64,
+    /// Those that went through a screen.
+    pub screened: u64,
+}
+
+impl Effort {
+    /// A count of none is not stored.
+    pub fn is_none(count: &u64) -> bool {
+        *count == 0
+    }
+}
+
+/// How a method's symbols are spared.
+pub struct Route {
+    /// In words: the screen that they go through, or why there is none.
+    pub path: String,
+    /// Names a setting that would make the run far quicker.
+    pub advice: Option<Advice>,
 }
 
 /// Tallies some symbols, which follow those of the last call and lie within one round.

@@ -68,17 +68,22 @@ impl Transmitter {
         self.method.as_ref()?.bounds()
     }
 
+    /// How many of so many `items` a thread should take at a time.
+    pub fn share_length(&self, items: usize) -> usize {
+        const SHARES_PER_THREAD: usize = 4;
+        let each = items.div_ceil(rayon::current_num_threads());
+        each.div_ceil(SHARES_PER_THREAD)
+            .max(self.batch_size().min(each))
+            .max(1)
+    }
+
     /// Shares `items` out among the threads, each share with a sender of its own. The results are in order.
     pub fn share_out<T: Sync, R: Send>(
         &self,
         items: &[T],
         work: impl Fn(Sender, &[T]) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
-        const SHARES_PER_THREAD: usize = 4;
-        let length = items
-            .len()
-            .div_ceil(SHARES_PER_THREAD * rayon::current_num_threads());
-        let shares = items.par_chunks(length.max(1));
+        let shares = items.par_chunks(self.share_length(items.len()));
         shares.map(|share| work(self.sender(), share)).collect()
     }
 }

@@ -64,10 +64,14 @@ fn of_estimates(scenario: &Scenario, estimates: &[Estimate]) -> String {
             format!("{:.1}%", 100.0 * estimate.refined_share),
             span(estimate.time),
             bottleneck(estimate).into(),
+            estimate.path.clone().unwrap_or_else(|| "plain".into()),
         ]
     });
     let total: Duration = estimates.iter().map(|estimate| estimate.time).sum();
-    let table = titled(&["point", "symbols", "refined", "time", "bottleneck"], rows);
+    let table = titled(
+        &["point", "symbols", "refined", "time", "bottleneck", "path"],
+        rows,
+    );
     let setting_up = match estimates.iter().map(|estimate| estimate.setting_up).sum() {
         time if time < Duration::from_millis(50) => String::new(),
         time => format!(

@@ -11,8 +11,8 @@ use serde::{Deserialize, Serialize};
 
 use super::par::{ParSettings, ParStudy, ParTally};
 use super::{
-    Calibration, Conditions, Findings, Layout, Listing, NODE_KEYS, Quantity, Ready, Study, Subject,
-    Tallier,
+    Calibration, Conditions, Effort, Findings, Layout, Listing, NODE_KEYS, Quantity, Ready, Route,
+    Study, Subject, Tallier,
 };
 use crate::error::Result;
 use crate::input::Section;
@@ -189,8 +189,14 @@ impl Study for BitRate {
         self.given_gain.is_some()
     }
 
-    fn refined(peaks: &Peaks) -> Option<u64> {
-        ParStudy::refined(&peaks.reduced)
+    fn effort(peaks: &Peaks) -> Option<Effort> {
+        ParStudy::effort(&peaks.reduced)
+    }
+
+    fn route(&self, symbols: u64, conditions: Conditions) -> Option<Route> {
+        self.given_gain
+            .is_none()
+            .then(|| self.reduced.route(symbols, conditions))?
     }
 
     fn findings(&self, peaks: &Peaks, _: &Calibration) -> Findings {

@@ -10,6 +10,8 @@ mod power;
 mod readings;
 mod reference;
 mod refiner;
+mod route;
+mod scanned;
 mod settings;
 mod streamed;
 mod tables;
@@ -31,10 +33,10 @@ use self::refiner::{Refiner, Rules, Tools};
 pub use self::settings::{ParSettings, Retire};
 use self::target::TargetSums;
 use super::{
-    Calibration, Calibrator, Conditions, Findings, Layout, Listing, NODE_KEYS, Ready, Study,
-    Tallier, sum,
+    Calibration, Calibrator, Conditions, Effort, Findings, Layout, Listing, NODE_KEYS, Ready,
+    Route, Study, Tallier, sum,
 };
-use crate::backend::Scan;
+use crate::backend::{Scan, Workload};
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Power, Tilts};
@@ -62,8 +64,11 @@ pub struct ParTally {
     costs: CostSums,
     target: TargetSums,
     failures: u64,
-    /// The symbols that were made again and reduced, spot checks aside.
+    /// The symbols that were made again and reduced, checks aside.
     refined: u64,
+    /// Those that went through a screen.
+    #[serde(default, skip_serializing_if = "Effort::is_none")]
+    screened: u64,
 }
 
 impl ParTally {
@@ -110,6 +115,7 @@ impl Merge for ParTally {
         self.target.merge(&other.target);
         self.failures += other.failures;
         self.refined += other.refined;
+        self.screened += other.screened;
     }
 }
 
@@ -259,17 +265,27 @@ impl Study for ParStudy {
                 parts.map(sum)
             }));
         }
-        let backend = conditions
-            .scanners
-            .open(&self.system.source, indices.end - indices.start)?;
+        let screening = route::screening(self, conditions).ok();
+        let workload = Workload {
+            source: self.system.source.clone(),
+            operation: screening
+                .as_ref()
+                .map(|screening| screening.operation.clone()),
+        };
+        let symbols =
+            (indices.end - indices.start).min(Study::expected_symbols(self).unwrap_or(u64::MAX));
+        let backend = conditions.scanners.open(&workload, symbols)?;
         let mut scan = Scan::new(backend, indices);
         Ok(Box::new(move |indices, so_far| {
             let rules = self.rules(so_far, &tools, conditions.is_exhaustive);
-            let peaks = scan.peaks(indices.end, rules.ignored_up_to)?;
-            let device = scan.device();
-            let mut tally = sum(tools.transmitter.share_out(&peaks, |sender, peaks| {
-                Refiner::new(&tools, &rules).refine_found(sender, peaks, &device)
-            })?);
+            // The means and the missed targets are taken from symbols under the floors too.
+            let sieve = screening
+                .as_ref()
+                .filter(|_| !rules.tallies_costs && !rules.judges_target)
+                .and_then(|screening| {
+                    screening.under(tools.powers.peaks_at(&rules.floors, rules.stages)?)
+                });
+            let mut tally = scanned::tally(&mut scan, indices.end, &tools, &rules, sieve.as_ref())?;
             tally.add_trials(indices.end - indices.start, &rules);
             Ok(tally)
         }))
@@ -306,8 +322,18 @@ impl Study for ParStudy {
         }
     }
 
-    fn refined(tally: &ParTally) -> Option<u64> {
-        Some(tally.refined)
+    fn effort(tally: &ParTally) -> Option<Effort> {
+        Some(Effort {
+            refined: tally.refined,
+            screened: tally.screened,
+        })
+    }
+
+    fn route(&self, symbols: u64, conditions: Conditions) -> Option<Route> {
+        self.system
+            .method
+            .is_some()
+            .then(|| route::of(self, symbols, conditions))
     }
 
     fn expected_symbols(&self) -> Option<u64> {

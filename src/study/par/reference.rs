@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::signal::{Power, Samples};
+use crate::stats::{Floors, levels};
 use crate::study::Calibration;
 
 /// The mean power that a PAR is against.
@@ -62,6 +63,15 @@ impl StagePowers {
             || samples.mean_power(),
             |powers| powers[stage.min(powers.len() - 1)],
         )
+    }
+
+    /// For each of the first `stages`, the peak at or under which it is not above its floor.
+    pub fn peaks_at(&self, floors: &Floors, stages: usize) -> Option<Vec<Power>> {
+        let powers = self.0.as_ref()?;
+        let peak = |stage: usize| {
+            Power(levels::threshold(floors.of(stage)).0 * powers[stage.min(powers.len() - 1)].0)
+        };
+        Some((0..stages).map(peak).collect())
     }
 
     /// The peak at or under which no stage can be above `floor`. A symbol's own power may be any.

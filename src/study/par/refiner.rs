@@ -7,10 +7,11 @@ use super::costs::CostMeter;
 use super::reference::StagePowers;
 use super::target::{ClipMeter, Moment};
 use crate::backend::{self, Device, Peak};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::reduce::{Bounds, Status};
+use crate::screen::{Claim, Verdict};
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, Tilts};
-use crate::stats::{Exceedances, Floors, Weight};
+use crate::stats::{Exceedances, Floors, Weight, levels};
 use crate::transmit::{Listener, Order, Sender, Sent, Transmitter};
 
 /// What holds throughout one round.
@@ -50,10 +51,17 @@ impl Tools {
     }
 }
 
+/// A symbol that `device` found over the floor, or one that checks what it ruled out.
+#[derive(Clone, Copy)]
+pub struct Scanned<'a> {
+    pub peak: Peak,
+    pub verdict: Verdict<'a>,
+    pub device: &'a Device,
+}
+
 /// How a symbol came to be refined.
 enum Pick<'a> {
-    /// This device found its peak over the floor, or spot-checks it.
-    Scanned(Peak, &'a Device),
+    Scanned(Scanned<'a>),
     /// Importance sampling draws it. Whether it got a tilt, and its weight, are known once it is made.
     Drawn {
         index: u64,
@@ -79,13 +87,14 @@ impl Pick<'_> {
 impl Order for Pick<'_> {
     fn index(&self) -> u64 {
         match *self {
-            Self::Scanned(Peak { index, .. }, _) | Self::Drawn { index, .. } => index,
+            Self::Scanned(scanned) => scanned.peak.index,
+            Self::Drawn { index, .. } => index,
         }
     }
 
     fn fill(&mut self, source: &Source, tones: &mut [Complex64]) {
         match self {
-            Self::Scanned(found, _) => source.fill(found.index, tones),
+            Self::Scanned(scanned) => source.fill(scanned.peak.index, tones),
             Self::Drawn {
                 index,
                 tilts,
@@ -105,6 +114,8 @@ pub struct Refiner<'a> {
     /// Makes the samples that weights are found from, where those are not the measured ones.
     for_weights: Option<(Synthesiser, Samples)>,
     exceedances: Exceedances,
+    /// A claim of a screen that proved wrong.
+    refuted: Option<Error>,
     pub tally: ParTally,
 }
 
@@ -123,20 +134,18 @@ impl<'a> Refiner<'a> {
                 .cloned(),
             for_weights: None,
             exceedances: Exceedances::default(),
+            refuted: None,
             tally: ParTally::default(),
         }
     }
 
-    /// Checks each peak that `device` found, and counts the symbol if it can count.
-    pub fn refine_found(
-        mut self,
-        mut sender: Sender,
-        peaks: &[Peak],
-        device: &Device,
-    ) -> Result<ParTally> {
-        let picks = peaks.iter().map(|&found| Pick::Scanned(found, device));
-        sender.send(picks, &mut self)?;
-        Ok(self.tally)
+    /// Checks what was found of each symbol, and counts it if it can count.
+    pub fn refine_scanned<'s>(
+        &mut self,
+        sender: &mut Sender,
+        symbols: impl Iterator<Item = Scanned<'s>>,
+    ) -> Result<()> {
+        sender.send(symbols.map(Pick::Scanned), self)
     }
 
     pub fn refine_tilted(
@@ -171,6 +180,20 @@ impl<'a> Refiner<'a> {
             let (floor, reference) = (self.rules.floors.of(stage), self.powers.of(stage, samples));
             if measured.replace((floor, reference)) != Some((floor, reference)) {
                 self.exceedances.measure(samples, floor, reference);
+            }
+            if let (
+                Pick::Scanned(Scanned {
+                    peak,
+                    verdict,
+                    device,
+                }),
+                Some(level),
+            ) = (pick, self.exceedances.highest())
+            {
+                let level = Power(levels::threshold(level).0 * reference.0);
+                if let Err(error) = verdict.check_stage(device, *peak, stage, level) {
+                    self.refuted.get_or_insert(error);
+                }
             }
             if pick.is_plain() {
                 self.tally.counts.add(stage, &self.exceedances);
@@ -246,11 +269,16 @@ impl<'a> Refiner<'a> {
 impl Listener<Pick<'_>> for Refiner<'_> {
     fn made(&mut self, pick: &mut Pick, unreduced: &Symbol) -> Result<bool> {
         match pick {
-            Pick::Scanned(found, device) => {
+            &mut Pick::Scanned(Scanned {
+                peak: found,
+                verdict,
+                device,
+            }) => {
                 let exact = unreduced.samples.peak();
                 if found.error(exact) > backend::TOLERANCE {
-                    return Err(backend::disagreement(device, *found, exact));
+                    return Err(backend::disagreement(device, found, exact));
                 }
+                verdict.check_unreduced(device, found, &unreduced.samples)?;
                 // The f64 peak decides, so that it does not matter what else a backend reported.
                 if exact <= self.rules.ignored_up_to {
                     return Ok(false);
@@ -269,7 +297,9 @@ impl Listener<Pick<'_>> for Refiner<'_> {
                 }
             }
         }
-        self.note_unreduced(unreduced, pick.is_plain());
+        if !matches!(pick, Pick::Scanned(scanned) if scanned.verdict.claim == Claim::Cleared) {
+            self.note_unreduced(unreduced, pick.is_plain());
+        }
         self.count(pick, 0..1, &unreduced.samples);
         self.count_bounds(pick, &unreduced.samples);
         Ok(true)
@@ -290,6 +320,6 @@ impl Listener<Pick<'_>> for Refiner<'_> {
             &sent.symbol.samples,
         );
         self.note_sent(&sent, pick.is_plain());
-        Ok(())
+        self.refuted.take().map_or(Ok(()), Err)
     }
 }

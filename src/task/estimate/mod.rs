@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use self::rehearsal::Rehearsals;
 use super::{Event, Observer};
-use crate::backend::trial;
+use crate::backend::{Workload, trial};
 use crate::error::Result;
 use crate::run::{Checkpoint, Shard, Watcher, advance};
 use crate::scenario::Scenario;
@@ -30,6 +30,9 @@ pub struct Estimate {
     pub symbols: u64,
     /// The share of them that the CPU must refine.
     pub refined_share: f64,
+    /// The screen that spares it the others: `shortlists`, `patterns` or `clip-filter`; or else `plain`,
+    /// with the reason. `None` where there is no method, or the study makes every symbol.
+    pub path: Option<String>,
     /// The time for scanning them all.
     pub scanning: Duration,
     /// The time for refining that share.
@@ -82,7 +85,12 @@ pub fn each_point(
                 let (study, ready, setting_up) =
                     rehearsals.set_up(&scenario.point(number)?, limit / 4, allowance)?;
                 let counting = try_out(&*study, &ready, symbols, conditions, limit)?;
+                let route = study.route(symbols, conditions);
+                if let Some(advice) = route.as_ref().and_then(|route| route.advice) {
+                    conditions.scanners.advise(advice);
+                }
                 Estimate {
+                    path: route.map(|route| route.path),
                     setting_up,
                     time: setting_up + counting.time,
                     ..counting
@@ -131,7 +139,11 @@ fn try_out(
 
     let backend = study
         .is_scanned()
-        .then(|| conditions.scanners.open(&study.system().source, u64::MAX))
+        .then(|| {
+            conditions
+                .scanners
+                .open(&Workload::plain(study.system().source.clone()), u64::MAX)
+        })
         .transpose()?;
     let is_alongside = backend
         .as_ref()
@@ -168,6 +180,7 @@ fn try_out(
     let scanning = seconds(symbols as f64 * scan_time);
     Ok(Estimate {
         label: String::new(),
+        path: None,
         symbols,
         refined_share: ((refined + more_refined) / length as f64).min(1.0),
         scanning,

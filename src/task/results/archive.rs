@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::report::hex_digest;
 use crate::run::{Checkpoint, Key, Shard, Store, calibration_for_findings};
 use crate::scenario::{Outline, Scenario};
-use crate::study::Findings;
+use crate::study::{Effort, Findings};
 
 /// Where one shard's tally of a point is kept.
 pub fn key_of(outline: &Outline, shard: Shard, is_exhaustive: bool) -> Key {
@@ -35,7 +35,7 @@ pub struct Archive {
 pub struct PointSum {
     pub findings: Findings,
     pub symbols: u64,
-    pub refined: u64,
+    pub effort: Effort,
 }
 
 impl Archive {
@@ -103,13 +103,14 @@ impl Archive {
             None => point.study,
         };
         let calibration = calibration_for_findings(&*study, &checkpoints)?;
+        let total = |count: fn(&Checkpoint) -> u64| checkpoints.iter().map(count).sum();
         Ok(Some(PointSum {
             findings: study.findings(&tallies, &calibration)?,
-            symbols: checkpoints.iter().map(|checkpoint| checkpoint.done).sum(),
-            refined: checkpoints
-                .iter()
-                .map(|checkpoint| checkpoint.refined)
-                .sum(),
+            symbols: total(|checkpoint| checkpoint.done),
+            effort: Effort {
+                refined: total(|checkpoint| checkpoint.refined),
+                screened: total(|checkpoint| checkpoint.screened),
+            },
         }))
     }
 }

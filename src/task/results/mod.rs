@@ -24,8 +24,8 @@ use crate::report::{Figure, Folder, Table, choose_table, table_name};
 use crate::run::Shard;
 use crate::scenario::Scenario;
 use crate::stats::{Curve, Metric};
-use crate::study::Findings;
 use crate::study::par::{Costs, ParOutcome, Reference};
+use crate::study::{Effort, Findings};
 
 const SPECTRUM: &str = "spectrum.svg";
 
@@ -75,7 +75,7 @@ pub struct Results {
     overview: Overview,
     figures: Figures,
     first: PointResults,
-    refined: u64,
+    effort: Effort,
 }
 
 impl Results {
@@ -106,12 +106,13 @@ impl Results {
         let mut overview = Overview::new(scenario);
         let mut figures = Figures::new(scenario);
         let mut first = None;
-        let mut refined = 0;
+        let mut effort = Effort::default();
         archive.for_each_point(|number, mut sum| {
             if let Some(files) = &mut csv_files {
                 files.add(number, &sum.findings)?;
             }
-            refined += sum.refined;
+            effort.refined += sum.effort.refined;
+            effort.screened += sum.effort.screened;
             first.get_or_insert(PointResults::of(&mut sum.findings));
             overview.add(number, sum.symbols, sum.findings.readings);
             figures.add(number, sum.findings.panels, sum.findings.overlay);
@@ -143,7 +144,7 @@ impl Results {
             overview,
             figures,
             first,
-            refined,
+            effort,
         };
         if let Some(mut folder) = folder {
             let layout = results.scenario().first.study.layout();
@@ -241,7 +242,12 @@ impl Results {
 
     /// Of all the symbols, those that could count, and so were made again in f64 and reduced.
     pub fn symbols_refined(&self) -> u64 {
-        self.refined
+        self.effort.refined
+    }
+
+    /// The symbols that went through a screen, which spared most of them that.
+    pub fn symbols_screened(&self) -> u64 {
+        self.effort.screened
     }
 
     /// Of all the symbols, those that came from checkpoints.

@@ -34,6 +34,8 @@ pub struct Record {
     threads: usize,
     symbols_scanned: u64,
     symbols_refined: u64,
+    #[serde(default)]
+    symbols_screened: u64,
     symbols_resumed: u64,
     seconds: f64,
     pub stopped_by: Stop,
@@ -70,6 +72,7 @@ impl Record {
             threads: rayon::current_num_threads(),
             symbols_scanned: results.symbols(),
             symbols_refined: results.symbols_refined(),
+            symbols_screened: results.symbols_screened(),
             symbols_resumed: results.symbols_resumed(),
             seconds: results.elapsed().as_secs_f64(),
             stopped_by: results.stopped_by(),

@@ -166,7 +166,13 @@ impl<'s, 'a> Session<'s, 'a> {
         else {
             return Ok(());
         };
-        let first = self.run.shard.indices(point.run.symbols).start;
+        let all = self.run.shard.indices(point.run.symbols);
+        let route = study.route(all.end - all.start, self.conditions);
+        if let Some(advice) = route.and_then(|route| route.advice) {
+            self.conditions.scanners.advise(advice);
+            self.report();
+        }
+        let first = all.start;
         advance(
             &*study,
             &ready,
