@@ -249,11 +249,8 @@ impl Fault {
 pub struct Faulty(Cpu, Fault);
 
 impl Faulty {
-    pub fn new(source: &Source, fault: Fault) -> Self {
-        Self(
-            Cpu::new(&Workload::plain(source.clone()), InstructionSet::best()),
-            fault,
-        )
+    pub fn new(workload: &Workload, fault: Fault) -> Self {
+        Self(Cpu::new(workload, InstructionSet::best()), fault)
     }
 }
 

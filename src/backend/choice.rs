@@ -1,10 +1,14 @@
 //! From what the user asked for to the devices that are meant.
 
 use std::str::FromStr;
+use std::sync::Arc;
 
+use super::bay::Bay;
 use super::cpu::InstructionSet;
 use super::gpu::Adapter;
 use super::reference::ReferenceBackend;
+use super::relay::Scout;
+use super::replay::Tape;
 use crate::error::{Error, Result};
 use crate::input::names;
 
@@ -12,7 +16,7 @@ use crate::input::names;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum BackendChoice {
-    /// A hardware GPU if there is one, else the CPU.
+    /// The CPU at first, and a hardware GPU if there is one and the run is long enough to gain by it.
     #[default]
     Auto,
     /// The shaders, on a software adapter if there is no other.
@@ -39,10 +43,12 @@ impl FromStr for BackendChoice {
 
 #[derive(Clone)]
 pub enum Target {
-    Gpu(Adapter),
+    Gpu(Arc<Bay>),
     Cpu(InstructionSet),
     Reference,
-    Replay(super::replay::Replay),
+    /// The CPU, until a GPU is ready.
+    Relay(Arc<Scout>),
+    Replay(Tape),
     #[cfg(test)]
     Faulty(crate::testing::Fault),
 }
@@ -76,7 +82,7 @@ pub fn targets(choice: BackendChoice, names: &[String]) -> Result<Vec<Target>> {
             let hardware = cards
                 .into_iter()
                 .filter(|card| card.device().is_hardware_gpu);
-            let hardware: Vec<_> = hardware.map(Target::Gpu).collect();
+            let hardware: Vec<_> = hardware.map(Bay::new).map(Target::Gpu).collect();
             return Ok(if hardware.is_empty() {
                 vec![best(choice)?]
             } else {
@@ -86,7 +92,7 @@ pub fn targets(choice: BackendChoice, names: &[String]) -> Result<Vec<Target>> {
         known.extend(
             cards
                 .into_iter()
-                .map(|card| (card.device().name, Target::Gpu(card))),
+                .map(|card| (card.device().name, Target::Gpu(Bay::new(card)))),
         );
     }
     if known.is_empty() {
@@ -129,14 +135,19 @@ fn pick(known: &[&str], names: &[String]) -> Result<Vec<usize>> {
     Ok(picked)
 }
 
+fn best_gpu() -> Option<Arc<Bay>> {
+    Adapter::cards().into_iter().next().map(Bay::new)
+}
+
+pub fn hardware_gpu() -> Option<Arc<Bay>> {
+    best_gpu().filter(|bay| bay.device().is_hardware_gpu)
+}
+
 fn best(choice: BackendChoice) -> Result<Target> {
-    let adapter = || Adapter::cards().into_iter().next();
     let cpu = Target::Cpu(InstructionSet::best());
     Ok(match choice {
-        BackendChoice::Auto => adapter()
-            .filter(|adapter| adapter.device().is_hardware_gpu)
-            .map_or(cpu, Target::Gpu),
-        BackendChoice::Gpu => Target::Gpu(adapter().ok_or_else(Adapter::none_found)?),
+        BackendChoice::Auto => hardware_gpu().map_or(cpu, Target::Gpu),
+        BackendChoice::Gpu => Target::Gpu(best_gpu().ok_or_else(Adapter::none_found)?),
         BackendChoice::Cpu => cpu,
         BackendChoice::Reference => Target::Reference,
     })

@@ -1,8 +1,10 @@
-//! Backends find the unreduced peak of each symbol, and nothing else.
+//! Backends find the unreduced peak of each symbol, and do one of a few operations on the high ones.
 //!
 //! Whatever is counted is made again in f64, so the results do not depend on the backend.
 
+mod assisted;
 mod batch;
+mod bay;
 mod choice;
 pub mod cpu;
 mod exam;
@@ -10,11 +12,14 @@ pub mod gpu;
 mod log;
 mod operation;
 pub mod polyphase;
+mod record;
 pub mod reference;
+mod relay;
 mod replay;
 mod resilient;
 mod scan;
 mod scanners;
+mod sharing;
 mod team;
 #[cfg(test)]
 mod tests;
@@ -24,17 +29,18 @@ pub mod trial;
 use std::fmt;
 
 pub use batch::{Answer, Batch, Detail, Entry, Found, Peak, Probe, reaches};
+pub use bay::on_card;
 pub use choice::BackendChoice;
 pub use exam::{Exam, list_error};
 pub use log::Advice;
 pub use operation::{ClipFilter, Operation, Workload};
 pub use scan::{Part, Request, Scan, TOLERANCE, disagreement, untrustworthy, with_margin};
-pub use scanners::Scanners;
+pub use scanners::{Extent, Scanners};
 
 use crate::error::Result;
 
 /// Generates symbols, interpolates them and finds their peaks.
-pub trait Backend {
+pub trait Backend: Send {
     fn device(&self) -> Device;
 
     /// The most symbols that the next batch may have.

@@ -1,69 +1,97 @@
-//! A backend that looks up peaks which were scanned beforehand, for timing all but the scan.
+//! A backend whose answers were recorded beforehand, for timing all that the host does beside a device.
 
-use std::sync::Arc;
+use std::collections::VecDeque;
+use std::fs::File;
+use std::io::{Read, Seek, Write};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use bytemuck::Zeroable;
 
 use super::cpu::best_cpu;
-use super::{Answer, Backend, Batch, Device, Peak};
-use crate::error::Result;
-use crate::signal::{Power, Source};
+use super::{Answer, Backend, Batch, Device, Entry, Workload};
+use crate::error::{Error, Result};
 
+/// The first run that uses it records, and the second plays back.
 #[derive(Clone)]
-pub struct Replay {
-    device: Device,
-    peaks: Arc<Vec<f32>>,
+pub struct Tape(Arc<Mutex<Contents>>);
+
+struct Contents {
+    /// For each batch, its first symbol, its answer with no entries, and their number.
+    answers: VecDeque<(u64, Answer, usize)>,
+    /// Reading them back stands in for the copy from a device, and keeps them out of the run's memory.
+    entries: File,
 }
 
-impl Replay {
-    pub fn scan(source: &Source, symbols: u64) -> Result<Self> {
-        let (mut backend, mut peaks) = (
-            best_cpu(&super::Workload::plain(source.clone())),
-            Vec::new(),
-        );
-        let size = backend.batch_size();
-        for first in (0..symbols).step_by(size as usize) {
-            let batch = Batch::plain(first..symbols.min(first + size), Power::ZERO);
-            peaks.extend(
-                backend
-                    .scan(&batch)?
-                    .peaks()
-                    .map(|peak| peak.power.0 as f32),
-            );
-        }
-        Ok(Self {
-            device: backend.device(),
-            peaks: peaks.into(),
-        })
+fn failure(error: std::io::Error) -> Error {
+    Error::failed(
+        format!("answers cannot be recorded: {error}"),
+        "make room for temporary files",
+    )
+}
+
+impl Tape {
+    pub fn new() -> Result<Self> {
+        let entries = tempfile::tempfile().map_err(failure)?;
+        Ok(Self(Arc::new(Mutex::new(Contents {
+            answers: VecDeque::new(),
+            entries,
+        }))))
     }
+
+    fn contents(&self) -> MutexGuard<'_, Contents> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn open(&self, workload: &Workload) -> Result<Box<dyn Backend>> {
+        let mut contents = self.contents();
+        contents.entries.rewind().map_err(failure)?;
+        Ok(Box::new(Replay {
+            is_recording: contents.answers.is_empty(),
+            tape: self.clone(),
+            cpu: best_cpu(workload),
+        }))
+    }
+}
+
+struct Replay {
+    tape: Tape,
+    cpu: Box<dyn Backend>,
+    is_recording: bool,
 }
 
 impl Backend for Replay {
     fn device(&self) -> Device {
-        self.device.clone()
+        self.cpu.device()
     }
 
-    /// As large as a fast GPU takes.
+    /// About what a fast GPU takes.
     fn batch_size(&self) -> u64 {
-        1 << 21
+        1 << 18
     }
 
     fn finish(&mut self, batch: &Batch) -> Result<Answer> {
-        let peak = |index: u64| Peak {
-            index,
-            power: Power(self.peaks[index as usize].into()),
-        };
-        let mut found: Vec<_> = batch
-            .indices
-            .clone()
-            .map(peak)
-            .filter(|peak| peak.reaches(batch.floor))
-            .collect();
-        found.extend(
-            batch
-                .spot_checks()
-                .map(peak)
-                .filter(|peak| !peak.reaches(batch.floor)),
-        );
-        found.sort_by_key(|peak| peak.index);
-        Ok(found.into_iter().collect())
+        if self.is_recording {
+            let answer = self.cpu.scan(batch)?;
+            let bare = Answer {
+                found: answer.found.clone(),
+                entries: Vec::new(),
+                ..answer
+            };
+            let mut tape = self.tape.contents();
+            tape.entries
+                .write_all(bytemuck::cast_slice(&answer.entries))
+                .map_err(failure)?;
+            tape.answers
+                .push_back((batch.indices.start, bare, answer.entries.len()));
+            return Ok(answer);
+        }
+        let mut tape = self.tape.contents();
+        let (first, mut answer, entries) = tape.answers.pop_front().expect("the run is the same");
+        assert_eq!(first, batch.indices.start);
+        answer.entries = vec![Entry::zeroed(); entries];
+        tape.entries
+            .read_exact(bytemuck::cast_slice_mut(&mut answer.entries))
+            .map_err(failure)?;
+        Ok(answer)
     }
 }

@@ -11,7 +11,7 @@ const MOST_REOPENINGS: u32 = 3;
 /// After this many good batches, about a minute's worth, earlier failures are forgiven.
 const PROBATION: u32 = 1000;
 
-pub type Reopen = Box<dyn FnMut() -> Result<Box<dyn Backend>>>;
+pub type Reopen = Box<dyn FnMut() -> Result<Box<dyn Backend>> + Send>;
 
 pub struct Resilient {
     current: Box<dyn Backend>,

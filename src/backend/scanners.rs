@@ -1,49 +1,64 @@
 //! The devices of a run, from which each of its points gets a backend.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
 
+use super::bay::Bay;
 use super::choice::{self, Target};
 use super::cpu::{Cpu, InstructionSet, best_cpu};
-use super::gpu::{Adapter, Card, Gpu};
 use super::log::{Advice, Log};
+use super::record::Records;
 use super::reference::ReferenceBackend;
-use super::replay::Replay;
-use super::resilient::Resilient;
+use super::relay::{NO_GPU, Relay, Scout};
+use super::replay::Tape;
+use super::sharing::Sharing;
 use super::team::Team;
 use super::{Backend, BackendChoice, Device, Workload, polyphase};
 use crate::error::Result;
-use crate::signal::{Format, Source};
-
-/// Fewer samples than this are scanned before a GPU has compiled its shaders.
-const WORTH_A_GPU: u64 = 1 << 26;
+use crate::signal::Format;
 
 pub struct Scanners {
     targets: Vec<Target>,
     /// The user left the choice to us.
     is_automatic: bool,
-    /// A GPU has been opened, so one that now fails to open was lost on the way.
-    has_had_gpu: AtomicBool,
+    records: Arc<Mutex<Records>>,
     log: Log,
 }
 
+/// How much a point will scan.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    /// About so many symbols.
+    pub symbols: u64,
+    /// If other points have its source: the symbols of all the sources that are being shared meanwhile.
+    pub shared: Option<u64>,
+}
+
 impl Scanners {
+    /// For a run, which may end before a GPU is worth looking for.
     pub fn choose(choice: BackendChoice, names: &[String]) -> Result<Self> {
-        let is_automatic = choice == BackendChoice::Auto && names.is_empty();
-        Ok(Self {
-            is_automatic,
-            ..Self::of(choice::targets(choice, names)?)
-        })
+        if choice != BackendChoice::Auto || !names.is_empty() {
+            return Self::choose_now(choice, names);
+        }
+        let mut scanners = Self::of(Vec::new());
+        let scout = Scout::new(choice::hardware_gpu, scanners.log.clone());
+        scanners.targets.push(Target::Relay(scout));
+        Ok(scanners)
+    }
+
+    /// For a short trial of what a long run would use.
+    pub fn choose_now(choice: BackendChoice, names: &[String]) -> Result<Self> {
+        let mut scanners = Self::of(choice::targets(choice, names)?);
+        scanners.is_automatic = choice == BackendChoice::Auto && names.is_empty();
+        Ok(scanners)
     }
 
     pub fn cpu() -> Self {
         Self::of(vec![Target::Cpu(InstructionSet::best())])
     }
 
-    /// For one point, whose first `symbols` are scanned here and now.
-    pub fn replay(source: &Source, symbols: u64) -> Result<Self> {
-        Ok(Self::of(vec![Target::Replay(Replay::scan(
-            source, symbols,
-        )?)]))
+    /// For two runs of one point, of which the second gets the answers of the first.
+    pub fn replay() -> Result<Self> {
+        Ok(Self::of(vec![Target::Replay(Tape::new()?)]))
     }
 
     #[cfg(test)]
@@ -55,7 +70,7 @@ impl Scanners {
         Self {
             targets,
             is_automatic: false,
-            has_had_gpu: AtomicBool::new(false),
+            records: Arc::default(),
             log: Log::default(),
         }
     }
@@ -82,22 +97,30 @@ impl Scanners {
         self.log.new_notes()
     }
 
-    /// In the order in which they were first used.
+    /// Hardware GPUs first, and else in the order in which they were first used.
     pub fn devices_used(&self) -> Vec<Device> {
-        self.log.devices()
+        let mut devices = self.log.devices();
+        devices.sort_by_key(|device| !device.is_hardware_gpu);
+        devices
     }
 
-    /// A backend for about so many `symbols` of `source`.
-    pub fn open(&self, workload: &Workload, symbols: u64) -> Result<Box<dyn Backend>> {
+    pub fn open(&self, workload: &Workload, extent: Extent) -> Result<Box<dyn Backend>> {
         let members = self
             .targets
             .iter()
-            .map(|target| self.open_one(target, workload, symbols));
+            .map(|target| self.open_one(target, workload, extent.symbols));
         let mut members = members.collect::<Result<Vec<_>>>()?;
-        Ok(if members.len() == 1 {
+        let backend = if members.len() == 1 {
             members.remove(0)
         } else {
             Box::new(Team::new(members))
+        };
+        let source = &workload.source;
+        Ok(match extent.shared {
+            Some(symbols) if self.why_not_fast(source.view.format).is_none() => {
+                Box::new(Sharing::new(backend, source, self.records.clone(), symbols))
+            }
+            _ => backend,
         })
     }
 
@@ -109,10 +132,8 @@ impl Scanners {
     ) -> Result<Box<dyn Backend>> {
         let source = &workload.source;
         let format = source.view.format;
-        let is_brief = symbols.saturating_mul(format.samples() as u64) < WORTH_A_GPU;
         let backend: Box<dyn Backend> = match target {
             Target::Reference => Box::new(ReferenceBackend::new(source.clone())),
-            Target::Replay(replay) => Box::new(replay.clone()),
             _ if !polyphase::covers(format) => {
                 let size = format.fft_size;
                 self.log.note(format!(
@@ -120,60 +141,47 @@ impl Scanners {
                 ));
                 Box::new(ReferenceBackend::new(source.clone()))
             }
+            Target::Replay(tape) => tape.open(workload)?,
+            Target::Relay(scout) => Box::new(Relay::new(workload, symbols, scout.clone())),
             Target::Cpu(set) => {
                 if self.is_automatic {
-                    self.log
-                        .note("no hardware GPU found: using the cpu backend".into());
+                    self.log.note(NO_GPU.into());
                 }
                 Box::new(Cpu::new(workload, *set))
             }
-            // A sweep of small points would spend its time compiling.
-            Target::Gpu(_)
-                if self.is_automatic && is_brief && self.has_had_gpu.load(Ordering::Relaxed) =>
-            {
-                best_cpu(workload)
-            }
-            Target::Gpu(adapter) => self.open_gpu(adapter, workload)?,
+            Target::Gpu(bay) => self.open_gpu(bay, workload)?,
             #[cfg(test)]
-            Target::Faulty(fault) => Box::new(crate::testing::Faulty::new(source, *fault)),
+            Target::Faulty(fault) => Box::new(crate::testing::Faulty::new(workload, *fault)),
         };
         Ok(self.log.using(backend))
     }
 
-    fn open_gpu(&self, adapter: &Adapter, workload: &Workload) -> Result<Box<dyn Backend>> {
-        let device = adapter.device();
+    fn open_gpu(&self, bay: &Arc<Bay>, workload: &Workload) -> Result<Box<dyn Backend>> {
+        let device = bay.device();
         if !device.is_hardware_gpu {
             self.log.note(format!(
                 "{} is a software adapter: the cpu backend is far faster",
                 device.name
             ));
         }
-        let reopen = {
-            let (adapter, workload) = (adapter.clone(), workload.clone());
-            move || {
-                Ok(Box::new(Gpu::new(
-                    &Card::open(&adapter.found_again().ok_or_else(Adapter::none_found)?)?,
-                    &workload,
-                )?) as _)
-            }
-        };
-        let may_fall_back = self.has_had_gpu.swap(true, Ordering::Relaxed) || self.is_automatic;
-        match Card::open(adapter)
-            .and_then(|card| Gpu::new(&card, workload))
-            .map(|gpu| Box::new(gpu) as _)
-            .or_else(|_| reopen())
-        {
-            Ok(gpu) => Ok(Box::new(Resilient::new(
-                gpu,
-                Box::new(reopen),
-                workload.clone(),
-                self.log.clone(),
-            ))),
+        // One that has been open and now fails to open was lost on the way.
+        let may_fall_back = bay.was_opened() || self.is_automatic;
+        match bay.open(workload, &self.log) {
             Err(error) if may_fall_back => {
                 self.log.note(format!("{error}: using the cpu backend"));
                 Ok(best_cpu(workload))
             }
-            Err(error) => Err(error),
+            opened => opened,
+        }
+    }
+}
+
+impl Drop for Scanners {
+    fn drop(&mut self) {
+        for target in &self.targets {
+            if let Target::Relay(scout) = target {
+                scout.end();
+            }
         }
     }
 }

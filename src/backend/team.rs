@@ -45,6 +45,10 @@ impl Backend for Team {
         self.members.iter().map(|member| member.depth()).sum()
     }
 
+    fn works_ahead(&self) -> bool {
+        self.members.iter().any(|member| member.works_ahead())
+    }
+
     fn start(&mut self, batch: &Batch) -> Result<()> {
         Self::take_turn(&mut self.members, &mut self.next_to_start).start(batch)
     }

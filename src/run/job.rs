@@ -120,11 +120,8 @@ mod tests {
 
     #[test]
     fn however_often_it_stops_each_index_is_tallied_once_and_a_partial_round_retires_nothing() {
-        let conditions = Conditions {
-            scanners: &Scanners::cpu(),
-            is_exhaustive: false,
-            shards: 1,
-        };
+        let scanners = Scanners::cpu();
+        let conditions = Conditions::on(&scanners);
         let study = Sum(System::plain(crate::testing::adsl().into()));
         for (symbols, rounds) in [(1, 0), (255, 0), (256, 1), (399, 2), (400, 3)] {
             let mut checkpoint = Checkpoint::default();

@@ -125,12 +125,9 @@ impl TargetSearch {
         trial: &ParStudy,
         mut goes_on: impl FnMut(&Self, f64) -> Result<bool>,
     ) -> Result<bool> {
-        // A GPU would compile its shaders anew for each candidate.
-        let conditions = Conditions {
-            scanners: &Scanners::cpu(),
-            is_exhaustive: false,
-            shards: 1,
-        };
+        // The means are all made in f64, so a GPU would gain little.
+        let scanners = Scanners::cpu();
+        let conditions = Conditions::on(&scanners);
         let most = rounds::end_of_round(MOST_SAMPLES / trial.system.samples() as u64);
         let ready = Ready::uncalibrated(&trial.system)?;
         let mut tallier = trial.begin(&ready, self.done..most, conditions)?;

@@ -139,6 +139,20 @@ pub struct Conditions<'a> {
     pub is_exhaustive: bool,
     /// The runs that share the work, and so the precision that is asked for.
     pub shards: u32,
+    /// See [`Extent::shared`](crate::backend::Extent::shared). This one differs from point to point.
+    pub shared_symbols: Option<u64>,
+}
+
+impl<'a> Conditions<'a> {
+    /// Those of a whole run of one point.
+    pub fn on(scanners: &'a Scanners) -> Self {
+        Self {
+            scanners,
+            is_exhaustive: false,
+            shards: 1,
+            shared_symbols: None,
+        }
+    }
 }
 
 /// A tallier that shares each call's symbols out among the threads, in consecutive runs.

@@ -312,7 +312,10 @@ mod tests {
             &Workload::plain(source.clone()),
             InstructionSet::best(),
         ))];
-        backends.extend(Fault::ALL.map(|fault| Box::new(Faulty::new(source, fault)) as _));
+        backends.extend(
+            Fault::ALL
+                .map(|fault| Box::new(Faulty::new(&Workload::plain(source.clone()), fault)) as _),
+        );
         let candidates = backends
             .into_iter()
             .map(|backend| Candidate::new(backend.device(), Ok(backend)));

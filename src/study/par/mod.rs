@@ -36,7 +36,7 @@ use super::{
     Calibration, Calibrator, Conditions, Effort, Findings, Layout, Listing, NODE_KEYS, Ready,
     Route, Study, Tallier, sum,
 };
-use crate::backend::{Scan, Workload};
+use crate::backend::{Extent, Scan, Workload};
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Power, Tilts};
@@ -274,7 +274,13 @@ impl Study for ParStudy {
         };
         let symbols =
             (indices.end - indices.start).min(Study::expected_symbols(self).unwrap_or(u64::MAX));
-        let backend = conditions.scanners.open(&workload, symbols)?;
+        let backend = conditions.scanners.open(
+            &workload,
+            Extent {
+                symbols,
+                shared: conditions.shared_symbols,
+            },
+        )?;
         let mut scan = Scan::new(backend, indices);
         Ok(Box::new(move |indices, so_far| {
             let rules = self.rules(so_far, &tools, conditions.is_exhaustive);

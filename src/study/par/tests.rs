@@ -67,6 +67,7 @@ fn tally(study: &ParStudy, is_exhaustive: bool, step: u64) -> ParTally {
         scanners: &Scanners::cpu(),
         is_exhaustive,
         shards: 1,
+        shared_symbols: None,
     };
     let ready = Ready::uncalibrated(&study.system).unwrap();
     let mut tallier = study.begin(&ready, 0..SYMBOLS, conditions).unwrap();

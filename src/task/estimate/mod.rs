@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 
 use self::rehearsal::Rehearsals;
 use super::{Event, Observer};
-use crate::backend::{Workload, trial};
+use crate::backend::{Extent, Workload, trial};
 use crate::error::Result;
 use crate::run::{Checkpoint, Shard, Watcher, advance};
 use crate::scenario::Scenario;
@@ -140,9 +140,13 @@ fn try_out(
     let backend = study
         .is_scanned()
         .then(|| {
-            conditions
-                .scanners
-                .open(&Workload::plain(study.system().source.clone()), u64::MAX)
+            conditions.scanners.open(
+                &Workload::plain(study.system().source.clone()),
+                Extent {
+                    symbols: u64::MAX,
+                    shared: None,
+                },
+            )
         })
         .transpose()?;
     let is_alongside = backend

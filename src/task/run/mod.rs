@@ -122,11 +122,12 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// For `benches/host.rs` alone, and no part of the API: the time of a run without its scan.
+    /// For `benches/host.rs` alone, and no part of the API: the time of a run whose backend's answers were recorded.
     #[doc(hidden)]
     pub fn execute_after_scanning(self) -> Result<Results> {
-        let point = self.scenario.only_point()?;
-        let scanners = Scanners::replay(&point.system.source, point.run.symbols)?;
+        self.scenario.only_point()?;
+        let scanners = Scanners::replay()?;
+        Run::new(self.scenario).execute_on(&scanners)?;
         with_threads(self.threads, move || self.execute_on(&scanners))
     }
 
@@ -134,7 +135,7 @@ impl<'a> Run<'a> {
     pub fn estimate(mut self) -> Result<Vec<Estimate>> {
         self.check_shard()?;
         with_threads(self.threads, move || {
-            let scanners = Scanners::choose(self.backend, &self.devices)?;
+            let scanners = Scanners::choose_now(self.backend, &self.devices)?;
             estimate::each_point(
                 self.scenario,
                 self.shard,
@@ -146,9 +147,9 @@ impl<'a> Run<'a> {
 
     fn conditions<'s>(&self, scanners: &'s Scanners) -> Conditions<'s> {
         Conditions {
-            scanners,
             is_exhaustive: self.is_exhaustive,
             shards: self.shard.count(),
+            ..Conditions::on(scanners)
         }
     }
 
