@@ -46,6 +46,10 @@ pub struct Outline {
     pub symbols: u64,
     /// About where the study will stop by itself, if it can.
     pub expected: Option<u64>,
+    /// Those of one symbol.
+    pub samples: usize,
+    /// The fingerprint of its source.
+    pub source: u64,
 }
 
 impl Scenario {

@@ -138,6 +138,8 @@ impl Point {
             digest: digest::of(&self.resolved, &*self.study, &self.registry),
             symbols: self.run.symbols,
             expected: self.study.expected_symbols(),
+            samples: self.system.samples(),
+            source: self.system.source.fingerprint(),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Random symbols, each a pure function of the seed and its index.
 
+use std::hash::{DefaultHasher, Hash, Hasher};
+
 use super::random::{Generator, Purpose};
 use super::{Complex64, Constellation, Load, Signal, Tone, View};
 
@@ -60,6 +62,23 @@ impl Source {
         let (own, others) = (&self.signal, &other.signal);
         (own.format, &own.tones, self.generator.schedule)
             == (others.format, &others.tones, other.generator.schedule)
+    }
+
+    /// Equal for sources with the same samples, and seldom for others. It may differ between releases.
+    pub fn fingerprint(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        (self.generator.schedule, self.view.format.samples()).hash(&mut hasher);
+        for line in &self.view.lines {
+            let tone = &self.signal.tones[line.position];
+            let numbers = [line.gain.re, line.gain.im, tone.load.mean_power().0];
+            (
+                line.frequency,
+                tone.load.peak_power().map(|peak| peak.0.to_bits()),
+                numbers.map(f64::to_bits),
+            )
+                .hash(&mut hasher);
+        }
+        hasher.finish()
     }
 
     /// Writes the tone values of symbol `index`.

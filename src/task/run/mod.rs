@@ -1,6 +1,8 @@
 //! `run`: simulate a scenario.
 
+mod schedule;
 mod session;
+mod visit;
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};

@@ -1,13 +1,16 @@
 //! One sitting of a run: which point is worked on next, when it is saved, and when to stop.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
+use std::ops::Range;
 use std::path::Path;
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::Run;
+use super::visit::{Visit, locked};
+use super::{Run, schedule};
 use crate::error::{Error, Result};
-use crate::run::{Checkpoint, Key, Store, Watcher, advance, set_up};
-use crate::scenario::Point;
+use crate::run::{Checkpoint, Key, Store};
+use crate::scenario::{Point, Scenario};
 use crate::study::Conditions;
 use crate::task::Event;
 use crate::task::results::{Stop, key_of};
@@ -17,20 +20,23 @@ const FIRST_PASS: u64 = 256;
 const DEEPENING: u64 = 4;
 /// A run with no result yet sets up for this long before it heeds a stop, so that a short limit still gives one.
 const GRACE: Duration = Duration::from_secs(1);
+/// Each has tables of its own, and more cores than this share their work well enough.
+const MOST_SIDE_BY_SIDE: usize = 32;
 
 pub struct Session<'s, 'a> {
     run: &'s mut Run<'a>,
     store: &'s mut Store,
     conditions: Conditions<'s>,
     start: Instant,
-    last_save: Instant,
     points: Vec<Standing>,
+    shared_symbols: Vec<Option<u64>>,
     /// The sums over all points of [`Standing::done`] and [`Standing::expected`].
     done: u64,
     expected: u64,
-    current: usize,
-    label: String,
+    /// The points that are being worked on, with their labels. Progress shows the last.
+    under_way: BTreeMap<usize, String>,
     stop: Option<Stop>,
+    failure: Option<(usize, Error)>,
 }
 
 pub struct Ending {
@@ -73,16 +79,18 @@ impl<'s, 'a> Session<'s, 'a> {
             expected: points
                 .iter()
                 .fold(0, |sum, point| point.expected.saturating_add(sum)),
+            shared_symbols: schedule::shared_symbols(&run.scenario.outlines, |number| {
+                points[number].expected
+            }),
             run,
             store,
             conditions,
             start,
-            last_save: start,
             points,
             done: 0,
-            current: 0,
-            label: String::new(),
+            under_way: BTreeMap::new(),
             stop: None,
+            failure: None,
         };
         for number in 0..session.points.len() {
             if session.run.restarts {
@@ -94,38 +102,37 @@ impl<'s, 'a> Session<'s, 'a> {
         Ok(session)
     }
 
-    pub fn work(mut self) -> Result<Ending> {
-        let (resumed, mut failure) = (self.done, None);
-        let longest = self
-            .points
-            .iter()
-            .map(|point| point.key.symbols)
-            .max()
-            .unwrap_or(0);
+    pub fn work(self) -> Result<Ending> {
+        let (resumed, scenario) = (self.done, self.run.scenario);
+        let lengths = self.points.iter().map(|point| point.key.symbols);
+        let longest = lengths.max().unwrap_or(0);
         let mut depth = if self.run.time_limit.is_some() && self.points.len() > 1 {
             FIRST_PASS
         } else {
             longest
         };
+        let session = Mutex::new(self);
         loop {
-            for number in 0..self.points.len() {
-                // The first point is begun whatever happens, so that there is a result.
-                if self.stop.is_some() || (self.points[0].done > 0 && self.is_due_to_stop()) {
-                    break;
-                }
-                if let Err(error) = self.visit(number, depth) {
-                    if !error.is_of_method() || self.done == 0 {
-                        return Err(error);
-                    }
-                    (self.stop, failure) = (Some(Stop::MethodFailed), Some(error));
-                }
+            let groups = locked(&session).groups(depth);
+            for group in groups {
+                side_by_side(&session, scenario, &group, depth);
             }
-            if depth >= longest || self.stop.is_some() {
+            if depth >= longest || locked(&session).stop.is_some() {
                 break;
             }
             depth *= DEEPENING;
         }
+        session
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner)
+            .end(resumed)
+    }
 
+    fn end(self, resumed: u64) -> Result<Ending> {
+        let failure = match self.failure {
+            Some((_, error)) if !error.is_of_method() || self.done == 0 => return Err(error),
+            failure => failure.map(|(_, error)| error),
+        };
         let is_finished = |point: &Standing| point.is_enough || point.done == point.key.symbols;
         let stop = match self.stop {
             Some(stop) if !self.points.iter().all(is_finished) => stop,
@@ -139,51 +146,52 @@ impl<'s, 'a> Session<'s, 'a> {
         })
     }
 
-    fn visit(&mut self, number: usize, depth: u64) -> Result<()> {
+    fn groups(&self, depth: u64) -> Vec<Vec<usize>> {
+        schedule::groups(&self.run.scenario.outlines, |number| {
+            let point = &self.points[number];
+            point.expected.min(depth).saturating_sub(point.done)
+        })
+    }
+
+    /// The checkpoint that a visit to this point starts from and the symbols that it ends at, if there is to be one.
+    fn begin(&mut self, number: usize, depth: u64) -> Result<Option<(Checkpoint, u64)>> {
+        // The first point is begun whatever happens, so that there is a result.
+        let is_first = number == 0 && self.points[0].done == 0;
+        if self.stop.is_some() || (!is_first && self.is_due_to_stop()) {
+            return Ok(None);
+        }
         let goal = depth.min(self.points[number].key.symbols);
         let is_there = |point: &Standing| point.is_enough || point.done >= goal;
         if is_there(&self.points[number]) {
-            return Ok(());
+            return Ok(None);
         }
         // Another point with the same settings may have been run meanwhile.
         let checkpoint = self.load(number)?;
         if is_there(&self.points[number]) {
-            return Ok(());
+            return Ok(None);
         }
-        self.label = self.run.scenario.sweep().label(number);
+        self.under_way
+            .insert(number, self.run.scenario.sweep().label(number));
         self.report();
-
-        let point = self.run.scenario.point(number)?;
-        let worked = self.work_on(&point, checkpoint, goal);
-        worked.map_err(|error| self.run.scenario.sweep().at_point(number, error))
+        Ok(Some((checkpoint, goal)))
     }
 
-    /// Takes the current point up to `goal` symbols.
-    fn work_on(&mut self, point: &Point, mut checkpoint: Checkpoint, goal: u64) -> Result<()> {
-        self.last_save = Instant::now();
-        let with_target = |target| point.study_with_target(target);
-        let Some((study, ready)) = set_up(&point.study, &with_target, &mut checkpoint, self)?
-        else {
-            return Ok(());
+    /// Of several failures, it keeps one that puts the tallies in doubt, and else that of the first point.
+    fn fail(&mut self, number: usize, error: Error) {
+        self.stop = Some(Stop::MethodFailed);
+        let failures = self.failure.take().into_iter().chain([(number, error)]);
+        self.failure = failures.min_by_key(|(number, error)| (error.is_of_method(), *number));
+    }
+
+    /// The conditions of a point, and all its symbols in this shard.
+    pub fn terms(&self, number: usize, point: &Point) -> (Conditions<'s>, Range<u64>) {
+        let conditions = Conditions {
+            shared_symbols: self.shared_symbols[number],
+            ..self.conditions
         };
-        let all = self.run.shard.indices(point.run.symbols);
-        let route = study.route(all.end - all.start, self.conditions);
-        if let Some(advice) = route.and_then(|route| route.advice) {
-            self.conditions.scanners.advise(advice);
-            self.report();
-        }
-        let first = all.start;
-        advance(
-            &*study,
-            &ready,
-            &mut checkpoint,
-            first..first + goal,
-            self.conditions,
-            self,
-        )
+        (conditions, self.run.shard.indices(point.run.symbols))
     }
 
-    /// Makes point `number` the current one.
     fn load(&mut self, number: usize) -> Result<Checkpoint> {
         let key = &self.points[number].key;
         let observer = &mut self.run.observer;
@@ -198,13 +206,12 @@ impl<'s, 'a> Session<'s, 'a> {
             Ok(())
         })?;
         let checkpoint = found.unwrap_or_else(|| Checkpoint::empty(&key.digest));
-        self.current = number;
-        self.note(&checkpoint);
+        self.note(number, &checkpoint);
         Ok(checkpoint)
     }
 
-    fn note(&mut self, progress: &Checkpoint) {
-        let point = &mut self.points[self.current];
+    pub fn note(&mut self, number: usize, progress: &Checkpoint) {
+        let point = &mut self.points[number];
         let expected = match progress.is_enough {
             true => progress.done,
             false => point
@@ -248,18 +255,22 @@ impl<'s, 'a> Session<'s, 'a> {
         }
     }
 
-    fn report(&mut self) {
+    pub fn report(&mut self) {
         let observer = &mut self.run.observer;
         for note in self.conditions.scanners.new_notes() {
             observer(Event::Note(&note));
         }
-        if self.points.len() > 1 {
-            let Standing { done, expected, .. } = self.points[self.current];
+        if let Some((&number, label)) = self
+            .under_way
+            .last_key_value()
+            .filter(|_| self.points.len() > 1)
+        {
+            let Standing { done, expected, .. } = self.points[number];
             let share = done as f64 / expected as f64;
             observer(Event::Point {
-                number: self.current,
+                number,
                 count: self.points.len(),
-                label: &self.label,
+                label,
                 share,
             });
         }
@@ -269,7 +280,7 @@ impl<'s, 'a> Session<'s, 'a> {
         });
     }
 
-    fn is_due_to_stop(&mut self) -> bool {
+    pub fn is_due_to_stop(&mut self) -> bool {
         let is_late = self
             .run
             .time_limit
@@ -280,30 +291,56 @@ impl<'s, 'a> Session<'s, 'a> {
             .or(is_late.then_some(Stop::TimeLimit));
         self.stop.is_some()
     }
-}
 
-impl Watcher for Session<'_, '_> {
-    fn should_stop(&mut self, progress: &Checkpoint) -> bool {
-        self.note(progress);
-        self.report();
-        self.is_due_to_stop()
-    }
-
-    fn should_stop_setting_up(&mut self, work: &'static str, share: f64) -> bool {
-        (self.run.observer)(Event::SettingUp { work, share });
+    pub fn should_stop_setting_up(
+        &mut self,
+        number: usize,
+        work: &'static str,
+        share: f64,
+    ) -> bool {
+        if self.under_way.keys().next_back() == Some(&number) {
+            (self.run.observer)(Event::SettingUp { work, share });
+        }
         (self.done > 0 || self.start.elapsed() >= GRACE) && self.is_due_to_stop()
     }
 
-    fn wants_checkpoint(&self) -> bool {
+    pub fn is_due_to_save(&self, last_save: Instant) -> bool {
         // A little early, since the next step must fit in too.
-        self.run.out.is_some()
-            && self.last_save.elapsed() >= self.run.checkpoint_every.mul_f64(0.95)
+        self.run.out.is_some() && last_save.elapsed() >= self.run.checkpoint_every.mul_f64(0.95)
     }
 
-    fn keep(&mut self, checkpoint: &Checkpoint) -> Result<()> {
-        self.store
-            .save(&self.points[self.current].key, checkpoint)?;
-        self.last_save = Instant::now();
-        Ok(())
+    pub fn save(&mut self, number: usize, checkpoint: &Checkpoint) -> Result<()> {
+        self.store.save(&self.points[number].key, checkpoint)
+    }
+}
+
+/// Takes each point of `group` to `depth`. A thread that finds no point left helps with those under way.
+fn side_by_side(session: &Mutex<Session>, scenario: &Scenario, group: &[usize], depth: u64) {
+    let waiting = Mutex::new(group.iter().copied());
+    let lane = || loop {
+        let mut held = locked(session);
+        let Some(number) = locked(&waiting).next() else {
+            return;
+        };
+        let begun = held.begin(number, depth);
+        drop(held);
+        let visit =
+            |(checkpoint, goal)| Visit::new(session, number).work(scenario, checkpoint, goal);
+        let visited = begun.and_then(|begun| begun.map_or(Ok(()), visit));
+        let mut held = locked(session);
+        held.under_way.remove(&number);
+        if let Err(error) = visited {
+            held.fail(number, error);
+        }
+    };
+    // In a shared pool, a thread could take up a lane while it waits for other work, and keep that waiting.
+    let threads = rayon::current_num_threads();
+    let pool = (group.len() > 1 && threads > 1)
+        .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
+    match pool {
+        Some(Ok(pool)) => {
+            drop(pool.broadcast(|thread| (thread.index() < MOST_SIDE_BY_SIDE).then(lane)))
+        }
+        _ => lane(),
     }
 }
