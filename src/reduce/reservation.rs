@@ -118,6 +118,10 @@ impl Reservation {
     /// Gives `symbol` the `values` of C, and the `samples` that it has with them.
     pub fn write(&self, values: &[Complex64], samples: &Samples, symbol: &mut Symbol) {
         symbol.samples.copy_from(samples);
+        self.write_values(values, symbol);
+    }
+
+    pub fn write_values(&self, values: &[Complex64], symbol: &mut Symbol) {
         for (&value, tone) in values.iter().zip(&self.tones) {
             symbol.tones[tone.position] = value;
         }

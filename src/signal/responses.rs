@@ -26,14 +26,16 @@ impl Responses {
     #[inline(always)]
     pub fn at(&self, position: usize, n: usize) -> Complex64 {
         let size = self.roots.len();
-        let root = |bin: usize| match size.is_power_of_two() {
-            true => self.roots[bin.wrapping_mul(n) & (size - 1)],
-            false => self.roots[(bin as u64 * n as u64 % size as u64) as usize],
-        };
-        self.tones[position]
-            .iter()
-            .map(|&(bin, gain)| gain * root(bin))
-            .sum()
+        // A plain loop is inlined, so that the look-ups of several tones overlap.
+        let mut sum = Complex64::ZERO;
+        for &(bin, gain) in &self.tones[position] {
+            let place = match size.is_power_of_two() {
+                true => bin.wrapping_mul(n) & (size - 1),
+                false => (bin as u64 * n as u64 % size as u64) as usize,
+            };
+            sum += gain * self.roots[place];
+        }
+        sum
     }
 
     /// The most that |a_k\[n\]| can be.

@@ -1,5 +1,6 @@
 //! The oversampled signal of one symbol, laid out for loops that the compiler can vectorise.
 
+use bytemuck::{Pod, Zeroable};
 use fearless_simd::{Level, dispatch};
 
 use super::{Complex64, Format, Kind, Power};
@@ -28,19 +29,57 @@ pub fn larger(a: f64, b: f64) -> f64 {
     if a > b { a } else { b }
 }
 
+/// It starts a cache line, so that no vector lies in two.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C, align(64))]
+struct Block([f64; BLOCK]);
+
+impl Block {
+    #[inline(always)]
+    fn plus_scaled(mut self, scale: f64, other: &Self) -> Self {
+        for (own, other) in self.0.iter_mut().zip(&other.0) {
+            *own += scale * other;
+        }
+        self
+    }
+
+    /// With these as the real parts.
+    #[inline(always)]
+    fn powers(self, im: Option<Self>) -> [f64; BLOCK] {
+        let mut powers = self.0;
+        powers.iter_mut().for_each(|re| *re *= *re);
+        if let Some(im) = im {
+            for (power, im) in powers.iter_mut().zip(&im.0) {
+                *power += im * im;
+            }
+        }
+        powers
+    }
+}
+
+#[inline(always)]
+fn flat(blocks: &[Block]) -> &[f64] {
+    bytemuck::cast_slice(blocks)
+}
+
+#[inline(always)]
+fn flat_mut(blocks: &mut [Block]) -> &mut [f64] {
+    bytemuck::cast_slice_mut(blocks)
+}
+
 /// Real and imaginary parts apart, each padded with zeros to whole blocks.
 #[derive(Clone, Debug)]
 pub struct Samples {
-    re: Vec<[f64; BLOCK]>,
+    re: Vec<Block>,
     /// Empty for a real signal.
-    im: Vec<[f64; BLOCK]>,
+    im: Vec<Block>,
     len: usize,
 }
 
 impl Samples {
     pub fn zeros(format: Format) -> Self {
         let len = format.samples();
-        let re = vec![[0.0; BLOCK]; len.div_ceil(BLOCK)];
+        let re = vec![Block::zeroed(); len.div_ceil(BLOCK)];
         let im = match format.kind {
             Kind::Real => Vec::new(),
             Kind::Complex => re.clone(),
@@ -54,22 +93,22 @@ impl Samples {
 
     /// The real parts, and the imaginary ones, of which a real signal has none.
     pub fn parts(&self) -> (&[f64], &[f64]) {
-        let im = self.im.as_flattened().get(..self.len);
-        (&self.re.as_flattened()[..self.len], im.unwrap_or_default())
+        let im = flat(&self.im).get(..self.len);
+        (&flat(&self.re)[..self.len], im.unwrap_or_default())
     }
 
     pub fn parts_mut(&mut self) -> (&mut [f64], &mut [f64]) {
-        let im = self.im.as_flattened_mut().get_mut(..self.len);
+        let im = flat_mut(&mut self.im).get_mut(..self.len);
         (
-            &mut self.re.as_flattened_mut()[..self.len],
+            &mut flat_mut(&mut self.re)[..self.len],
             im.unwrap_or_default(),
         )
     }
 
     #[inline(always)]
     pub fn at(&self, n: usize) -> Complex64 {
-        let im = self.im.as_flattened().get(n).copied();
-        Complex64::new(self.re.as_flattened()[n], im.unwrap_or(0.0))
+        let im = flat(&self.im).get(n).copied();
+        Complex64::new(flat(&self.re)[n], im.unwrap_or(0.0))
     }
 
     /// A real signal takes the real parts.
@@ -85,8 +124,8 @@ impl Samples {
 
     pub fn clear(&mut self) {
         // Flat, since filling block by block does not always become one call of memset.
-        self.re.as_flattened_mut().fill(0.0);
-        self.im.as_flattened_mut().fill(0.0);
+        flat_mut(&mut self.re).fill(0.0);
+        flat_mut(&mut self.im).fill(0.0);
     }
 
     pub fn copy_from(&mut self, other: &Self) {
@@ -100,8 +139,7 @@ impl Samples {
             #[inline(always)]
             || {
                 for (own, other) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
-                    for (own, other) in own.as_flattened_mut().iter_mut().zip(other.as_flattened())
-                    {
+                    for (own, other) in flat_mut(own).iter_mut().zip(flat(other)) {
                         *own += scale * other;
                     }
                 }
@@ -111,32 +149,20 @@ impl Samples {
 
     #[inline(always)]
     fn powers(&self, block: usize) -> [f64; BLOCK] {
-        let mut powers = [0.0; BLOCK];
-        let mut add = |part: &[f64; BLOCK]| {
-            for (power, value) in powers.iter_mut().zip(part) {
-                *power += value * value;
-            }
-        };
-        add(&self.re[block]);
-        self.im.get(block).map(add);
-        powers
+        match self.im.get(block) {
+            None => self.re[block].powers(None),
+            Some(&im) => self.re[block].powers(Some(im)),
+        }
     }
 
     /// The powers that one block would have after [`Self::add_scaled`].
     #[inline(always)]
     pub fn powers_after(&self, block: usize, scale: f64, other: &Self) -> [f64; BLOCK] {
-        let mut powers = [0.0; BLOCK];
-        let mut add = |own: &[f64; BLOCK], other: &[f64; BLOCK]| {
-            for ((power, own), other) in powers.iter_mut().zip(own).zip(other) {
-                let value = own + scale * other;
-                *power += value * value;
-            }
-        };
-        add(&self.re[block], &other.re[block]);
-        if let Some(im) = self.im.get(block) {
-            add(im, &other.im[block]);
+        let re = self.re[block].plus_scaled(scale, &other.re[block]);
+        match self.im.get(block) {
+            None => re.powers(None),
+            Some(im) => re.powers(Some(im.plus_scaled(scale, &other.im[block]))),
         }
-        powers
     }
 
     /// Combines the powers of all samples, each place in a block by itself and then the places.
@@ -164,26 +190,33 @@ impl Samples {
         Power(self.fold_powers(|a, b| a + b) / self.len as f64)
     }
 
-    /// [`Self::add_scaled`] and [`Self::peak`] in one pass.
-    pub fn add_scaled_and_peak(&mut self, scale: f64, other: &Self) -> Power {
+    /// Becomes `base` plus `scale` times `other`, and gives its [`Self::peak`], in one pass.
+    pub fn set_to_sum(&mut self, base: &Self, scale: f64, other: &Self) -> Power {
         vectorised(
             #[inline(always)]
-            || {
+            move || {
                 let mut places = [0.0; BLOCK];
-                for block in 0..self.blocks() {
-                    let mut powers = [0.0; BLOCK];
-                    let mut add = |own: &mut [f64; BLOCK], other: &[f64; BLOCK]| {
-                        for ((power, own), other) in powers.iter_mut().zip(own).zip(other) {
-                            *own += scale * other;
-                            *power += *own * *own;
-                        }
-                    };
-                    add(&mut self.re[block], &other.re[block]);
-                    if let Some(im) = self.im.get_mut(block) {
-                        add(im, &other.im[block]);
-                    }
+                let mut note = |powers: [f64; BLOCK]| {
                     for (place, power) in places.iter_mut().zip(powers) {
                         *place = larger(*place, power);
+                    }
+                };
+                let real_parts = self.re.iter_mut().zip(base.re.iter().zip(&other.re));
+                if self.im.is_empty() {
+                    for (re, (base, other)) in real_parts {
+                        let sum = base.plus_scaled(scale, other);
+                        *re = sum;
+                        note(sum.powers(None));
+                    }
+                } else {
+                    let imaginary_parts = self.im.iter_mut().zip(base.im.iter().zip(&other.im));
+                    for ((re, of_re), (im, of_im)) in real_parts.zip(imaginary_parts) {
+                        let sums = (
+                            of_re.0.plus_scaled(scale, of_re.1),
+                            of_im.0.plus_scaled(scale, of_im.1),
+                        );
+                        (*re, *im) = sums;
+                        note(sums.0.powers(Some(sums.1)));
                     }
                 }
                 Power(places.into_iter().fold(0.0, larger))
@@ -259,9 +292,9 @@ impl Samples {
             if any_above(&powers, level.0) {
                 for (place, power) in powers.into_iter().enumerate().filter(|&(_, p)| p > level.0) {
                     let gain = (level.0 / power).sqrt();
-                    self.re[block][place] *= gain;
+                    self.re[block].0[place] *= gain;
                     if let Some(im) = self.im.get_mut(block) {
-                        im[place] *= gain;
+                        im.0[place] *= gain;
                     }
                 }
             }
@@ -275,12 +308,18 @@ impl Samples {
             || {
                 for block in 0..self.blocks() {
                     let powers = self.powers(block);
-                    if any_above(&powers, level.0) {
-                        for (n, power) in (block * BLOCK..).zip(powers) {
-                            if power > level.0 {
-                                visit(n, Power(power));
-                            }
-                        }
+                    if !any_above(&powers, level.0) {
+                        continue;
+                    }
+                    // Bits spare a branch for each sample, which could not be predicted.
+                    let places = powers.iter().enumerate();
+                    let mut above = places.fold(0u32, |bits, (place, &power)| {
+                        bits | u32::from(power > level.0) << place
+                    });
+                    while above != 0 {
+                        let place = above.trailing_zeros() as usize;
+                        visit(block * BLOCK + place, Power(powers[place]));
+                        above &= above - 1;
                     }
                 }
             },

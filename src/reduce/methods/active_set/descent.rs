@@ -11,8 +11,11 @@ const HEAVIEST_KERNEL: f64 = 1e11;
 
 pub struct Descent<'a> {
     method: &'a ActiveSet,
-    /// x + c. A step can raise the true peak of a complex signal, so the symbol takes only the best.
+    /// x + c, unless the symbol has that. A step can raise the true peak of a complex signal, so the
+    /// symbol takes only the best.
     samples: Samples,
+    is_in_symbol: bool,
+    spare: Samples,
     /// C.
     tones: Vec<Complex64>,
     /// ω, which is zero once a tone is frozen.
@@ -41,6 +44,8 @@ impl<'a> Descent<'a> {
             method,
             direction: samples.clone(),
             tone_direction: tones.clone(),
+            spare: samples.clone(),
+            is_in_symbol: true,
             samples,
             tones,
             shares: method.shares.clone(),
@@ -54,7 +59,7 @@ impl<'a> Descent<'a> {
     }
 
     fn start(&mut self, symbol: &Symbol, highest: Face) {
-        self.samples.copy_from(&symbol.samples);
+        self.is_in_symbol = true;
         self.method.reservation.values_in(symbol, &mut self.tones);
         self.shares.copy_from_slice(&self.method.shares);
         self.level = highest.height(&symbol.samples);
@@ -117,23 +122,26 @@ impl<'a> Descent<'a> {
                 .synthesiser
                 .synthesise(&self.tone_direction, &mut self.direction);
         }
-        self.direction.clear();
-        for (face, &weight) in self.active.iter().zip(&self.weights) {
-            self.method
-                .kernel
-                .add_to(&mut self.direction, face.sample, face.normal * weight);
-        }
+        let terms = self.active.iter().zip(&self.weights);
+        let terms = terms.map(|(face, &weight)| (face.sample, face.normal * weight));
+        self.method.kernel.combine(&mut self.direction, terms);
     }
 
     /// Steps as far as it may. Gives the face that stopped it or else why the method is over, and the new peak.
-    fn step(&mut self) -> (Result<Face, Status>, Power) {
+    fn step(&mut self, symbol: &Symbol) -> (Result<Face, Status>, Power) {
         let to_target = self.level - self.method.reservation.target_amplitude();
         let to_full_tone = (self.method.reservation.tones.iter())
             .zip(self.tones.iter().zip(&self.tone_direction))
             .map(|(tone, (&value, &change))| tone.step_to_limit(value, -change))
             .fold(f64::INFINITY, f64::min);
+        let before = if self.is_in_symbol {
+            &symbol.samples
+        } else {
+            std::mem::swap(&mut self.samples, &mut self.spare);
+            &self.spare
+        };
         let (step, met) = self.method.polygon.first_to_meet(
-            &self.samples,
+            before,
             &self.direction,
             self.level,
             to_target.min(to_full_tone),
@@ -141,7 +149,7 @@ impl<'a> Descent<'a> {
         );
 
         self.level -= step;
-        let peak = self.samples.add_scaled_and_peak(-step, &self.direction);
+        let peak = self.samples.set_to_sum(before, -step, &self.direction);
         for (value, change) in self.tones.iter_mut().zip(&self.tone_direction) {
             *value -= change * step;
         }
@@ -189,10 +197,12 @@ impl SymbolReducer for Descent<'_> {
             }
             self.aim();
             let peak;
-            (obstacle, peak) = self.step();
-            if peak < lowest_peak {
+            (obstacle, peak) = self.step(symbol);
+            self.is_in_symbol = peak < lowest_peak;
+            if self.is_in_symbol {
                 lowest_peak = peak;
-                reservation.write(&self.tones, &self.samples, symbol);
+                reservation.write_values(&self.tones, symbol);
+                std::mem::swap(&mut symbol.samples, &mut self.samples);
             }
             stage(symbol);
             match obstacle {

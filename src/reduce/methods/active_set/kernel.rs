@@ -32,31 +32,49 @@ impl Kernel {
         }
     }
 
-    /// Adds `weight`·p_m to `sum`. For a real signal the weight must be real.
-    pub fn add_to(&self, sum: &mut Samples, m: usize, weight: Complex64) {
-        let phase = m % self.shapes.len();
-        let delay = m - phase;
-        let (shape_re, shape_im) = self.shapes[phase].parts();
+    /// Makes `sum` the sum of weight·p_m over the `terms`, which are (m, weight). For a real signal the
+    /// weights must be real.
+    pub fn combine(
+        &self,
+        sum: &mut Samples,
+        terms: impl Iterator<Item = (usize, Complex64)> + Clone,
+    ) {
+        /// A piece of the sum this long stays in the first cache while all the terms are added.
+        const PIECE: usize = 1024;
         let (sum_re, sum_im) = sum.parts_mut();
         vectorised(
             #[inline(always)]
             || {
-                add_delayed(sum_re, weight.re, shape_re, delay);
-                if !shape_im.is_empty() {
-                    add_delayed(sum_re, -weight.im, shape_im, delay);
-                    add_delayed(sum_im, weight.im, shape_re, delay);
-                    add_delayed(sum_im, weight.re, shape_im, delay);
+                for start in (0..sum_re.len()).step_by(PIECE) {
+                    let piece = start..sum_re.len().min(start + PIECE);
+                    let (re, im) = (
+                        &mut sum_re[piece.clone()],
+                        sum_im.get_mut(piece).unwrap_or_default(),
+                    );
+                    re.fill(0.0);
+                    im.fill(0.0);
+                    for (m, weight) in terms.clone() {
+                        let phase = m % self.shapes.len();
+                        let (shape_re, shape_im) = self.shapes[phase].parts();
+                        let first = (start + shape_re.len() - (m - phase)) % shape_re.len();
+                        add_cyclic(re, weight.re, shape_re, first);
+                        if !shape_im.is_empty() {
+                            add_cyclic(re, -weight.im, shape_im, first);
+                            add_cyclic(im, weight.im, shape_re, first);
+                            add_cyclic(im, weight.re, shape_im, first);
+                        }
+                    }
                 }
             },
         );
     }
 }
 
+/// Adds `shape` from its sample `first` on, and from its start again where it ends.
 #[inline(always)]
-fn add_delayed(sum: &mut [f64], weight: f64, shape: &[f64], delay: usize) {
-    let (head, tail) = shape.split_at(shape.len() - delay);
-    let (wrapped, delayed) = sum.split_at_mut(delay);
-    for (sum, shape) in [(wrapped, tail), (delayed, head)] {
+fn add_cyclic(sum: &mut [f64], weight: f64, shape: &[f64], first: usize) {
+    let (early, late) = sum.split_at_mut(sum.len().min(shape.len() - first));
+    for (sum, shape) in [(early, &shape[first..]), (late, shape)] {
         for (sum, value) in sum.iter_mut().zip(shape) {
             *sum += weight * value;
         }
