@@ -16,9 +16,10 @@ use std::f64::consts::PI;
 use super::Claim;
 use super::ending::{Ending, Face};
 use super::shortlist::Values;
+use super::tones::{Limits, Tones};
 use crate::backend::{Entry, Peak, TOLERANCE};
-use crate::reduce::{Descent, GrowingCholesky, ReservedTone};
-use crate::signal::{Amplitude, Complex64, Kind, Power, larger, vectorised};
+use crate::reduce::{Descent, GrowingCholesky};
+use crate::signal::{Amplitude, Complex64, Kind, Power, vectorised};
 use crate::stats::Metric;
 use crate::theory::GaussianModel;
 
@@ -36,8 +37,7 @@ pub struct Course {
     kernels: Vec<Complex64>,
     /// K.
     kernel_peak: f64,
-    /// For each tone, the most that a unit value adds to a sample.
-    gains: Vec<f64>,
+    limits: Limits,
     /// The least share of a sample's magnitude that its highest face shows.
     least_share: f64,
     /// ε: what the backends' tolerance allows a sample at the RMS.
@@ -69,9 +69,7 @@ impl Course {
                 .flat_map(|kernel| samples.clone().map(|n| kernel.at(n)))
                 .collect(),
             kernel_peak: peaks.fold(0.0, f64::max),
-            gains: (0..reservation.tones.len())
-                .map(|k| reservation.largest_response(k))
-                .collect(),
+            limits: Limits::new(&descent),
             least_share: match reservation.format.kind {
                 Kind::Real => 1.0,
                 Kind::Complex => (PI / descent.normals.len() as f64).cos(),
@@ -82,8 +80,7 @@ impl Course {
     }
 
     pub fn reach(&self) -> Amplitude {
-        let tones = self.descent.reservation.tones.iter().zip(&self.gains);
-        Amplitude(tones.map(|(tone, gain)| tone.limit.0 * gain).sum())
+        self.limits.reach(&self.descent)
     }
 
     pub fn goal(&self, floors: &[Power]) -> Goal {
@@ -93,11 +90,10 @@ impl Course {
             .map(|floor| (floor.0 / self.descent.slack).sqrt())
             .collect();
         let lowest = floors[1..].iter().copied().fold(f64::INFINITY, f64::min);
-        // Deeper lists take longer, and with shallower ones more symbols are unsure.
-        let depth: f64 = match format.kind {
-            Kind::Real => 1.5,
-            Kind::Complex => 1.2,
-        };
+        // A symbol that must fall further than this is needed for its unreduced peak. Deeper lists
+        // take longer, and with shallower ones more symbols are unsure.
+        let deepest_fall = floors[0] * self.descent.slack.sqrt() - lowest;
+        let depth = (1.25 * deepest_fall).max(lowest * (1.0 - self.least_share) + 0.4);
         let model = GaussianModel::full_band(format);
         let length = |level: f64| {
             format.samples() as f64
@@ -127,26 +123,22 @@ pub struct Walker<'a> {
     values: Values,
     /// E.
     level: f64,
-    /// C.
-    tones: Vec<Complex64>,
+    tones: Tones<'a>,
     active: Vec<Face>,
-    /// For each active face, its kernel on the list, and what that puts on the tones.
+    /// For each active face, its kernel on the list.
     kernels: Vec<Values>,
-    tone_kernels: Vec<Complex64>,
     gram: GrowingCholesky,
     /// α, and the last column of G⁻¹.
     weights: Vec<f64>,
     column: Vec<f64>,
     /// S.
     sensitivity: f64,
-    /// What a unit step takes from the list, and from the tones.
+    /// What a unit step takes from the list.
     direction: Values,
-    tone_direction: Vec<Complex64>,
 }
 
 impl<'a> Walker<'a> {
     pub fn new(course: &'a Course, goal: &'a Goal) -> Self {
-        let tones = vec![Complex64::ZERO; course.gains.len()];
         Self {
             course,
             goal,
@@ -154,14 +146,12 @@ impl<'a> Walker<'a> {
             level: 0.0,
             active: Vec::new(),
             kernels: Vec::new(),
-            tone_kernels: Vec::new(),
             gram: GrowingCholesky::default(),
             weights: Vec::new(),
             column: Vec::new(),
             sensitivity: 0.0,
             direction: Values::default(),
-            tone_direction: tones.clone(),
-            tones,
+            tones: Tones::new(&course.descent, &course.limits),
         }
     }
 
@@ -181,7 +171,8 @@ impl<'a> Walker<'a> {
                 let mut next = self.start(list, listed_above, peak);
                 let (mut claim, mut lowest_peak) = (Claim::None, f64::INFINITY);
                 for iteration in 1..=descent.iterations as usize {
-                    if !next.is_some_and(|face| self.try_activate(list, face)) {
+                    let Some(face) = next else { break };
+                    if !self.try_activate(list, face) {
                         break;
                     }
                     self.aim(list.len());
@@ -192,14 +183,20 @@ impl<'a> Walker<'a> {
                     let to_target = self.level - descent.reservation.target_amplitude();
                     let mut ending = Ending::at(to_floor.min(to_target));
                     self.meet_faces(&mut ending);
-                    if !self.try_meet_limits(&mut ending) {
+                    let tone_error = self.course.list_error * self.sensitivity.sqrt();
+                    if !self
+                        .tones
+                        .try_meet_limits(&mut ending, &self.weights, tone_error)
+                    {
                         break;
                     }
                     let (step, spread) = ending.step();
                     let error = error + spread * steepest;
                     self.level -= step;
-                    let reach = self.move_tones(step);
-                    if listed_above.0 + reach + error >= self.level - spread {
+                    self.tones.step(step, &self.weights);
+                    // The samples off the list must have stayed under the level.
+                    let room = self.level - spread - error - listed_above.0;
+                    if !self.tones.add_less_than(room, self.course.kernel_peak) {
                         break;
                     } else if ending.soonest() >= to_floor {
                         return Claim::Cleared;
@@ -240,9 +237,8 @@ impl<'a> Walker<'a> {
             |entry| Complex64::new(entry.re.into(), entry.im.into()),
         );
         self.direction.clear(list.len());
-        self.tones.fill(Complex64::ZERO);
+        self.tones.clear();
         self.active.clear();
-        self.tone_kernels.clear();
         self.gram.clear();
         self.weights.clear();
         self.sensitivity = 0.0;
@@ -302,9 +298,7 @@ impl<'a> Walker<'a> {
         if !self.gram.try_push(self.active.iter().map(moves)) {
             return false;
         }
-        let responses = descent.reservation.response(sample).zip(&descent.shares);
-        self.tone_kernels
-            .extend(responses.map(|(response, share)| response.conj() * face.normal * share));
+        self.tones.activate(sample, face.normal);
 
         // G⁻¹ gains yyᵀ/y_j, with y its new last column, which is √y_j times the last row of L⁻¹.
         self.column.clear();
@@ -323,17 +317,8 @@ impl<'a> Walker<'a> {
     #[inline(always)]
     fn aim(&mut self, entries: usize) {
         self.direction.clear(entries);
-        self.tone_direction.fill(Complex64::ZERO);
-        let kernels = self
-            .kernels
-            .iter()
-            .zip(self.tone_kernels.chunks_exact(self.tones.len()));
-        for ((face, &weight), (kernel, tones)) in self.active.iter().zip(&self.weights).zip(kernels)
-        {
+        for ((face, &weight), kernel) in self.active.iter().zip(&self.weights).zip(&self.kernels) {
             self.direction.add_scaled(face.normal * weight, kernel);
-            for (change, tone) in self.tone_direction.iter_mut().zip(tones) {
-                *change += tone * weight;
-            }
         }
     }
 
@@ -341,14 +326,17 @@ impl<'a> Walker<'a> {
     fn meet_faces(&self, ending: &mut Ending) {
         let error = self.error();
         // Only a sample that the longest step leaves outside the circle can shorten it.
-        let circle = (self.level - ending.latest - error).max(0.0).powi(2);
+        let circle = |ending: &Ending| (self.level - ending.latest - error).max(0.0).powi(2);
         self.values.for_each_above_after(
             -ending.latest,
             &self.direction,
-            circle,
+            circle(ending),
             #[inline(always)]
             |entry| {
                 let (value, change) = (self.values.at(entry), self.direction.at(entry));
+                if (value - change * ending.latest).norm_sqr() <= circle(ending) {
+                    return;
+                }
                 for &normal in &self.course.descent.normals {
                     let gap = self.level - (value * normal.conj()).re;
                     let closing = 1.0 - (change * normal.conj()).re;
@@ -362,51 +350,5 @@ impl<'a> Walker<'a> {
                 }
             },
         );
-    }
-
-    /// Fails if a tone that fills may have been full at the start.
-    #[inline(always)]
-    fn try_meet_limits(&self, ending: &mut Ending) -> bool {
-        let Course {
-            descent,
-            list_error,
-            ..
-        } = self.course;
-        let largest_share = descent.shares.iter().copied().fold(0.0, larger);
-        let error = list_error * (largest_share * self.sensitivity).sqrt();
-        let tones = self.tones.iter().zip(&self.tone_direction);
-        for (tone, (&value, &change)) in descent.reservation.tones.iter().zip(tones) {
-            let surely_free = (tone.limit.0 - error).max(0.0);
-            if (value - change * ending.latest).norm_sqr() < surely_free.powi(2) {
-                continue;
-            } else if value.norm_sqr() >= surely_free.powi(2) {
-                return false;
-            }
-            let step_to = |limit| {
-                ReservedTone {
-                    limit: Amplitude(limit),
-                    ..*tone
-                }
-                .step_to_limit(value, -change)
-            };
-            ending.meet(step_to(surely_free), step_to(tone.limit.0 + error), None);
-        }
-        true
-    }
-
-    /// Gives the most that the tones then add to any sample.
-    #[inline(always)]
-    fn move_tones(&mut self, step: f64) -> f64 {
-        let mut reach = 0.0;
-        for ((value, change), gain) in self
-            .tones
-            .iter_mut()
-            .zip(&self.tone_direction)
-            .zip(&self.course.gains)
-        {
-            *value -= change * step;
-            reach += gain * value.norm_sqr().sqrt();
-        }
-        reach
     }
 }

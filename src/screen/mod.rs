@@ -8,6 +8,7 @@ mod ending;
 mod shortlist;
 #[cfg(test)]
 mod tests;
+mod tones;
 mod verdict;
 
 use std::sync::Arc;

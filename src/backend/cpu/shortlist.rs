@@ -84,7 +84,8 @@ pub fn list<S: Simd>(
         place: 0,
     };
     let phases = (plan.gains.len() / plan.quarter) as u32;
-    let (mut entries, mut lists) = (Vec::new(), vec![Vec::new(); S::f32s::LEN]);
+    let mut entries = Vec::with_capacity(symbols.len() * probe.room);
+    let mut lists = vec![Vec::new(); S::f32s::LEN];
 
     for symbols in symbols.chunks_mut(S::f32s::LEN) {
         group.make_each(symbols, None);
