@@ -8,7 +8,7 @@ use proptest::test_runner::RngSeed;
 
 use crate::backend::cpu::{Cpu, InstructionSet};
 use crate::backend::gpu::{Adapter, Card, Gpu};
-use crate::backend::{Answer, Backend, Batch, Device, Peak, Workload};
+use crate::backend::{Answer, Backend, Batch, Detail, Device, Peak, Workload};
 use crate::input::Section;
 use crate::reduce::{Method, Methods, Outcome, Plan, Registry, Reservation, Scene};
 use crate::signal::{
@@ -223,6 +223,8 @@ pub fn gpu(adapter: &Adapter, source: &Source) -> Gpu {
     .unwrap()
 }
 
+pub type OpenFaulty = dyn Fn(&Workload) -> Box<dyn Backend> + Send + Sync;
+
 /// A way for a backend to be wrong.
 #[derive(Clone, Copy, Debug)]
 pub enum Fault {
@@ -279,5 +281,47 @@ impl Backend for Faulty {
             Some(Peak { index, power })
         });
         Ok(spoilt.filter(|&peak| batch.wants(&peak.into())).collect())
+    }
+}
+
+/// The CPU backend with a screen that clears too much: its shortlists lack all but their highest
+/// entry, and its other operations end 0.5 dB low.
+pub struct ScreenFault(Cpu);
+
+impl ScreenFault {
+    pub fn new(workload: &Workload) -> Self {
+        Self(Cpu::new(workload, InstructionSet::best()))
+    }
+}
+
+impl Backend for ScreenFault {
+    fn device(&self) -> Device {
+        self.0.device()
+    }
+
+    fn batch_size(&self) -> u64 {
+        self.0.batch_size()
+    }
+
+    fn finish(&mut self, batch: &Batch) -> crate::Result<Answer> {
+        let mut answer = self.0.finish(batch)?;
+        for found in &mut answer.found {
+            match &mut found.detail {
+                Detail::List(places) => {
+                    let power = |place: &u32| {
+                        let entry = answer.entries[*place as usize];
+                        entry.re.hypot(entry.im).to_bits()
+                    };
+                    *places = places
+                        .clone()
+                        .max_by_key(power)
+                        .map_or(0..0, |highest| highest..highest + 1);
+                }
+                Detail::After(peak) => *peak = peak.raised_by(Decibels(-0.5)),
+                Detail::None => {}
+            }
+        }
+        answer.found.retain(|found| batch.wants(found));
+        Ok(answer)
     }
 }

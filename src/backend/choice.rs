@@ -3,6 +3,7 @@
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::Device;
 use super::bay::Bay;
 use super::cpu::InstructionSet;
 use super::gpu::Adapter;
@@ -50,7 +51,27 @@ pub enum Target {
     Relay(Arc<Scout>),
     Replay(Tape),
     #[cfg(test)]
-    Faulty(crate::testing::Fault),
+    Faulty(Arc<crate::testing::OpenFaulty>),
+}
+
+impl Target {
+    /// The one that it starts on.
+    pub fn device(&self) -> Device {
+        match self {
+            Self::Gpu(bay) => bay.device(),
+            Self::Cpu(set) => set.device(),
+            Self::Reference => ReferenceBackend::device(),
+            _ => InstructionSet::best().device(),
+        }
+    }
+}
+
+pub fn cpu_and_cards() -> Vec<Target> {
+    let cards = Adapter::cards().into_iter().map(Bay::new).map(Target::Gpu);
+    [Target::Cpu(InstructionSet::best())]
+        .into_iter()
+        .chain(cards)
+        .collect()
 }
 
 /// The devices that `names` ask for, or else the best one.

@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::signal::random::Purpose;
-use crate::signal::{Complex64, Decibels, Power, Source, Tone, phasor};
+use crate::signal::{Complex64, Power, Source};
 
 /// What a backend is opened for.
 #[derive(Clone)]
@@ -42,7 +41,11 @@ pub enum Operation {
 
 impl Operation {
     /// One of each, with settings that suit any `source`.
+    #[cfg(test)]
     pub fn samples(source: &Source) -> [Self; 3] {
+        use crate::signal::random::Purpose;
+        use crate::signal::{Decibels, Tone, phasor};
+
         let tones = &source.signal.tones;
         let pattern = |number| {
             let angle = |tone: &Tone| {

@@ -52,6 +52,16 @@ impl Scanners {
         Ok(scanners)
     }
 
+    /// Each of the chosen devices by itself; with no choice, the CPU and then every card.
+    pub fn one_by_one(choice: BackendChoice, names: &[String]) -> Result<Vec<(Device, Self)>> {
+        let targets = match choice == BackendChoice::Auto && names.is_empty() {
+            true => choice::cpu_and_cards(),
+            false => choice::targets(choice, names)?,
+        };
+        let alone = |target: Target| (target.device(), Self::of(vec![target]));
+        Ok(targets.into_iter().map(alone).collect())
+    }
+
     pub fn cpu() -> Self {
         Self::of(vec![Target::Cpu(InstructionSet::best())])
     }
@@ -62,8 +72,12 @@ impl Scanners {
     }
 
     #[cfg(test)]
-    pub fn faulty(fault: crate::testing::Fault) -> Self {
-        Self::of(vec![Target::Faulty(fault)])
+    pub fn faulty<B: Backend + 'static>(
+        open: impl Fn(&Workload) -> B + Send + Sync + 'static,
+    ) -> Self {
+        Self::of(vec![Target::Faulty(Arc::new(move |workload| {
+            Box::new(open(workload))
+        }))])
     }
 
     fn of(targets: Vec<Target>) -> Self {
@@ -151,7 +165,7 @@ impl Scanners {
             }
             Target::Gpu(bay) => self.open_gpu(bay, workload)?,
             #[cfg(test)]
-            Target::Faulty(fault) => Box::new(crate::testing::Faulty::new(workload, *fault)),
+            Target::Faulty(open) => open(workload),
         };
         Ok(self.log.using(backend))
     }

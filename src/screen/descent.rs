@@ -41,7 +41,7 @@ pub struct Course {
     /// The least share of a sample's magnitude that its highest face shows.
     least_share: f64,
     /// ε: what the backends' tolerance allows a sample at the RMS.
-    list_error: f64,
+    pub(super) list_error: f64,
 }
 
 /// Where the descent must get to in one round.

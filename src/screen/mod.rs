@@ -9,11 +9,13 @@ mod shortlist;
 #[cfg(test)]
 mod tests;
 mod tones;
+mod trial;
 mod verdict;
 
 use std::sync::Arc;
 
 use self::descent::{Course, Goal, Walker};
+pub use self::trial::Trial;
 pub use self::verdict::{Claim, Verdict};
 use crate::backend::{
     Answer, Batch, ClipFilter, Detail, Found, Operation, Probe, Request, reaches, with_margin,

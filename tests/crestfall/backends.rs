@@ -86,9 +86,13 @@ fn other_sizes_fall_back_to_rustfft_and_say_so() {
 }
 
 #[test]
-fn with_no_gpu_auto_says_so_in_one_line_and_gpu_says_what_to_install() {
+fn with_no_gpu_a_long_run_says_so_in_one_line_and_gpu_says_what_to_install() {
     let workspace = Workspace::without_adapters();
-    let automatic = workspace.succeed("run adsl --set run.symbols=100");
+    assert_eq!(
+        workspace.succeed("run adsl --set run.symbols=100").stderr,
+        ""
+    );
+    let automatic = workspace.succeed("run adsl-unreduced --set run.symbols=1e12 --time-limit 1s");
     assert_eq!(
         automatic.stderr,
         "note: no hardware GPU found: using the cpu backend\n"
@@ -116,6 +120,11 @@ fn validate_checks_every_device_that_is_listed() {
         assert_eq!((row.text("verdict"), row.text("symbols")), ("pass", "500"));
         assert!(
             (1e-9..1e-4).contains(&row.number("worst_error_db")),
+            "{row:?}"
+        );
+        assert_eq!(row.text("screens"), "shortlists patterns clip-filter");
+        assert!(
+            (1e-9..1e-4).contains(&row.number("worst_screen_error_db")),
             "{row:?}"
         );
         assert!(row.number("symbols_per_second") > 0.0 && devices.contains(row.text("device")));

@@ -49,6 +49,11 @@ fn of_validation(scenario: &Scenario, validation: &Validation) -> String {
             } else {
                 String::new()
             },
+            if check.screens.is_empty() {
+                String::new()
+            } else {
+                format!("{:.1e} dB", check.worst_screen_error.0)
+            },
             check.symbols_per_second.map_or_else(String::new, short),
             check
                 .fault
@@ -62,6 +67,7 @@ fn of_validation(scenario: &Scenario, validation: &Validation) -> String {
         "backend",
         "symbols",
         "worst peak error",
+        "worst screen error",
         "symbols/s",
         "verdict",
     ]);
@@ -73,7 +79,7 @@ fn of_validation(scenario: &Scenario, validation: &Validation) -> String {
     let verdict = match (validation.passed(), validation.checks().len()) {
         (true, 1) => "There was no other backend to compare with the reference.".into(),
         (true, _) => format!(
-            "Every backend is within {} dB of the reference.",
+            "Every backend is within {} dB of the reference, and f64 bears out its screens.",
             Check::LIMIT.0
         ),
         (false, _) => format!(

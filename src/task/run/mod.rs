@@ -176,7 +176,7 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn execute_on(mut self, scanners: &Scanners) -> Result<Results> {
+    pub(super) fn execute_on(mut self, scanners: &Scanners) -> Result<Results> {
         let start = Instant::now();
         let claim = |path: &PathBuf| Folder::claim(path, &Results::files(self.scenario));
         let folder = self.out.as_ref().map(claim).transpose()?;
@@ -219,7 +219,84 @@ impl<'a> Run<'a> {
 mod tests {
     use super::*;
     use crate::ErrorKind;
-    use crate::testing::Fault;
+    use crate::backend::cpu::best_cpu;
+    use crate::backend::{Answer, Backend, Batch, Device};
+    use crate::testing::{Fault, Faulty, ScreenFault};
+
+    #[test]
+    fn a_screen_that_clears_too_much_ends_the_run() {
+        for name in ["adsl", "ofdm", "lp", "slm", "pts", "clip-filter"] {
+            let quick = [
+                "run.symbols=2e4",
+                "run.retire=each-stage",
+                "run.retire_after=100",
+                "run.cost_symbols=100",
+            ];
+            let scenario = Scenario::load(name, &quick).unwrap();
+            let outcome = Run::new(&scenario).execute_on(&Scanners::faulty(ScreenFault::new));
+            let error = outcome
+                .err()
+                .unwrap_or_else(|| panic!("{name}"))
+                .to_string();
+            assert!(
+                error.contains("screens symbol") || error.contains("lists the high samples"),
+                "{error}"
+            );
+        }
+    }
+
+    /// The CPU with no operation, which leaves every symbol over the lowest floor to f64.
+    struct Unscreened(Box<dyn Backend>);
+
+    impl Backend for Unscreened {
+        fn device(&self) -> Device {
+            self.0.device()
+        }
+
+        fn batch_size(&self) -> u64 {
+            self.0.batch_size()
+        }
+
+        fn finish(&mut self, batch: &Batch) -> Result<Answer> {
+            self.0
+                .finish(&Batch::plain(batch.indices.clone(), batch.lowest_floor()))
+        }
+    }
+
+    #[test]
+    #[ignore = "takes a quarter of an hour"]
+    fn a_hundred_million_symbols_give_the_same_tables_screened_and_not() {
+        let small = [
+            "signal.fft_size=64",
+            "signal.tones=-26:26",
+            "signal.oversampling=2",
+        ];
+        for (name, settings) in [
+            ("adsl", &[][..]),
+            ("lp", &[]),
+            ("ofdm", &[]),
+            ("slm", &[]),
+            ("clip-filter", &small),
+        ] {
+            let settings = [settings, &["run.symbols=1e8", "run.retire=each-stage"]].concat();
+            let scenario = Scenario::load(name, &settings).unwrap();
+            let unscreened = Scanners::faulty(|workload| Unscreened(best_cpu(workload)));
+            let [(fewer, screened), (more, plain)] =
+                [Scanners::cpu(), unscreened].map(|scanners| {
+                    let scratch = tempfile::tempdir().unwrap();
+                    let results = Run::new(&scenario)
+                        .out(scratch.path())
+                        .execute_on(&scanners);
+                    let tables =
+                        ["ccdf", "summary", "costs", "spectrum", "iterations"].map(|table| {
+                            std::fs::read(scratch.path().join(table).with_extension("csv")).unwrap()
+                        });
+                    (results.unwrap().symbols_refined(), tables)
+                });
+            println!("{name}: {fewer} symbols made in f64 with the screen, and {more} without");
+            assert!(screened == plain && fewer < more / 5, "{name}");
+        }
+    }
 
     #[test]
     fn a_wrong_backend_ends_the_run_before_any_result_is_written() {
@@ -229,7 +306,9 @@ mod tests {
 
             let error = Run::new(&scenario)
                 .out(scratch.path())
-                .execute_on(&Scanners::faulty(fault))
+                .execute_on(&Scanners::faulty(move |workload| {
+                    Faulty::new(workload, fault)
+                }))
                 .err();
 
             let error = error.unwrap_or_else(|| panic!("{fault:?} went unnoticed"));

@@ -1,18 +1,24 @@
 //! `validate`: the same symbols on every backend of this machine, against the reference.
 
+mod screens;
+
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use self::screens::ScreenTest;
 use super::{Event, Observer, with_threads};
 use crate::backend::cpu::{Cpu, InstructionSet};
-use crate::backend::gpu::{Adapter, Card, Gpu};
+use crate::backend::gpu::Adapter;
 use crate::backend::reference::ReferenceBackend;
-use crate::backend::{self, Backend, Batch, Device, Peak, Workload, polyphase, trial};
+use crate::backend::{
+    self, Backend, Batch, Bay, Device, Peak, Workload, on_card, polyphase, trial,
+};
 use crate::error::{Error, Result};
 use crate::report::{Cell, Folder, Rows};
 use crate::run::RunSettings;
 use crate::scenario::Scenario;
-use crate::signal::{Decibels, Power};
+use crate::signal::{Decibels, Power, Source};
 
 const FILE: &str = "validate.csv";
 /// The default number of symbols holds this many samples, and a round at most a quarter of them.
@@ -32,9 +38,12 @@ pub struct Validate<'a> {
 
 /// A backend under test, or why it is out.
 struct Candidate {
+    open: Opener,
     backend: Result<Box<dyn Backend>>,
     check: Check,
 }
+
+type Opener = Box<dyn Fn(&Workload) -> Result<Box<dyn Backend>>>;
 
 impl<'a> Validate<'a> {
     /// A comparison on the first symbols of `scenario`, as many as take a few seconds.
@@ -110,21 +119,17 @@ impl<'a> Validate<'a> {
             return Vec::new();
         }
         let gpus = Adapter::all().into_iter().map(|adapter| {
-            Candidate::new(
-                adapter.device(),
-                Card::open(&adapter)
-                    .and_then(|card| Gpu::new(&card, &Workload::plain(source.clone())))
-                    .map(|gpu| Box::new(gpu) as _),
-            )
+            let bay = Bay::new(adapter);
+            Candidate::new(bay.device(), source, move |workload| {
+                on_card(&bay.card(false)?, workload)
+            })
         });
-        let sets = InstructionSet::all().into_iter();
-        gpus.chain(sets.map(|set| {
-            Candidate::new(
-                set.device(),
-                Ok(Box::new(Cpu::new(&Workload::plain(source.clone()), set))),
-            )
-        }))
-        .collect()
+        let sets = InstructionSet::all().into_iter().map(|set| {
+            Candidate::new(set.device(), source, move |workload| {
+                Ok(Box::new(Cpu::new(workload, set)))
+            })
+        });
+        gpus.chain(sets).collect()
     }
 
     fn compare(&mut self, mut candidates: Vec<Candidate>) -> Result<Validation> {
@@ -155,7 +160,22 @@ impl<'a> Validate<'a> {
             (self.observer)(Event::Progress { done, total });
         }
 
-        let mut standard = Candidate::new(reference.device(), Ok(Box::new(reference)));
+        let system = &self.scenario.first.system;
+        if !candidates.is_empty() {
+            for test in ScreenTest::of_each_kind(system, done)? {
+                (self.observer)(Event::SettingUp {
+                    work: "checking the screens",
+                    share: candidates[0].check.screens.len() as f64 / 3.0,
+                });
+                candidates
+                    .iter_mut()
+                    .for_each(|candidate| candidate.screen(&test));
+            }
+        }
+
+        let mut standard = Candidate::new(reference.device(), source, |workload| {
+            Ok(Box::new(ReferenceBackend::new(workload.source.clone())))
+        });
         standard.check.symbols = done;
         Ok(Validation {
             checks: candidates
@@ -168,15 +188,25 @@ impl<'a> Validate<'a> {
 }
 
 impl Candidate {
-    fn new(device: Device, backend: Result<Box<dyn Backend>>) -> Self {
+    fn new(
+        device: Device,
+        source: &Arc<Source>,
+        open: impl Fn(&Workload) -> Result<Box<dyn Backend>> + 'static,
+    ) -> Self {
         let check = Check {
             device,
             symbols: 0,
             worst_error: Decibels(0.0),
+            screens: Vec::new(),
+            worst_screen_error: Decibels(0.0),
             symbols_per_second: None,
             fault: None,
         };
-        Self { backend, check }
+        Self {
+            backend: open(&Workload::plain(source.clone())),
+            open: Box::new(open),
+            check,
+        }
     }
 
     /// Asks for every peak, and for the first few again with a floor among them.
@@ -192,6 +222,24 @@ impl Candidate {
             }
         }
         self.check.symbols += exact.len() as u64;
+    }
+
+    fn screen(&mut self, test: &ScreenTest) {
+        if self.backend.is_err() {
+            return;
+        }
+        match test.run(&self.open) {
+            Ok(error) => {
+                self.check.screens.push(test.name());
+                self.check.worst_screen_error.0 = self.check.worst_screen_error.0.max(error.0);
+            }
+            Err(error) => {
+                self.backend = Err(Error::failed(
+                    format!("with {}, {error}", test.name()),
+                    error.help(),
+                ))
+            }
+        }
     }
 
     fn conclude(self) -> Check {
@@ -221,6 +269,10 @@ pub struct Check {
     pub symbols: u64,
     /// The largest difference between one of its peaks and the reference's.
     pub worst_error: Decibels,
+    /// The screens whose verdicts f64 bore out: `shortlists`, `patterns` and `clip-filter`.
+    pub screens: Vec<&'static str>,
+    /// The largest error of a peak after one of those, or of a listed sample against the RMS.
+    pub worst_screen_error: Decibels,
     /// Its speed when next to no symbol is above the floor.
     pub symbols_per_second: Option<f64>,
     /// Why it could not finish, if it could not.
@@ -231,9 +283,11 @@ impl Check {
     /// The largest error that passes.
     pub const LIMIT: Decibels = backend::TOLERANCE;
 
-    /// Whether it finished, with every peak within [`Self::LIMIT`].
+    /// Whether it finished, with every peak and screen within [`Self::LIMIT`].
     pub fn passed(&self) -> bool {
-        self.fault.is_none() && self.worst_error <= Self::LIMIT
+        self.fault.is_none()
+            && self.worst_error <= Self::LIMIT
+            && self.worst_screen_error <= Self::LIMIT
     }
 
     /// `pass` or `fail`; or `reference` for the backend that the others are held against.
@@ -278,6 +332,8 @@ impl Validation {
             "symbols_per_second",
             "verdict",
             "fault",
+            "screens",
+            "worst_screen_error_db",
         ];
         let rows = self.checks.iter().map(|check| {
             vec![
@@ -293,6 +349,8 @@ impl Validation {
                 check.symbols_per_second.map_or(Cell::Empty, Cell::Estimate),
                 Cell::text(check.verdict()),
                 check.fault.as_ref().map_or(Cell::Empty, Cell::text),
+                Cell::text(check.screens.join(" ")),
+                Cell::estimate((!check.screens.is_empty()).then_some(check.worst_screen_error.0)),
             ]
         });
         Rows::new(COLUMNS, rows)
@@ -302,23 +360,25 @@ impl Validation {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{Fault, Faulty};
+    use crate::testing::{Fault, Faulty, ScreenFault};
 
     #[test]
     fn every_wrong_backend_fails_beside_a_right_one() {
         let scenario = Scenario::load("adsl", &[]).unwrap();
         let source = &scenario.first.system.source;
-        let mut backends: Vec<Box<dyn Backend>> = vec![Box::new(Cpu::new(
-            &Workload::plain(source.clone()),
-            InstructionSet::best(),
-        ))];
-        backends.extend(
-            Fault::ALL
-                .map(|fault| Box::new(Faulty::new(&Workload::plain(source.clone()), fault)) as _),
-        );
-        let candidates = backends
-            .into_iter()
-            .map(|backend| Candidate::new(backend.device(), Ok(backend)));
+        let device = || InstructionSet::best().device();
+        let right = Candidate::new(device(), source, |workload| {
+            Ok(Box::new(Cpu::new(workload, InstructionSet::best())))
+        });
+        let wrong = Fault::ALL.map(|fault| {
+            Candidate::new(device(), source, move |workload| {
+                Ok(Box::new(Faulty::new(workload, fault)))
+            })
+        });
+        let too_keen = Candidate::new(device(), source, |workload| {
+            Ok(Box::new(ScreenFault::new(workload)))
+        });
+        let candidates = [right].into_iter().chain(wrong).chain([too_keen]);
 
         let validation = Validate::new(&scenario)
             .compare(candidates.collect())
@@ -327,9 +387,13 @@ mod tests {
         let verdicts: Vec<_> = validation.checks().iter().map(Check::verdict).collect();
         assert_eq!(
             verdicts,
-            ["pass", "fail", "fail", "fail", "fail", "reference"]
+            ["pass", "fail", "fail", "fail", "fail", "fail", "reference"]
         );
         assert!((validation.checks()[1].worst_error.0 - 0.002).abs() < 1e-5);
+        assert_eq!(
+            validation.checks()[0].screens,
+            ["shortlists", "patterns", "clip-filter"]
+        );
         assert!(!validation.passed());
     }
 }
