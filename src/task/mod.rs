@@ -1,5 +1,6 @@
 //! What a user can ask for, one file each.
 
+mod bench;
 mod design;
 mod devices;
 mod estimate;
@@ -16,6 +17,7 @@ mod symbols;
 mod tones;
 mod validate;
 
+pub use bench::{Bench, JobTiming, Timing};
 pub use design::{Design, DesignRow, Recipe};
 pub use devices::devices;
 pub use estimate::Estimate;

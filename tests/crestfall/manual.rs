@@ -61,6 +61,8 @@ fn run_line(workspace: &Workspace, line: &str) {
         ["crestfall", command, ref rest @ ..] => {
             let more: &[_] = match command {
                 "run" => &["--set", "run.symbols=60"],
+                "bench" if rest.contains(&"--backend") => &["--time-limit", "0.1s"],
+                "bench" => &["--time-limit", "0.1s", "--backend", "cpu"],
                 "validate" => &["--symbols", "50"],
                 "tones" if rest.contains(&"--rank") => &["--symbols", "2"],
                 "slurm" if !rest.contains(&"--dry-run") => &["--dry-run"],
@@ -135,7 +137,7 @@ fn every_command_s_help_has_an_example_that_runs() {
         .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
         .filter(|name| !["", "help"].contains(name))
         .collect();
-    assert_eq!(commands.len(), 14);
+    assert_eq!(commands.len(), 15);
     for command in commands {
         let help = workspace.succeed(&format!("{command} --help")).stdout;
         let examples: Vec<_> = help
@@ -173,6 +175,7 @@ fn every_column_of_every_table_is_in_the_manual() {
         "symbols clip --count 1 --out x.npy",
         "reduce clip --input x.npy",
         "design adsl",
+        "bench --backend cpu --time-limit 0.1s",
         "validate lte-15 --symbols 1 --out results/validate",
     ] {
         workspace.succeed(command);

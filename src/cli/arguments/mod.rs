@@ -33,6 +33,9 @@ pub enum Command {
     /// Check every backend of this machine against the reference
     #[command(after_help = "Example: crestfall validate adsl --require-gpu")]
     Validate(ValidateArguments),
+    /// Time the scans and whole jobs of this machine's backends
+    #[command(after_help = "Example: crestfall bench --backend cpu --threads 1")]
+    Bench(BenchArguments),
     /// Apply a scenario's method to your own symbols
     #[command(after_help = "Example: crestfall reduce adsl --input symbols.csv --out reduced")]
     Reduce(ReduceArguments),
@@ -315,6 +318,28 @@ pub struct ValidateArguments {
     /// A folder for validate.csv
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct BenchArguments {
+    /// Time only gpu, cpu or reference [default: the CPU and every card]
+    #[arg(long, value_name = "NAME", value_parser = with_help(BackendChoice::from_str))]
+    pub backend: Option<BackendChoice>,
+    /// Time only this adapter or instruction set, by part of its name; may be repeated
+    #[arg(long, value_name = "NAME")]
+    pub device: Vec<String>,
+    /// Take about this long, such as 10m, and cut the jobs short to fit [default: 60s]
+    #[arg(long, value_name = "TIME", value_parser = with_help(crate::parse_duration))]
+    pub time_limit: Option<Duration>,
+    /// CPU threads [default: all]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// The folder for bench.csv
+    #[arg(long, value_name = "DIR", default_value = "results/bench")]
+    pub out: PathBuf,
+    /// Show no progress
+    #[arg(short, long)]
+    pub quiet: bool,
 }
 
 #[derive(Args)]

@@ -1,5 +1,6 @@
 //! Each command: its flags handed to the library, and the short form of its results.
 
+mod bench;
 mod cluster;
 mod design;
 mod listings;
@@ -35,6 +36,7 @@ pub fn execute(command: Command, methods: &Methods, restart: &[OsString]) -> Res
         Command::Run(arguments) => return run::run(arguments, methods),
         Command::Validate(arguments) => return validate::validate(arguments, methods),
         Command::Reproduce(arguments) => return reproduce::reproduce(arguments),
+        Command::Bench(arguments) => bench::bench(arguments)?,
         Command::Reduce(arguments) => reduce::reduce(arguments, methods)?,
         Command::Measure(arguments) => measure::measure(arguments)?,
         Command::Symbols(arguments) => reduce::symbols(arguments)?,
