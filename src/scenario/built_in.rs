@@ -24,12 +24,12 @@ macro_rules! built_in {
 impl BuiltIn {
     /// All of them.
     pub const ALL: &[Self] = built_in!("scenarios":
-        "adsl", "adsl-spread", "adsl-unreduced", "adsl-sweep", "adsl-deep", "ofdm", "small-dmt",
-        "compare", "chain", "lp", "optimal", "min-clip-energy", "gradient", "pocs", "dvb-t2",
-        "tone-injection", "trellis-shaping", "clip", "clip-filter", "noise-shaping", "peak-window",
-        "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "transmit-chain",
-        "line-driver", "clip-echo", "amplifier", "error-rate", "clip-reconstruction", "bit-rate",
-        "timing", "interference"
+        "adsl", "adsl-long", "adsl-spread", "adsl-unreduced", "adsl-sweep", "adsl-deep", "ofdm",
+        "small-dmt", "compare", "chain", "lp", "optimal", "min-clip-energy", "gradient", "pocs",
+        "dvb-t2", "tone-injection", "trellis-shaping", "clip", "clip-filter", "noise-shaping",
+        "peak-window", "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread",
+        "transmit-chain", "line-driver", "clip-echo", "amplifier", "error-rate",
+        "clip-reconstruction", "bit-rate", "timing", "interference"
     );
 
     /// The signals of standards. `preset` names one, and each runs as it is.
