@@ -91,9 +91,10 @@ impl Connection {
         self.device
             .poll(wait)
             .map_err(|error| self.failure(error))?;
+        // Another thread's poll may have taken our callback, and not yet have run it.
         let mapped = reading
             .mapped
-            .try_recv()
+            .recv_timeout(PATIENCE)
             .map_err(|_| self.failure("its answer never came"))?;
         mapped.map_err(|error| self.failure(error))?;
 
