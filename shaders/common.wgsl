@@ -1,11 +1,16 @@
-// What every kernel starts with. `gpu::kernel` puts these constants before it:
+// What every kernel starts with. `gpu::kernel` puts before it those of these constants that it needs:
 //
-//   REAL, PHASES, POINTS   the kind of signal, L, and the length M of each phase's transform
-//   BLOCKS                 generator calls per symbol
-//   LANES                  invocations per workgroup
-//   SPAN                   the length of the blocks that this kernel transforms
+//   LANES                      invocations per workgroup
+//   REAL, PHASES               the kind of signal, and L
+//   POINTS, TEAM               the length M of each phase's transform, and the M/16 invocations that share it
+//   REPEATS                    how often a transform of under 16 points is repeated to fill 16
+//   SPAN                       the length of the blocks that the passes in the tile start from
+//   CHUNK                      the symbols that device memory holds at a time
+//   IDEAL                      ideal interpolation, whose gains factorise; else they are a table
+//   FOLDED, POLAR, GAUSSIAN    which shapes of constellation there are, besides plain grids
 //
-// No invocation loops more than a few hundred times in all; Mesa's software device stops at 65,535.
+// No invocation loops much over a thousand times in all; Mesa's software device stops at 65,535.
+// Powers are not negative, so their bits order as they do, with NaN above all.
 
 // Mirrors `gpu::layout::Params`; a test compares the two layouts.
 struct Params {
@@ -13,25 +18,29 @@ struct Params {
     first_high: u32,
     symbols: u32,
     number: u32, // comes back with the answer
-    floor_bits: u32,
-    spot_first: u32, // counted from the batch's first symbol
-    spot_spacing: u32,
     key_low: u32,
     key_high: u32,
     key_parity: u32,
-}
-
-// What is known of one symbol. Powers are not negative, so their bits order as they do.
-struct Record {
-    peak_bits: atomic<u32>,
-    points: atomic<u32>, // how many were searched: proof that no work was dropped
+    points: u32, // of all the phases of a symbol
+    floor_bits: u32,
+    spot_first: u32, // counted from the batch's first symbol
+    spot_spacing: u32,
 }
 
 @group(0) @binding(0) var<uniform> params: Params;
+// For kernels that run several times in a batch: which time this is, from 0.
+@group(0) @binding(1) var<uniform> ordinal: u32;
 
-const QUARTER = POINTS / 4u;
+const COUNTING = vec4u(0u, 1u, 2u, 3u);
 
-// Dispatches are folded into two dimensions, each of which is limited to 65,535.
-fn group_number(group: vec3u, groups: vec3u) -> u32 {
-    return group.y * groups.x + group.x;
+// A dimension holds only 65,535 workgroups, so a dispatch has rows of this many. The width is fixed
+// because DirectX does not tell an indirect dispatch its size.
+const COLUMNS = 64u;
+
+fn group_number(group: vec3u) -> u32 {
+    return group.y * COLUMNS + group.x;
+}
+
+fn invocation_number(group: vec3u, lane: u32) -> u32 {
+    return group_number(group) * LANES + lane;
 }

@@ -1,35 +1,25 @@
-// Finishes the transform of a big symbol's blocks, and adds each block's peak to the symbol's record.
+// Large symbols, 3 of 3: transforms the blocks of TEAM = 16·SPAN points that `spread` left, and records the peak.
 //
 // Twin:     `cpu::transform::peak_of_blocks`
-// Imports:  butterfly, tile
-// Dispatch: one workgroup per block of SPAN = 4 * LANES points
-// Memory:   the tile, and 4 bytes
+// Imports:  tile, chunk, record
+// Dispatch: one team per phase of each symbol of a chunk
+// Memory:   the tile, at most 16 KiB
 
-@group(0) @binding(6) var<storage, read> work: array<vec2f>;
-@group(0) @binding(7) var<storage, read_write> records: array<Record>;
+@group(0) @binding(8) var<storage, read> work: array<vec2f>;
 
-var<workgroup> peak_bits: atomic<u32>;
+fn load(at: u32) -> Four {
+    return four(work[at], work[at + SPAN], work[at + 2u * SPAN], work[at + 3u * SPAN]);
+}
 
 @compute @workgroup_size(LANES)
-fn main(
-    @builtin(local_invocation_index) lane: u32,
-    @builtin(workgroup_id) group: vec3u,
-    @builtin(num_workgroups) groups: vec3u,
-) {
-    let first_point = group_number(group, groups) * SPAN;
-    let symbol = first_point / (PHASES * POINTS);
-    // A surplus workgroup must meet the barriers too, so it works on the first block in vain.
-    let is_wanted = symbol < params.symbols;
-    let at = select(0u, first_point, is_wanted) + points_of(lane, LANES);
-
-    if lane == 0u {
-        atomicStore(&peak_bits, 0u);
-    }
-    let peak = tile_peak(lane, Quad(work[at.x], work[at.y], work[at.z], work[at.w]));
-    atomicMax(&peak_bits, bitcast<u32>(peak));
-    workgroupBarrier();
-    if lane == 0u && is_wanted {
-        atomicMax(&records[symbol].peak_bits, atomicLoad(&peak_bits));
-        atomicAdd(&records[symbol].points, SPAN);
+fn main(@builtin(local_invocation_index) lane: u32, @builtin(workgroup_id) group: vec3u) {
+    let start = group_number(group) * LANES * 16u;
+    let member = start / (PHASES * POINTS);
+    // A surplus workgroup must meet the barriers too, so it works on the first blocks in vain.
+    let at = select(0u, start, is_in_chunk(member)) + first_point(lane, SPAN);
+    let x = Sixteen(load(at), load(at + 4u * SPAN), load(at + 8u * SPAN), load(at + 12u * SPAN));
+    let peak = peak_power(other_passes(lane, each_times(radix_16(x), twiddles(lane, SPAN))));
+    if is_in_chunk(member) {
+        record(symbol_of(member), peak, select(0u, 16u * LANES, lane == 0u));
     }
 }

@@ -1,56 +1,95 @@
-// Inverse transforms of SPAN points in workgroup memory, fused with the search for their peak.
+// The passes after the first. Between two of them, invocations exchange their points through the tile.
 //
-// Twin:   `cpu::transform::peak_of_blocks`
-// Memory: 32 * LANES bytes, at most 8 KiB
+// Twin:    `cpu::transform::peak_of_blocks`
+// Imports: sixteen, roots
+// Memory:  128 * LANES bytes
 //
-// Each invocation owns one butterfly of each pass. The first pass takes its inputs from registers
-// and the last leaves its outputs there; a maximum needs no order, so no bits are reversed.
+// The transform is by decimation in frequency. A maximum needs no order, so nothing is sorted.
 
-var<workgroup> tile: array<vec2f, 4u * LANES>;
+// The radix of the last pass.
+const LAST_SPAN = select(SPAN, SPAN / 16u, SPAN > 16u);
 
-// Permutes each row of 16, so that at every stride 16 neighbouring invocations use distinct banks.
+var<workgroup> tile: array<vec2f, 16u * LANES>;
+
+// Where a point lies, so that 16 neighbouring invocations use distinct banks at every stride.
 fn slot(point: u32) -> u32 {
-    return point ^ (((point >> 4u) & 3u) * 5u);
+    return point ^ ((point >> 4u) & 15u);
 }
 
-fn read_tile(at: vec4u) -> Quad {
-    return Quad(tile[slot(at.x)], tile[slot(at.y)], tile[slot(at.z)], tile[slot(at.w)]);
+fn slots(points: vec4u) -> vec4u {
+    return vec4u(slot(points.x), slot(points.y), slot(points.z), slot(points.w));
 }
 
-fn write_tile(at: vec4u, x: Quad) {
-    tile[slot(at.x)] = x.a;
-    tile[slot(at.y)] = x.b;
-    tile[slot(at.z)] = x.c;
-    tile[slot(at.w)] = x.d;
+// The slots of first + r·stride for one row of r. The two terms share no bit, so `slot` splits.
+fn row_slots(first: u32, stride: u32, row: u32) -> vec4u {
+    return vec4u(slot(first)) ^ slots((4u * row + COUNTING) * stride);
 }
 
-fn points_of(lane: u32, stride: u32) -> vec4u {
-    return first_input(lane, stride) + vec4u(0u, 1u, 2u, 3u) * stride;
+fn read_row(at: vec4u) -> Four {
+    return four(tile[at.x], tile[at.y], tile[at.z], tile[at.w]);
 }
 
-// The highest power among this invocation's four outputs. All invocations must call it together.
-fn tile_peak(lane: u32, inputs: Quad) -> f32 {
-    var x = inputs;
-    var root_step = POINTS / SPAN;
-    var span = SPAN;
+fn write_row(at: vec4u, x: Four) {
+    tile[at.x] = vec2f(x.re.x, x.im.x);
+    tile[at.y] = vec2f(x.re.y, x.im.y);
+    tile[at.z] = vec2f(x.re.z, x.im.z);
+    tile[at.w] = vec2f(x.re.w, x.im.w);
+}
+
+// The first of an invocation's sixteen points, in a pass whose inputs are `stride` apart.
+fn first_point(lane: u32, stride: u32) -> u32 {
+    let within = lane & (stride - 1u);
+    return 16u * (lane - within) + within;
+}
+
+fn read_tile(lane: u32, stride: u32) -> Sixteen {
+    let first = first_point(lane, stride);
+    return Sixteen(
+        read_row(row_slots(first, stride, 0u)),
+        read_row(row_slots(first, stride, 1u)),
+        read_row(row_slots(first, stride, 2u)),
+        read_row(row_slots(first, stride, 3u)),
+    );
+}
+
+fn write_tile(lane: u32, stride: u32, x: Sixteen) {
+    let first = first_point(lane, stride);
+    write_row(row_slots(first, stride, 0u), x.a);
+    write_row(row_slots(first, stride, 1u), x.b);
+    write_row(row_slots(first, stride, 2u), x.c);
+    write_row(row_slots(first, stride, 3u), x.d);
+}
+
+// Of a pass whose inputs are `stride` apart.
+fn twiddles(lane: u32, stride: u32) -> Sixteen {
+    return powers(vec2f(1.0, 0.0), roots[(lane & (stride - 1u)) * (TURN * TEAM / stride)]);
+}
+
+// Transforms each run of LAST_SPAN values. Below a span of 16, it leaves them transposed.
+fn last_pass(x: Sixteen) -> Sixteen {
+    if LAST_SPAN == 16u {
+        return radix_16(x);
+    }
+    if LAST_SPAN == 8u {
+        return radix_4(transposed(turned_by_eighths(radix_2(x))));
+    }
+    if LAST_SPAN == 4u {
+        return radix_4(transposed(x));
+    }
+    if LAST_SPAN == 2u {
+        return radix_2(transposed(x));
+    }
+    return transposed(x);
+}
+
+// Finishes the blocks of SPAN points, at most 256, that a pass left in `x`. All invocations call it together.
+fn other_passes(lane: u32, x: Sixteen) -> Sixteen {
     workgroupBarrier(); // others may still be reading what the tile held before
-    while span > 4u {
-        span >>= 2u;
-        write_tile(points_of(lane, span), split_4(x, (lane & (span - 1u)) * root_step));
+    write_tile(lane, SPAN, x);
+    workgroupBarrier();
+    if SPAN > 16u {
+        write_tile(lane, LAST_SPAN, each_times(radix_16(read_tile(lane, LAST_SPAN)), twiddles(lane, LAST_SPAN)));
         workgroupBarrier();
-        x = read_tile(points_of(lane, max(span >> 2u, 1u)));
-        root_step <<= 2u;
     }
-    if span == 4u {
-        x = radix_4(x);
-    } else {
-        x = Quad(x.a + x.b, x.a - x.b, x.c + x.d, x.c - x.d);
-    }
-
-    if REAL {
-        let largest = max(max(abs(x.a), abs(x.b)), max(abs(x.c), abs(x.d)));
-        let amplitude = max(largest.x, largest.y);
-        return amplitude * amplitude;
-    }
-    return max(max(dot(x.a, x.a), dot(x.b, x.b)), max(dot(x.c, x.c), dot(x.d, x.d)));
+    return last_pass(read_tile(lane, 1u));
 }

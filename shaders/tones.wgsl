@@ -1,81 +1,84 @@
-// Random words to tone values.
+// The tones of sixteen consecutive bins, from two calls of the generator.
 //
-// Twin: `signal::Constellation::point`
-//
-// The built-in sin, cos and log may be far less exact than f32, so series stand in for them.
+// Twin:    `signal::Source::fill`
+// Imports: sixteen, threefry, shapes
 
-// Mirrors `tone_rule::ToneRule`, where the shapes are explained.
-struct ToneRule {
-    mask: vec2u,
-    step: vec2f,
+// Mirrors `gpu::recipe::Recipe`, which has the formula.
+struct Recipe {
+    fields: u32,
+    spacing: f32,
     first: vec2f,
-    fold_above: f32,
-    fold_by: f32,
-    shape: u32,
-    word: u32,
-    bin: u32,
-    padding: u32,
 }
 
-// Mirrors `tone_rule::Block`.
-struct Block {
-    number: u32,
-    purpose: u32,
-    first_rule: u32,
-    end_rule: u32,
+// Bin 16t + r is at r·TEAM + t, so that neighbouring invocations read neighbouring recipes.
+@group(0) @binding(2) var<storage, read> recipes: array<Recipe>;
+
+// Of `signal::random::Purpose`.
+const FOR_POINTS = 0u;
+const FOR_GAUSSIANS = 1u;
+
+// The tones from number `tone` on, which have 16 bits of `words` each.
+fn four_tones(symbol: u32, tone: i32, words: vec2u, at: u32) -> Four {
+    let a = recipes[at];
+    let b = recipes[at + TEAM];
+    let c = recipes[at + 2u * TEAM];
+    let d = recipes[at + 3u * TEAM];
+    let fields = vec4u(a.fields, b.fields, c.fields, d.fields);
+    let spacing = vec4f(a.spacing, b.spacing, c.spacing, d.spacing);
+    let first = four(a.first, b.first, c.first, d.first);
+
+    const BYTE = vec4u(255u);
+    let bits = vec4u(words.x, words.x >> 16u, words.y, words.y >> 16u);
+    let column = bits & fields & BYTE;
+    let row = (bits >> (fields >> vec4u(24u))) & (fields >> vec4u(8u)) & BYTE;
+    var x = Four(vec4f(column) * spacing + first.re, vec4f(row) * spacing + first.im);
+
+    let shape = (fields >> vec4u(16u)) & BYTE;
+    if FOLDED {
+        x = folded(x, shape, spacing, first.im);
+    }
+    if GAUSSIAN {
+        let low = random_words(symbol, u32(tone >> 1u), FOR_GAUSSIANS);
+        let high = random_words(symbol, u32(tone >> 1u) + 1u, FOR_GAUSSIANS);
+        x = replaced(x, box_muller(low, high, x.im), shape == NORMAL);
+    }
+    if POLAR {
+        x = replaced(x, from_polar(x.re, x.im), shape >= CIRCLE);
+    }
+    return x;
 }
 
-@group(0) @binding(1) var<storage, read> blocks: array<Block>;
-@group(0) @binding(2) var<storage, read> rules: array<ToneRule>;
-
-const CROSS = 1u;
-const PINWHEEL = 2u;
-const CIRCLE = 3u;
-const GAUSSIAN = 4u;
-
-fn tone_value(rule: ToneRule, words: vec4u) -> vec2f {
-    let pair = select(words.xy, words.zw, (rule.word & 2u) != 0u);
-    let word = select(pair.x, pair.y, (rule.word & 1u) != 0u);
-    let p = vec2f(vec2u(word) & rule.mask) * rule.step + rule.first;
-
-    if rule.shape == CROSS && abs(p.x) > rule.fold_above {
-        return vec2f(p.y, p.x - sign(p.x) * rule.fold_by);
-    }
-    if rule.shape == PINWHEEL && p.x * p.y > rule.fold_above {
-        return p.yx;
-    }
-    if rule.shape == CIRCLE {
-        return p.y * on_circle(p.x);
-    }
-    if rule.shape == GAUSSIAN {
-        let uniforms = (vec2f(pair >> vec2u(9u)) + vec2f(0.5, 0.0)) * 0x1p-23f;
-        return p.y * sqrt(-logarithm(uniforms.x)) * on_circle(uniforms.y);
-    }
-    return p;
+fn tone_in(bin: u32) -> i32 {
+    return i32(bin) - select(0, i32(POINTS), !REAL && bin >= POINTS / 2u);
 }
 
-// For `turns` from 0 to 1. Taylor series give half the angle, measured from the negative axis.
-fn on_circle(turns: f32) -> vec2f {
-    let angle = (turns - 0.5) * 3.14159265;
-    let square = angle * angle;
-    var series = 1.0 - square * vec2f(1.0 / 132.0, 1.0 / 156.0);
-    series = 1.0 - square * series * vec2f(1.0 / 90.0, 1.0 / 110.0);
-    series = 1.0 - square * series * vec2f(1.0 / 56.0, 1.0 / 72.0);
-    series = 1.0 - square * series * vec2f(1.0 / 30.0, 1.0 / 42.0);
-    series = 1.0 - square * series * vec2f(1.0 / 12.0, 1.0 / 20.0);
-    series = 1.0 - square * series * vec2f(1.0 / 2.0, 1.0 / 6.0);
-    let cosine = series.x;
-    let sine = series.y * angle;
-    return vec2f((sine - cosine) * (sine + cosine), -2.0 * sine * cosine);
+// Moves tone k to bin k·REPEATS, so that sixteen points hold a shorter transform several times over.
+fn spaced(x: Sixteen) -> Sixteen {
+    if REPEATS == 1u {
+        return x;
+    }
+    if REPEATS == 4u {
+        return transposed(Sixteen(x.a, Four(), Four(), Four()));
+    }
+    var upper = x.d;
+    if REAL {
+        upper = x.b;
+    }
+    let even_tones = Four(vec4f(x.a.re.xz, upper.re.xz), vec4f(x.a.im.xz, upper.im.xz));
+    let odd_tones = Four(vec4f(x.a.re.yw, upper.re.yw), vec4f(x.a.im.yw, upper.im.yw));
+    return transposed(Sixteen(even_tones, Four(), odd_tones, Four()));
 }
 
-// ln(m·2^e) = e·ln 2 + 2·artanh((m − 1)/(m + 1)), with m between √½ and √2.
-fn logarithm(x: f32) -> f32 {
-    const ROOT_HALF_BITS = 0x3f3504f3i;
-    let exponent = (bitcast<i32>(x) - ROOT_HALF_BITS) >> 23u;
-    let mantissa = bitcast<f32>(bitcast<i32>(x) - exponent * 0x800000i);
-    let t = (mantissa - 1.0) / (mantissa + 1.0);
-    let square = t * t;
-    let series = 2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0)));
-    return f32(exponent) * 0.69314718 + t * series;
+// The bins from 16t on.
+fn sixteen_tones(symbol: u32, t: u32) -> Sixteen {
+    let low_tone = tone_in(16u * t);
+    let high_tone = tone_in(16u * t + 8u);
+    let low = random_words(symbol, u32(low_tone >> 3u), FOR_POINTS);
+    let high = random_words(symbol, u32(high_tone >> 3u), FOR_POINTS);
+    return spaced(Sixteen(
+        four_tones(symbol, low_tone, low.xy, t),
+        four_tones(symbol, low_tone + 4, low.zw, t + 4u * TEAM),
+        four_tones(symbol, high_tone, high.xy, t + 8u * TEAM),
+        four_tones(symbol, high_tone + 4, high.zw, t + 12u * TEAM),
+    ));
 }

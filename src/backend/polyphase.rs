@@ -11,8 +11,6 @@
 //!
 //! has the even samples of the phase as its real parts and the odd ones as its imaginary parts.
 
-use bytemuck::{Pod, Zeroable};
-
 use crate::signal::{Complex64, Format, Kind, Source, phasor};
 
 /// Whether the fast backends have a transform for this format. They take any oversampling factor.
@@ -39,9 +37,8 @@ pub fn factor(value: Complex64) -> Factor {
     [value.re as f32, value.im as f32]
 }
 
-/// Z_k = `own`·X_k + `mirror`·conj(X_{M−k}). Mirrors `Gain` in `shaders/phase.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+/// Z_k = `own`·X_k + `mirror`·conj(X_{M−k}).
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Gain {
     pub own: Factor,
     pub mirror: Factor,

@@ -1,14 +1,12 @@
-//! The table of tones in the form that both fast backends generate from.
+//! The table of tones in the form that the SIMD backend generates from. The shaders share its shapes.
 //!
 //! A tone's bits are masked where they lie in their random word and converted to a float; one
 //! multiply-add then gives a coordinate, gain included. A pilot is a grid with no bits.
 
-use bytemuck::{Pod, Zeroable};
-
 use super::polyphase::{self, factor};
 use crate::signal::{Constellation, Draw, Load, Source};
 
-/// What becomes of a rule's (x, y). Mirrored in `shaders/tones.wgsl`.
+/// What becomes of a rule's (x, y). Mirrored in `shaders/shapes.wgsl`.
 pub mod shape {
     /// They are the point.
     pub const GRID: u32 = 0;
@@ -22,9 +20,8 @@ pub mod shape {
     pub const GAUSSIAN: u32 = 4;
 }
 
-/// One tone: (x, y) = float(word & `mask`)·`step` + `first`. Mirrors `ToneRule` in `shaders/tones.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
+/// One tone: (x, y) = float(word & `mask`)·`step` + `first`.
+#[derive(Clone, Copy, Debug, Default)]
 pub struct ToneRule {
     pub mask: [u32; 2],
     pub step: [f32; 2],
@@ -35,12 +32,10 @@ pub struct ToneRule {
     /// Counted through all the blocks, four to each.
     pub word: u32,
     pub bin: u32,
-    pub padding: u32,
 }
 
-/// One call of the generator, and the rules that use it. Mirrors `Block` in `shaders/tones.wgsl`.
-#[repr(C)]
-#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+/// One call of the generator, and the rules that use it.
+#[derive(Clone, Copy, Debug)]
 pub struct Block {
     pub number: u32,
     pub purpose: u32,

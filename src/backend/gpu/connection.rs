@@ -20,12 +20,20 @@ pub struct Connection {
 }
 
 impl Connection {
-    /// Opens the adapter with the default limits and no optional features.
-    pub fn open(adapter: &Adapter) -> Result<Self> {
+    /// Opens the adapter with no optional features, and the default limits but for workgroup memory.
+    pub fn open(adapter: &Adapter, workgroup_bytes: u32) -> Result<Self> {
         let name = adapter.device().name;
-        let request = adapter
-            .handle
-            .request_device(&wgpu::DeviceDescriptor::default());
+        let defaults = wgpu::Limits::default();
+        let request = adapter.handle.request_device(&wgpu::DeviceDescriptor {
+            required_limits: wgpu::Limits {
+                max_compute_workgroup_storage_size: workgroup_bytes
+                    .max(defaults.max_compute_workgroup_storage_size),
+                ..defaults
+            },
+            // The default takes memory in blocks of 64 MiB and more.
+            memory_hints: wgpu::MemoryHints::MemoryUsage,
+            ..Default::default()
+        });
         let (device, queue) = pollster::block_on(request).map_err(|error| failure(&name, error))?;
 
         let fault = Arc::new(OnceLock::new());
@@ -44,31 +52,36 @@ impl Connection {
         })
     }
 
+    /// Records a fault, after which the device is not to be trusted, and tells of the first.
     pub fn failure(&self, cause: impl Display) -> Error {
-        match self.fault.get() {
-            Some(first_cause) => failure(&self.name, first_cause),
-            None => failure(&self.name, cause),
-        }
+        failure(&self.name, self.fault.get_or_init(|| cause.to_string()))
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.fault.get().is_some()
     }
 
     /// Runs calls into wgpu, which reports some faults by callback and others by a panic.
     pub fn guarded<T>(&self, calls: impl FnOnce() -> Result<T>) -> Result<T> {
-        let result = catch_unwind(AssertUnwindSafe(calls));
-        match (result, self.fault.get()) {
-            (Ok(result), None) => result,
+        // A device that hung for one backend is not waited for again by the next.
+        let result = (!self.has_failed()).then(|| catch_unwind(AssertUnwindSafe(calls)));
+        match result {
+            Some(Ok(result)) if !self.has_failed() => result,
             _ => Err(self.failure("the driver gave up")),
         }
     }
 
-    /// Submits the commands and then a copy of the first `bytes` of `from` to the host's `staging`.
+    pub fn commands(&self) -> wgpu::CommandEncoder {
+        self.device.create_command_encoder(&Default::default())
+    }
+
+    /// Submits the commands, and asks for the first `bytes` that they leave in `staging`.
     pub fn submit_and_read(
         &self,
-        mut commands: wgpu::CommandEncoder,
-        from: &wgpu::Buffer,
+        commands: wgpu::CommandEncoder,
         staging: &wgpu::Buffer,
         bytes: u64,
     ) -> Reading {
-        commands.copy_buffer_to_buffer(from, 0, staging, 0, bytes);
         let submission = self.queue.submit([commands.finish()]);
         let (sender, mapped) = mpsc::channel();
         // Nobody listens once the run has ended for another reason.
@@ -83,7 +96,7 @@ impl Connection {
         }
     }
 
-    pub fn wait_for(&self, reading: Reading) -> Result<Vec<u32>> {
+    pub fn wait_for<T>(&self, reading: Reading, read: impl FnOnce(&[u8]) -> T) -> Result<T> {
         let wait = wgpu::PollType::Wait {
             submission_index: reading.submission,
             timeout: Some(PATIENCE),
@@ -99,9 +112,9 @@ impl Connection {
         mapped.map_err(|error| self.failure(error))?;
 
         let view = reading.staging.get_mapped_range(..reading.bytes);
-        let words = bytemuck::cast_slice(&view.map_err(|error| self.failure(error))?).to_vec();
+        let contents = read(&view.map_err(|error| self.failure(error))?);
         reading.staging.unmap();
-        Ok(words)
+        Ok(contents)
     }
 }
 

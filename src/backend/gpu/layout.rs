@@ -2,22 +2,39 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use super::geometry::Geometry;
 use crate::backend::Batch;
+use crate::signal::Power;
 use crate::signal::random::Generator;
 
 /// The buffers, by their `@binding` number.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Binding {
     Params,
-    Blocks,
-    ToneRules,
+    Ordinal,
+    Recipes,
     Roots,
+    IdealGains,
     Gains,
-    Tones,
+    Tones = 7,
     Work,
     Records,
     Answer,
 }
+
+impl Binding {
+    pub fn is_uniform(self) -> bool {
+        matches!(self, Self::Params | Self::Ordinal | Self::IdealGains)
+    }
+}
+
+/// The most times that one kernel runs in a batch.
+pub const ORDINALS: u32 = 256;
+/// The alignment that the default limits ask of an offset into a buffer.
+pub const ORDINAL_BYTES: u32 = 256;
+/// The workgroups in a row of a dispatch. Mirrors `COLUMNS` in `shaders/common.wgsl`.
+pub const COLUMNS: u64 = 64;
+pub const RECORD_BYTES: u64 = 8;
 
 /// Mirrors `Params` in `shaders/common.wgsl`.
 #[repr(C)]
@@ -27,16 +44,17 @@ pub struct Params {
     pub first_high: u32,
     pub symbols: u32,
     pub number: u32,
-    pub floor_bits: u32,
-    pub spot_first: u32,
-    pub spot_spacing: u32,
     pub key_low: u32,
     pub key_high: u32,
     pub key_parity: u32,
+    pub points: u32,
+    pub floor_bits: u32,
+    pub spot_first: u32,
+    pub spot_spacing: u32,
 }
 
 impl Params {
-    pub fn new(batch: &Batch, number: u32, generator: Generator) -> Self {
+    pub fn new(batch: &Batch, number: u32, generator: Generator, geometry: Geometry) -> Self {
         let first = batch.indices.start;
         let [key_low, key_high, _, _, key_parity] = generator.schedule;
         Self {
@@ -44,27 +62,48 @@ impl Params {
             first_high: (first >> 32) as u32,
             symbols: batch.len() as u32,
             number,
-            floor_bits: (batch.floor.0 as f32).to_bits(),
-            spot_first: (first.next_multiple_of(batch.spot_spacing()) - first) as u32,
-            spot_spacing: batch.spot_spacing() as u32,
             key_low,
             key_high,
             key_parity,
+            points: geometry.points_per_symbol() as u32,
+            floor_bits: bits_reaching(batch.floor),
+            spot_first: (first.next_multiple_of(batch.spot_spacing()) - first) as u32,
+            spot_spacing: batch.spot_spacing() as u32,
         }
     }
 }
 
-/// Mirrors the start of `Answer` in `shaders/select.wgsl`.
+/// The bits of the lowest f32 that reaches `level`, so that the device compares as the host would.
+pub fn bits_reaching(level: Power) -> u32 {
+    match level.0 as f32 {
+        _ if level.0 <= 0.0 => 0,
+        nearest if f64::from(nearest) < level.0 => nearest.next_up().to_bits(),
+        nearest => nearest.to_bits(),
+    }
+}
+
+pub fn power(bits: u32) -> Power {
+    Power(f32::from_bits(bits).into())
+}
+
+/// Mirrors `Four` in `shaders/sixteen.wgsl`.
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub struct Four {
+    pub re: [f32; 4],
+    pub im: [f32; 4],
+}
+
+/// Mirrors the start of `Answer` in `shaders/answer.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Header {
     pub number: u32,
-    pub complete: u32,
+    pub scanned: u32,
     pub found: u32,
-    pub padding: u32,
 }
 
-/// Mirrors `Found` in `shaders/select.wgsl`.
+/// Mirrors `Found` in `shaders/answer.wgsl`.
 #[repr(C)]
 #[derive(Clone, Copy, Pod, Zeroable)]
 pub struct Found {
@@ -72,10 +111,11 @@ pub struct Found {
     pub peak_bits: u32,
 }
 
-pub const POINT_BYTES: u64 = 8;
-pub const RECORD_BYTES: u64 = 8;
-
 /// The bytes of an answer that lists `found` symbols.
 pub fn answer_bytes(found: u64) -> u64 {
-    size_of::<Header>() as u64 + found * size_of::<Found>() as u64
+    size_of::<Header>() as u64 + bytes_of::<Found>(found)
+}
+
+pub fn bytes_of<T>(count: u64) -> u64 {
+    count * size_of::<T>() as u64
 }

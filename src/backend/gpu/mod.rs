@@ -1,53 +1,44 @@
 //! The GPU backend: the kernels of `shaders/`, with two batches in flight.
 
 mod adapter;
+mod buffers;
+mod card;
 mod connection;
+mod geometry;
 mod kernel;
 mod layout;
 mod pipeline;
+mod program;
+mod recipe;
+mod tables;
+#[cfg(test)]
+mod tests;
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 pub use self::adapter::Adapter;
-use self::connection::{Connection, Reading};
-use self::layout::{Found, Header, Params};
-use self::pipeline::{Pipeline, SLOTS, Slot};
+use self::buffers::Buffers;
+pub use self::card::Card;
+use self::connection::Reading;
+use self::kernel::CLERK_LANES;
+use self::layout::{Binding, Found, Header};
+use self::program::Program;
 use super::{Answer, Backend, Batch, Device, Peak, Workload};
 use crate::error::Result;
-use crate::signal::Power;
-use crate::signal::random::Generator;
 
 /// The aim for one batch. Drivers reset a device that is busy for a second or two.
 const BATCH_TIME: Duration = Duration::from_millis(60);
 /// Little enough for the slowest device, until one has been timed.
 const FIRST_BATCH_SAMPLES: u64 = 1 << 20;
 
-/// An open device, which all the backends of a run share.
-#[derive(Clone)]
-pub struct Card {
-    device: Device,
-    connection: Arc<Connection>,
-}
-
-impl Card {
-    pub fn open(adapter: &Adapter) -> Result<Self> {
-        Ok(Self {
-            device: adapter.device(),
-            connection: Arc::new(Connection::open(adapter)?),
-        })
-    }
-}
-
 pub struct Gpu {
-    device: Device,
-    connection: Arc<Connection>,
-    pipeline: Pipeline,
-    generator: Generator,
+    card: Card,
+    program: Program,
     /// The batches started so far.
     started: u32,
     in_flight: VecDeque<Flight>,
+    spare_slots: Vec<Slot>,
     batch_size: u64,
     /// The share of its symbols that the last batch reported.
     share_found: f64,
@@ -56,22 +47,30 @@ pub struct Gpu {
 
 struct Flight {
     number: u32,
+    slot: Slot,
     reading: Reading,
     since: Instant,
 }
 
+/// Where one batch's answer is written, and where the host reads it.
+#[derive(Default)]
+struct Slot {
+    outputs: Buffers,
+    staging: Option<wgpu::Buffer>,
+}
+
 impl Gpu {
     pub fn new(card: &Card, workload: &Workload) -> Result<Self> {
-        let (source, connection) = (&workload.source, card.connection.clone());
-        let pipeline = connection.guarded(|| Ok(Pipeline::new(&connection.device, source)))?;
+        let program = card
+            .connection
+            .guarded(|| Ok(Program::new(card, workload)))?;
         Ok(Self {
-            device: card.device.clone(),
-            connection,
-            pipeline,
-            generator: source.generator,
+            card: card.clone(),
+            program,
             started: 0,
             in_flight: VecDeque::new(),
-            batch_size: FIRST_BATCH_SAMPLES / source.view.format.samples() as u64,
+            spare_slots: Vec::new(),
+            batch_size: FIRST_BATCH_SAMPLES / workload.source.view.format.samples() as u64,
             share_found: 1.0,
             last_landing: Instant::now(),
         })
@@ -79,46 +78,53 @@ impl Gpu {
 
     #[cfg(test)]
     pub fn lose_device(&self) {
-        self.connection.device.destroy();
+        self.card.connection.device.destroy();
     }
 
-    fn commands(&self) -> wgpu::CommandEncoder {
-        self.connection
-            .device
-            .create_command_encoder(&Default::default())
+    /// Submits `commands`, and asks for the answer in `slot` as far as `found` symbols.
+    fn read(&self, mut commands: wgpu::CommandEncoder, slot: &mut Slot, found: u64) -> Reading {
+        let (connection, bytes) = (&self.card.connection, layout::answer_bytes(found));
+        let usage = wgpu::BufferUsages::MAP_READ;
+        let staging = buffers::grown(connection, &mut slot.staging, usage, bytes);
+        let answer = slot.outputs.get(Binding::Answer).expect("it was encoded");
+        commands.copy_buffer_to_buffer(answer, 0, staging, 0, bytes);
+        connection.submit_and_read(commands, staging, bytes)
     }
 
-    /// Submits `commands`, and asks for the answer of batch `number` as far as `found` symbols.
-    fn read(&self, commands: wgpu::CommandEncoder, number: u32, found: u64) -> Reading {
-        let Slot { answer, staging } = &self.pipeline.slots[number as usize % SLOTS];
-        self.connection
-            .submit_and_read(commands, answer, staging, layout::answer_bytes(found))
-    }
-
-    fn land(&self, batch: &Batch, number: u32, reading: Reading) -> Result<Vec<Found>> {
-        const HEADER_WORDS: usize = size_of::<Header>() / size_of::<u32>();
-        let mut words = self.connection.wait_for(reading)?;
-        let header: Header = bytemuck::cast_slice(&words[..HEADER_WORDS])[0];
+    fn land(
+        &self,
+        batch: &Batch,
+        number: u32,
+        slot: &mut Slot,
+        reading: Reading,
+    ) -> Result<Vec<Found>> {
+        let connection = &self.card.connection;
+        let split = |bytes: &[u8]| {
+            let (header, found) = bytes.split_at(size_of::<Header>());
+            (
+                *bytemuck::from_bytes::<Header>(header),
+                bytemuck::cast_slice(found).to_vec(),
+            )
+        };
+        let (header, mut found) = connection.wait_for(reading, split)?;
         // Failed work can look finished, so each batch has to prove that it ran.
         if header.number != number
-            || u64::from(header.complete) != batch.len()
-            || header.found > header.complete
+            || u64::from(header.scanned) != batch.len()
+            || header.found > header.scanned
         {
             let cause = format!(
                 "it finished {} of the {} symbols of a batch",
-                header.complete,
+                header.scanned,
                 batch.len()
             );
-            return Err(self.connection.failure(cause));
+            return Err(connection.failure(cause));
         }
-        if (size_of_val(&*words) as u64) < layout::answer_bytes(header.found.into()) {
-            words = self.connection.wait_for(self.read(
-                self.commands(),
-                number,
-                header.found.into(),
-            ))?;
+        if found.len() < header.found as usize {
+            let again = self.read(connection.commands(), slot, header.found.into());
+            found = connection.wait_for(again, split)?.1;
         }
-        Ok(bytemuck::cast_slice(&words[HEADER_WORDS..])[..header.found as usize].to_vec())
+        found.truncate(header.found as usize);
+        Ok(found)
     }
 
     /// Sizes the next batches by how long this one took at most.
@@ -135,32 +141,27 @@ impl Gpu {
 
 impl Backend for Gpu {
     fn device(&self) -> Device {
-        self.device.clone()
+        self.card.device()
     }
 
     fn batch_size(&self) -> u64 {
-        self.batch_size.min(self.pipeline.capacity)
+        self.batch_size.min(self.program.capacity())
     }
 
     fn start(&mut self, batch: &Batch) -> Result<()> {
-        assert!(self.in_flight.len() < SLOTS && batch.len() <= self.pipeline.capacity);
+        assert!(batch.len() <= self.program.capacity());
         self.started = self.started.wrapping_add(1);
         let number = self.started;
+        let mut slot = self.spare_slots.pop().unwrap_or_default();
         // A copy's length is fixed before the answer is known. If it is short, `land` asks again.
         let expected = (2.0 * self.share_found * batch.len() as f64) as u64 + 256;
-        let reading = self.connection.guarded(|| {
-            let mut commands = self.commands();
-            let params = Params::new(batch, number, self.generator);
-            self.pipeline.encode(
-                &mut commands,
-                &self.connection.queue,
-                number as usize % SLOTS,
-                &params,
-            );
-            Ok(self.read(commands, number, expected.min(batch.len())))
+        let reading = self.card.connection.clone().guarded(|| {
+            let commands = self.program.encode(batch, number, &mut slot.outputs);
+            Ok(self.read(commands, &mut slot, expected.min(batch.len())))
         })?;
         self.in_flight.push_back(Flight {
             number,
+            slot,
             reading,
             since: Instant::now(),
         });
@@ -170,54 +171,25 @@ impl Backend for Gpu {
     fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         let Flight {
             number,
+            mut slot,
             reading,
             since,
         } = self.in_flight.pop_front().expect("it was started");
-        let mut found = self
-            .connection
-            .guarded(|| self.land(batch, number, reading))?;
+        let found =
+            (self.card.connection).guarded(|| self.land(batch, number, &mut slot, reading))?;
+        self.spare_slots.push(slot);
         self.pace(batch.len(), since);
         self.share_found = found.len() as f64 / batch.len() as f64;
 
-        found.sort_unstable_by_key(|found| found.symbol);
-        let peaks = found.iter().map(|found| Peak {
+        let workgroup = |found: &Found| found.symbol / CLERK_LANES as u32;
+        let mut runs: Vec<_> = found
+            .chunk_by(|a, b| workgroup(a) == workgroup(b))
+            .collect();
+        runs.sort_unstable_by_key(|run| run[0].symbol);
+        let peaks = runs.into_iter().flatten().map(|found| Peak {
             index: batch.indices.start + u64::from(found.symbol),
-            power: Power(f32::from_bits(found.peak_bits).into()),
+            power: layout::power(found.peak_bits),
         });
         Ok(peaks.collect())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::ErrorKind;
-    use crate::signal::{Kind, Source};
-    use crate::testing::{adapter, full_band, gpu};
-
-    #[test]
-    fn a_lost_device_is_an_error_and_no_panic() {
-        let Some(adapter) = adapter() else { return };
-        let mut gpu = gpu(&adapter, &Source::new(full_band(Kind::Real, 64, 2), 1));
-        let batch = Batch::plain(0..100, Power::ZERO);
-        assert_eq!(gpu.scan(&batch).unwrap().found.len(), 100);
-
-        gpu.lose_device();
-
-        assert_eq!(gpu.scan(&batch).unwrap_err().kind(), ErrorKind::Failed);
-    }
-
-    #[test]
-    fn a_batch_that_was_cut_short_is_noticed() {
-        let Some(adapter) = adapter() else { return };
-        let mut gpu = gpu(&adapter, &Source::new(full_band(Kind::Real, 64, 2), 1));
-        gpu.start(&Batch::plain(0..60, Power::ZERO)).unwrap();
-
-        let error = gpu.finish(&Batch::plain(0..100, Power::ZERO)).unwrap_err();
-
-        assert!(
-            error.to_string().contains("finished 60 of the 100 symbols"),
-            "{error}"
-        );
     }
 }

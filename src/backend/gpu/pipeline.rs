@@ -1,185 +1,122 @@
-//! The buffers and compiled kernels of one signal on one device.
+//! One kernel, compiled for one device.
 
-use bytemuck::Pod;
-use wgpu::BufferUsages as Usage;
-use wgpu::util::DeviceExt;
+use std::num::NonZero;
 
-use super::kernel::{self, Kernel};
-use super::layout::{self, Binding, POINT_BYTES, Params, RECORD_BYTES};
-use crate::backend::polyphase::{self, factor};
-use crate::backend::tone_rule::ToneRules;
-use crate::signal::{Source, phasor};
-
-/// One batch is read while the other is scanned.
-pub const SLOTS: usize = 2;
-
-const MOST_SYMBOLS: u64 = 1 << 21;
-/// Half of what one binding may hold.
-const WORK_BYTES: u64 = 64 << 20;
+use super::kernel::Kernel;
+use super::layout::{Binding, COLUMNS, ORDINAL_BYTES};
 
 pub struct Pipeline {
-    /// The most symbols in a batch.
-    pub capacity: u64,
-    pub slots: [Slot; SLOTS],
-    params: wgpu::Buffer,
-    records: wgpu::Buffer,
-    stages: Vec<Stage>,
-}
-
-/// Where one batch's answer is written, and where the host reads it.
-pub struct Slot {
-    pub answer: wgpu::Buffer,
-    pub staging: wgpu::Buffer,
-}
-
-struct Stage {
-    kernel: Kernel,
+    lanes: usize,
+    bindings: Vec<Binding>,
+    layout: wgpu::BindGroupLayout,
     compiled: wgpu::ComputePipeline,
-    bind_groups: [wgpu::BindGroup; SLOTS],
 }
 
 impl Pipeline {
-    pub fn new(device: &wgpu::Device, source: &Source) -> Self {
-        let format = source.view.format;
-        let points = polyphase::points(format);
-        let tone_bytes = points as u64 * POINT_BYTES;
-        let work_bytes = tone_bytes * format.oversampling as u64;
-        let (capacity, symbols_in_memory) = match kernel::is_fused(format) {
-            true => (MOST_SYMBOLS, 0),
-            false => (WORK_BYTES / work_bytes, WORK_BYTES / work_bytes),
-        };
-
-        let buffer = |size, usage| {
-            device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size,
-                usage,
-                mapped_at_creation: false,
-            })
-        };
-        let rules = ToneRules::new(source);
-        let roots: Vec<_> = (0..points as i64)
-            .map(|i| factor(phasor(i, points)))
-            .collect();
-        let params = buffer(size_of::<Params>() as u64, Usage::UNIFORM | Usage::COPY_DST);
-        let records = buffer(capacity * RECORD_BYTES, Usage::STORAGE | Usage::COPY_DST);
-        let common = [
-            params.clone(),
-            table(device, &rules.blocks),
-            table(device, &rules.tones),
-            table(device, &roots),
-            table(device, &polyphase::gains(source)),
-            buffer(symbols_in_memory * tone_bytes, Usage::STORAGE),
-            buffer(symbols_in_memory * work_bytes, Usage::STORAGE),
-            records.clone(),
-        ];
-        let slots = [(); SLOTS].map(|()| Slot {
-            answer: buffer(
-                layout::answer_bytes(capacity),
-                Usage::STORAGE | Usage::COPY_SRC | Usage::COPY_DST,
-            ),
-            staging: buffer(
-                layout::answer_bytes(capacity),
-                Usage::MAP_READ | Usage::COPY_DST,
-            ),
+    pub fn compile(device: &wgpu::Device, kernel: &Kernel) -> Self {
+        let label = Some(kernel.name);
+        let common = [Binding::Params, Binding::Ordinal];
+        let bindings = [&common[..], &kernel.reads, &kernel.writes].concat();
+        let entries = bindings
+            .iter()
+            .map(|binding| layout_entry(*binding, kernel.writes.contains(binding)));
+        let layout = device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+            label,
+            entries: &entries.collect::<Vec<_>>(),
         });
-
-        let stages = kernel::kernels(format, rules.blocks.len())
-            .into_iter()
-            .map(|kernel| {
-                let compiled = compile(device, &kernel);
-                let bind_groups = slots.each_ref().map(|slot| {
-                    let buffer = |binding| match binding {
-                        Binding::Answer => &slot.answer,
-                        _ => &common[binding as usize],
-                    };
-                    bind(
-                        device,
-                        &compiled,
-                        kernel
-                            .bindings
-                            .iter()
-                            .map(|&binding| (binding, buffer(binding))),
-                    )
-                });
-                Stage {
-                    kernel,
-                    compiled,
-                    bind_groups,
-                }
-            });
-        let stages = stages.collect();
+        let groups = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            label,
+            bind_group_layouts: &[Some(&layout)],
+            immediate_size: 0,
+        });
+        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label,
+            source: wgpu::ShaderSource::Wgsl(kernel.source().into()),
+        });
+        let compiled = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&groups),
+            module: &module,
+            entry_point: None,
+            compilation_options: wgpu::PipelineCompilationOptions {
+                constants: &[],
+                // The kernels write before they read, and some drivers zero slowly or wrongly.
+                zero_initialize_workgroup_memory: false,
+            },
+            cache: None,
+        });
         Self {
-            capacity,
-            slots,
-            params,
-            records,
-            stages,
+            lanes: kernel.lanes,
+            bindings,
+            layout,
+            compiled,
         }
     }
 
-    /// Encodes a batch. Its parameters go to the device with the next submission, which must be it.
-    pub fn encode(
+    pub fn bind<'a>(
         &self,
-        commands: &mut wgpu::CommandEncoder,
-        queue: &wgpu::Queue,
-        slot: usize,
-        params: &Params,
-    ) {
-        let symbols = u64::from(params.symbols);
-        queue.write_buffer(&self.params, 0, bytemuck::bytes_of(params));
-        commands.clear_buffer(&self.records, 0, Some(symbols * RECORD_BYTES));
-        commands.clear_buffer(&self.slots[slot].answer, 0, Some(layout::answer_bytes(0)));
-
-        let mut pass = commands.begin_compute_pass(&Default::default());
-        for stage in &self.stages {
-            let (columns, rows) = stage.kernel.workgroups(symbols);
-            pass.set_pipeline(&stage.compiled);
-            pass.set_bind_group(0, &stage.bind_groups[slot], &[]);
-            pass.dispatch_workgroups(columns, rows, 1);
+        device: &wgpu::Device,
+        buffer_of: impl Fn(Binding) -> &'a wgpu::Buffer,
+    ) -> Bound<'_> {
+        let entries = self.bindings.iter().map(|&binding| wgpu::BindGroupEntry {
+            binding: binding as u32,
+            resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                buffer: buffer_of(binding),
+                offset: 0,
+                size: NonZero::new(ORDINAL_BYTES.into()).filter(|_| binding == Binding::Ordinal),
+            }),
+        });
+        let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &self.layout,
+            entries: &entries.collect::<Vec<_>>(),
+        });
+        Bound {
+            pipeline: self,
+            group,
         }
     }
 }
 
-fn table(device: &wgpu::Device, items: &[impl Pod]) -> wgpu::Buffer {
-    device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-        label: None,
-        contents: bytemuck::cast_slice(items),
-        usage: Usage::STORAGE,
-    })
+/// A pipeline with the buffers of one batch.
+pub struct Bound<'a> {
+    pipeline: &'a Pipeline,
+    group: wgpu::BindGroup,
 }
 
-fn compile(device: &wgpu::Device, kernel: &Kernel) -> wgpu::ComputePipeline {
-    let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
-        label: Some(kernel.name),
-        source: wgpu::ShaderSource::Wgsl(kernel.source.as_str().into()),
-    });
-    device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-        label: Some(kernel.name),
-        layout: None,
-        module: &module,
-        entry_point: None,
-        compilation_options: wgpu::PipelineCompilationOptions {
-            constants: &[],
-            // The kernels write before they read, and some drivers zero slowly or wrongly.
-            zero_initialize_workgroup_memory: false,
+impl Bound<'_> {
+    /// The last row of workgroups may have some to spare.
+    pub fn dispatch(&self, pass: &mut wgpu::ComputePass, ordinal: u32, invocations: u64) {
+        let groups = invocations.div_ceil(self.pipeline.lanes as u64);
+        self.select(pass, ordinal);
+        pass.dispatch_workgroups(
+            groups.min(COLUMNS) as u32,
+            groups.div_ceil(COLUMNS) as u32,
+            1,
+        );
+    }
+
+    fn select(&self, pass: &mut wgpu::ComputePass, ordinal: u32) {
+        pass.set_pipeline(&self.pipeline.compiled);
+        pass.set_bind_group(0, &self.group, &[ordinal * ORDINAL_BYTES]);
+    }
+}
+
+fn layout_entry(binding: Binding, is_written: bool) -> wgpu::BindGroupLayoutEntry {
+    let ty = match binding.is_uniform() {
+        true => wgpu::BufferBindingType::Uniform,
+        false => wgpu::BufferBindingType::Storage {
+            read_only: !is_written,
         },
-        cache: None,
-    })
-}
-
-fn bind<'a>(
-    device: &wgpu::Device,
-    compiled: &wgpu::ComputePipeline,
-    buffers: impl Iterator<Item = (Binding, &'a wgpu::Buffer)>,
-) -> wgpu::BindGroup {
-    let entries = buffers.map(|(binding, buffer)| wgpu::BindGroupEntry {
+    };
+    wgpu::BindGroupLayoutEntry {
         binding: binding as u32,
-        resource: buffer.as_entire_binding(),
-    });
-    device.create_bind_group(&wgpu::BindGroupDescriptor {
-        label: None,
-        layout: &compiled.get_bind_group_layout(0),
-        entries: &entries.collect::<Vec<_>>(),
-    })
+        visibility: wgpu::ShaderStages::COMPUTE,
+        ty: wgpu::BindingType::Buffer {
+            ty,
+            has_dynamic_offset: binding == Binding::Ordinal,
+            min_binding_size: None,
+        },
+        count: None,
+    }
 }
