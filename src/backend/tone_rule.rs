@@ -34,13 +34,11 @@ pub struct ToneRule {
     pub bin: u32,
 }
 
-/// One call of the generator, and the rules that use it.
+/// One call of the generator.
 #[derive(Clone, Copy, Debug)]
 pub struct Block {
     pub number: u32,
     pub purpose: u32,
-    pub first_rule: u32,
-    pub end_rule: u32,
 }
 
 pub struct ToneRules {
@@ -69,17 +67,11 @@ impl ToneRules {
         let (mut blocks, mut tones) = (Vec::new(), Vec::new());
         for group in drawn.chunk_by(|a, b| block_of(&a.0) == block_of(&b.0)) {
             let (purpose, number) = block_of(&group[0].0);
-            let first_rule = tones.len() as u32;
             tones.extend(group.iter().map(|&(draw, rule)| ToneRule {
                 word: (4 * blocks.len() + draw.word) as u32,
                 ..rule
             }));
-            blocks.push(Block {
-                number,
-                purpose,
-                first_rule,
-                end_rule: tones.len() as u32,
-            });
+            blocks.push(Block { number, purpose });
         }
         Self { blocks, tones }
     }
