@@ -22,11 +22,29 @@ struct Params {
     key_high: u32,
     key_parity: u32,
     points: u32, // of all the phases of a symbol
-    floor_bits: u32,
+    floor_bits: u32, // a peak that reaches this is reported
+    lowest_bits: u32, // one under this is neither reported nor probed
     spot_first: u32, // counted from the batch's first symbol
     spot_spacing: u32,
+    probe: Probe,
 }
 
+// Mirrors `gpu::layout::Probing`. All is zero in a batch with no probe.
+struct Probe {
+    over_bits: u32,
+    level_bits: u32,
+    known: u32, // the peaks that the host gave in place of a scan
+    rounds: u32,
+    teams: u32, // in a workgroup of the operation
+    task_points: u32, // what a team must have searched to finish a task
+    room: u32, // the entries of a row
+    rows: u32,
+    entries: u32, // the most in the answer
+    iterations: u32,
+    clip_amplitude: f32,
+}
+
+// No kernel has over three uniform buffers: a fourth crashes the software device of Mesa 22.3.
 @group(0) @binding(0) var<uniform> params: Params;
 // For kernels that run several times in a batch: which time this is, from 0.
 @group(0) @binding(1) var<uniform> ordinal: u32;

@@ -1,7 +1,7 @@
 // What the scan finds out about each symbol.
 
 struct Record {
-    peak_bits: atomic<u32>, // right if the peak reaches the floor, or is a spot check's
+    peak_bits: atomic<u32>, // right if the peak reaches the lowest floor, or is a spot check's
     points: atomic<u32>, // how many were searched: proof that no work was dropped
 }
 
@@ -13,7 +13,7 @@ fn is_spot_check(symbol: u32) -> bool {
 
 // Few peaks reach the floor, so each invocation tests its own, and a team never agrees on a maximum.
 fn record(symbol: u32, peak: f32, points: u32) {
-    if bitcast<u32>(peak) >= params.floor_bits || is_spot_check(symbol) {
+    if bitcast<u32>(peak) >= params.lowest_bits || is_spot_check(symbol) {
         atomicMax(&records[symbol].peak_bits, bitcast<u32>(peak));
     }
     if points > 0u {
@@ -29,6 +29,7 @@ fn peak_bits_of(symbol: u32) -> u32 {
     return atomicLoad(&records[symbol].peak_bits);
 }
 
+// Whatever an operation may show.
 fn is_wanted(symbol: u32) -> bool {
     return peak_bits_of(symbol) >= params.floor_bits || is_spot_check(symbol);
 }

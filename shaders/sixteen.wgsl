@@ -46,6 +46,10 @@ fn times_plus(x: Four, y: Four, z: Four) -> Four {
     return Four(z.re + x.re * y.re - x.im * y.im, z.im + x.re * y.im + x.im * y.re);
 }
 
+fn each_plus(x: Sixteen, y: Sixteen) -> Sixteen {
+    return Sixteen(plus(x.a, y.a), plus(x.b, y.b), plus(x.c, y.c), plus(x.d, y.d));
+}
+
 fn each_times(x: Sixteen, y: Sixteen) -> Sixteen {
     return Sixteen(times(x.a, y.a), times(x.b, y.b), times(x.c, y.c), times(x.d, y.d));
 }

@@ -22,7 +22,8 @@ impl Buffers {
     /// A buffer that has to grow loses its contents.
     pub fn reserve(&mut self, to: &Connection, binding: Binding, bytes: u64) -> &wgpu::Buffer {
         let usage = match binding {
-            Binding::Answer => Usage::STORAGE | Usage::COPY_SRC,
+            Binding::Answer | Binding::Entries => Usage::STORAGE | Usage::COPY_SRC,
+            Binding::Launches => Usage::STORAGE | Usage::INDIRECT,
             _ if binding.is_uniform() => Usage::UNIFORM,
             _ => Usage::STORAGE,
         };
@@ -48,9 +49,15 @@ pub fn grown<'a>(
     place.get_or_insert_with(|| {
         connection.device.create_buffer(&wgpu::BufferDescriptor {
             label: None,
-            size: bytes.max(FEWEST_BYTES).next_power_of_two(),
+            size: rounded_up(bytes),
             usage: usage | Usage::COPY_DST,
             mapped_at_creation: false,
         })
     })
+}
+
+/// By at most a quarter, which spares a new buffer for every batch that is a little larger.
+fn rounded_up(bytes: u64) -> u64 {
+    let bytes = bytes.max(FEWEST_BYTES);
+    bytes.next_multiple_of(bytes.next_power_of_two() / 8)
 }

@@ -8,7 +8,7 @@ use super::connection::Connection;
 use super::geometry::{Geometry, LARGEST_TILE, POINT_BYTES};
 use super::kernel::Kernel;
 use super::pipeline::Pipeline;
-use crate::backend::Device;
+use crate::backend::{Device, polyphase};
 use crate::error::Result;
 use crate::signal::Format;
 
@@ -44,6 +44,11 @@ impl Card {
     /// Whether anything on it has failed. All its backends then fail, and it must be opened anew.
     pub fn is_lost(&self) -> bool {
         self.connection.has_failed()
+    }
+
+    /// Whether it can do an [`Operation`](crate::backend::Operation), which takes a symbol that fits on chip.
+    pub fn can_probe(&self, format: Format) -> bool {
+        polyphase::covers(format) && self.geometry(format).is_on_chip
     }
 
     pub(super) fn geometry(&self, format: Format) -> Geometry {

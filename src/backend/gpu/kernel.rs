@@ -7,12 +7,15 @@ use super::geometry::{Geometry, HELD};
 use super::layout::Binding::{self, *};
 use super::recipe::Shapes;
 use super::tables;
+use crate::backend::Operation;
 use crate::signal::{Kind, Source};
 
 /// Small transforms share a workgroup, so that it has this many invocations.
 const FEWEST_LANES: usize = 64;
 /// The workgroup of the kernels that have an invocation for each symbol.
 pub const CLERK_LANES: usize = 256;
+/// About the length of a short list.
+const PACK_LANES: usize = 32;
 
 macro_rules! wgsl {
     ($($name:literal),+) => {
@@ -75,9 +78,40 @@ impl Kernel {
         [&self.constants, wgsl!("common"), &self.shaders.concat()].concat()
     }
 
+    pub fn recall() -> Self {
+        Self::clerk("recall", wgsl!("record", "recall"))
+            .reading(&[Known])
+            .writing(&[Records])
+    }
+
+    pub fn select() -> Self {
+        let shaders = wgsl!("record", "queue", "ballot", "enqueue", "select");
+        Self::clerk("select", shaders).writing(&[Records, Outcomes, Queue])
+    }
+
+    pub fn launch() -> Self {
+        Self::clerk("launch", wgsl!("queue", "answer", "launch"))
+            .writing(&[Queue, Launches, Answer])
+    }
+
+    pub fn sift() -> Self {
+        let shaders = wgsl!("queue", "ballot", "enqueue", "answer", "sift");
+        Self::clerk("sift", shaders).writing(&[Queue, Outcomes, Answer])
+    }
+
+    pub fn pack() -> Self {
+        let shaders = wgsl!("outcome", "queue", "rows", "ballot", "answer", "pack");
+        Self::new("pack", PACK_LANES, shaders).writing(&[Queue, Rows, Entries, Outcomes, Answer])
+    }
+
     pub fn report() -> Self {
         let shaders = wgsl!("record", "ballot", "answer", "report");
-        Self::new("report", CLERK_LANES, shaders).writing(&[Records, Answer])
+        Self::clerk("report", shaders).writing(&[Records, Outcomes, Answer])
+    }
+
+    /// A kernel that only keeps the books, and so is the same for every format.
+    fn clerk(name: &'static str, shaders: &'static str) -> Self {
+        Self::new(name, CLERK_LANES, shaders).importing(wgsl!("outcome"))
     }
 }
 
@@ -122,6 +156,21 @@ impl Variant {
             (spread.writing(&[Work]), team),
             (finish.writing(&[Records]), team * phases),
         ]
+    }
+
+    pub fn operation(self, operation: &Operation) -> Kernel {
+        let kernel = match operation {
+            Operation::Shortlist => self
+                .on_chip("shortlist", wgsl!("rows", "shortlist"))
+                .writing(&[Rows]),
+            Operation::Patterns(_) => self
+                .on_chip("pattern", wgsl!("pattern"))
+                .reading(&[Operand]),
+            Operation::ClipFilter(_) => self
+                .on_chip("clip_filter", wgsl!("analysis", "clip_filter"))
+                .reading(&[Operand]),
+        };
+        kernel.importing(wgsl!("queue")).writing(&[Queue])
     }
 
     fn on_chip(self, name: &'static str, shaders: &'static str) -> Kernel {

@@ -1,9 +1,10 @@
-//! One kernel, compiled for one device.
+//! One kernel, compiled for one device, and its dispatches.
 
 use std::num::NonZero;
 
+use super::buffers::Buffers;
 use super::kernel::Kernel;
-use super::layout::{Binding, COLUMNS, ORDINAL_BYTES};
+use super::layout::{Binding, COLUMNS, Launch, ORDINAL_BYTES};
 
 pub struct Pipeline {
     lanes: usize,
@@ -52,30 +53,6 @@ impl Pipeline {
             compiled,
         }
     }
-
-    pub fn bind<'a>(
-        &self,
-        device: &wgpu::Device,
-        buffer_of: impl Fn(Binding) -> &'a wgpu::Buffer,
-    ) -> Bound<'_> {
-        let entries = self.bindings.iter().map(|&binding| wgpu::BindGroupEntry {
-            binding: binding as u32,
-            resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding {
-                buffer: buffer_of(binding),
-                offset: 0,
-                size: NonZero::new(ORDINAL_BYTES.into()).filter(|_| binding == Binding::Ordinal),
-            }),
-        });
-        let group = device.create_bind_group(&wgpu::BindGroupDescriptor {
-            label: None,
-            layout: &self.layout,
-            entries: &entries.collect::<Vec<_>>(),
-        });
-        Bound {
-            pipeline: self,
-            group,
-        }
-    }
 }
 
 /// A pipeline with the buffers of one batch.
@@ -84,22 +61,65 @@ pub struct Bound<'a> {
     group: wgpu::BindGroup,
 }
 
-impl Bound<'_> {
-    /// The last row of workgroups may have some to spare.
-    pub fn dispatch(&self, pass: &mut wgpu::ComputePass, ordinal: u32, invocations: u64) {
-        let groups = invocations.div_ceil(self.pipeline.lanes as u64);
-        self.select(pass, ordinal);
-        pass.dispatch_workgroups(
-            groups.min(COLUMNS) as u32,
-            groups.div_ceil(COLUMNS) as u32,
-            1,
-        );
+/// Writes down the dispatches of one batch.
+pub struct Recorder<'a> {
+    pub device: &'a wgpu::Device,
+    pub pass: wgpu::ComputePass<'a>,
+    /// Between them they have every buffer that a kernel names.
+    pub buffers: [&'a Buffers; 2],
+}
+
+impl Recorder<'_> {
+    pub fn bind<'a>(&self, pipeline: &'a Pipeline) -> Bound<'a> {
+        let entries = pipeline
+            .bindings
+            .iter()
+            .map(|&binding| wgpu::BindGroupEntry {
+                binding: binding as u32,
+                resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                    buffer: buffer(self.buffers, binding),
+                    offset: 0,
+                    size: NonZero::new(ORDINAL_BYTES.into())
+                        .filter(|_| binding == Binding::Ordinal),
+                }),
+            });
+        let group = self.device.create_bind_group(&wgpu::BindGroupDescriptor {
+            label: None,
+            layout: &pipeline.layout,
+            entries: &entries.collect::<Vec<_>>(),
+        });
+        Bound { pipeline, group }
     }
 
-    fn select(&self, pass: &mut wgpu::ComputePass, ordinal: u32) {
-        pass.set_pipeline(&self.pipeline.compiled);
-        pass.set_bind_group(0, &self.group, &[ordinal * ORDINAL_BYTES]);
+    /// The last row of workgroups may have some to spare.
+    pub fn dispatch(&mut self, kernel: &Bound, ordinal: u32, invocations: u64) {
+        let groups = invocations.div_ceil(kernel.pipeline.lanes as u64);
+        let (columns, rows) = (groups.min(COLUMNS), groups.div_ceil(COLUMNS));
+        self.select(kernel, ordinal);
+        self.pass
+            .dispatch_workgroups(columns as u32, rows as u32, 1);
     }
+
+    /// With a size that the device has worked out.
+    pub fn dispatch_as_launched(&mut self, kernel: &Bound, ordinal: u32, launch: Launch) {
+        self.select(kernel, ordinal);
+        let launches = buffer(self.buffers, Binding::Launches);
+        self.pass
+            .dispatch_workgroups_indirect(launches, launch as u64);
+    }
+
+    fn select(&mut self, kernel: &Bound, ordinal: u32) {
+        self.pass.set_pipeline(&kernel.pipeline.compiled);
+        self.pass
+            .set_bind_group(0, &kernel.group, &[ordinal * ORDINAL_BYTES]);
+    }
+}
+
+fn buffer([first, second]: [&Buffers; 2], binding: Binding) -> &wgpu::Buffer {
+    first
+        .get(binding)
+        .or(second.get(binding))
+        .expect("it was prepared")
 }
 
 fn layout_entry(binding: Binding, is_written: bool) -> wgpu::BindGroupLayoutEntry {

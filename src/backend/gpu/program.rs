@@ -7,13 +7,17 @@ use super::card::Card;
 use super::connection::Connection;
 use super::geometry::{Geometry, POINT_BYTES};
 use super::kernel::{Kernel, Variant};
-use super::layout::{self, Binding, ORDINAL_BYTES, ORDINALS, Params, RECORD_BYTES};
-use super::pipeline::Pipeline;
+use super::layout::{
+    self, Binding, ORDINAL_BYTES, ORDINALS, Params, Probing, RECORD_BYTES, bytes_of,
+};
+use super::pipeline::{Pipeline, Recorder};
+use super::probing::{ListSpace, Prober};
 use super::tables::Tables;
-use crate::backend::{Batch, Workload};
+use crate::backend::{Batch, Entry, Workload};
 use crate::signal::random::Generator;
 
-const MOST_SYMBOLS: u64 = 1 << 21;
+/// A symbol takes up to 80 bytes of device memory, and a large card scans these in about half a millisecond.
+const MOST_SYMBOLS: u64 = 1 << 20;
 
 pub struct Program {
     connection: Arc<Connection>,
@@ -23,6 +27,7 @@ pub struct Program {
     buffers: Buffers,
     /// Each with its invocations for one symbol.
     pub scan: Vec<(Arc<Pipeline>, usize)>,
+    pub prober: Option<Prober>,
     report: Arc<Pipeline>,
 }
 
@@ -45,12 +50,17 @@ impl Program {
         } else {
             buffers.upload(&connection, Binding::Gains, &tables.gains());
         }
+        buffers.reserve(&connection, Binding::Outcomes, 0);
+        let operation = workload.operation.as_deref();
+        let prober =
+            operation.map(|operation| Prober::new(card, variant, &tables, operation, &mut buffers));
         Self {
             connection,
             geometry,
             generator: source.generator,
             buffers,
             scan: scan.collect(),
+            prober,
             report: card.pipeline(&Kernel::report()),
         }
     }
@@ -73,32 +83,42 @@ impl Program {
         &mut self,
         batch: &Batch,
         number: u32,
+        space: ListSpace,
         outputs: &mut Buffers,
     ) -> wgpu::CommandEncoder {
         let mut commands = self.connection.commands();
-        self.prepare(&mut commands, batch, number, outputs);
+        self.prepare(&mut commands, batch, number, space, outputs);
 
-        let buffer_of = |binding| {
-            let buffer = outputs.get(binding).or(self.buffers.get(binding));
-            buffer.expect("it was prepared")
+        let mut recorder = Recorder {
+            device: &self.connection.device,
+            pass: commands.begin_compute_pass(&Default::default()),
+            buffers: [outputs, &self.buffers],
         };
-        let device = &self.connection.device;
-        let mut pass = commands.begin_compute_pass(&Default::default());
+        let prober = batch.probe.and(self.prober.as_ref());
+        match prober.zip(batch.known.as_ref()) {
+            Some((prober, known)) => prober.recall(&mut recorder, known.len() as u64),
+            None => self.scan(&mut recorder, batch.len()),
+        }
+        if let Some(prober) = prober {
+            prober.operate(&mut recorder, batch.len());
+        }
+        let report = recorder.bind(&self.report);
+        recorder.dispatch(&report, 0, batch.len());
+        drop(recorder);
+        commands
+    }
 
-        let scan = self.scan.iter();
-        let scan: Vec<_> = scan
-            .map(|(pipeline, invocations)| (pipeline.bind(device, buffer_of), *invocations as u64))
+    fn scan(&self, recorder: &mut Recorder, symbols: u64) {
+        let kernels = self.scan.iter();
+        let kernels: Vec<_> = kernels
+            .map(|(pipeline, invocations)| (recorder.bind(pipeline), *invocations as u64))
             .collect();
-        for (ordinal, first) in (0..).zip((0..batch.len()).step_by(self.chunk() as usize)) {
-            let symbols = self.chunk().min(batch.len() - first);
-            for (kernel, invocations) in &scan {
-                kernel.dispatch(&mut pass, ordinal, symbols * invocations);
+        for (ordinal, first) in (0..).zip((0..symbols).step_by(self.chunk() as usize)) {
+            let members = self.chunk().min(symbols - first);
+            for (kernel, invocations) in &kernels {
+                recorder.dispatch(kernel, ordinal, members * invocations);
             }
         }
-        let report = self.report.bind(device, buffer_of);
-        report.dispatch(&mut pass, 0, batch.len());
-        drop(pass);
-        commands
     }
 
     /// Sizes the buffers for a batch, and clears those that are counted into.
@@ -107,10 +127,15 @@ impl Program {
         commands: &mut wgpu::CommandEncoder,
         batch: &Batch,
         number: u32,
+        space: ListSpace,
         outputs: &mut Buffers,
     ) {
         let (to, symbols) = (&*self.connection, batch.len());
-        let params = Params::new(batch, number, self.generator, self.geometry);
+        let probing = match &self.prober {
+            Some(prober) => prober.prepare(to, commands, &mut self.buffers, batch, space),
+            None => Probing::default(),
+        };
+        let params = Params::new(batch, number, self.generator, self.geometry, probing);
         self.buffers.upload(to, Binding::Params, &[params]);
 
         let record_bytes = symbols * RECORD_BYTES;
@@ -118,6 +143,7 @@ impl Program {
         commands.clear_buffer(records, 0, Some(record_bytes));
         let answer = outputs.reserve(to, Binding::Answer, layout::answer_bytes(symbols));
         commands.clear_buffer(answer, 0, Some(layout::answer_bytes(0)));
+        outputs.reserve(to, Binding::Entries, bytes_of::<Entry>(space.entries));
 
         if !self.geometry.is_on_chip {
             let tone_bytes =

@@ -5,6 +5,7 @@ use std::array;
 use super::geometry::{Geometry, HELD};
 use super::layout::Four;
 use super::recipe::Recipe;
+use crate::backend::ClipFilter;
 use crate::backend::polyphase::{self, Factor, Gain, factor};
 use crate::signal::{Complex64, Kind, Source, phasor};
 
@@ -74,6 +75,41 @@ impl Tables<'_> {
             rows.extend(held().map(|row| four(&row.map(|gain| gain.mirror))));
         }
         rows
+    }
+
+    /// Invocation t makes the bins from 16t on. Its row q of four, in pattern i, is at (4i + q)·team + t.
+    pub fn patterns(&self, patterns: &[Vec<Complex64>]) -> Vec<Four> {
+        let team = self.geometry.team();
+        let mut rows = Vec::new();
+        for pattern in patterns {
+            let by_bin = self.by_bin(pattern.iter().map(|&value| factor(value)));
+            let fours = by_bin.as_chunks().0;
+            rows.extend((0..4 * team).map(|at| four(&fours[4 * (at % team) + at / team])));
+        }
+        rows
+    }
+
+    /// A short transform's analysis sums over its repeats, which these make up for.
+    pub fn weights(&self, rule: &ClipFilter) -> Vec<[f32; 4]> {
+        let repeats = self.geometry.repeats as f64;
+        let weights = rule.weights(self.source).into_iter();
+        let by_bin = self.by_bin(weights.map(|weight| (weight / repeats) as f32));
+        self.as_held(&by_bin).collect()
+    }
+
+    /// Unused bins get zero.
+    fn by_bin<T: Copy + Default>(&self, by_position: impl Iterator<Item = T>) -> Vec<T> {
+        let Geometry {
+            format,
+            points,
+            repeats,
+            ..
+        } = self.geometry;
+        let mut by_bin = vec![T::default(); points];
+        for (tone, value) in self.source.signal.tones.iter().zip(by_position) {
+            by_bin[polyphase::bin(format, tone.number) * repeats] = value;
+        }
+        by_bin
     }
 
     /// Invocation t holds the bins t + r·team. Its row q of four is at q·team + t.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::operations::{clip_filter, patterns};
 use super::scan::assert_agrees;
 use super::{open, own_card, shared_card};
 use crate::ErrorKind;
@@ -19,10 +20,12 @@ fn a_second_point_of_a_format_compiles_nothing() {
     let first = small();
     let others = Signal::uniform(first.view.format, Constellation::qam(6), &[3, 4, 20], &[4]);
     let second = Source::new(others, 2);
-    drop(open(&card, &first, None));
+    drop(open(&card, &first, Some(patterns(&first, 3))));
+    drop(open(&card, &first, Some(clip_filter(&first, 1))));
     let compiled = card.compiled();
 
-    let mut gpu = open(&card.clone(), &second, None);
+    drop(open(&card, &second, Some(patterns(&second, 8))));
+    let mut gpu = open(&card.clone(), &second, Some(clip_filter(&second, 4)));
 
     assert_eq!(card.compiled().len(), compiled.len());
     let scan = &gpu.program.scan[0].0;

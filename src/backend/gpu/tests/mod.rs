@@ -1,6 +1,7 @@
 //! The GPU backend against plain f64, and its shaders as naga reads them.
 
 mod card;
+mod operations;
 mod scan;
 mod shaders;
 

@@ -35,6 +35,7 @@ fn the_default_limits_take_4096_points_through_device_memory() {
         let source = Source::new(full_band(Kind::Real, size, 2), 1);
         let mut gpu = open(&modest, &source, None);
         assert_eq!(gpu.program.scan.len(), kernels);
+        assert_eq!(modest.can_probe(source.view.format), kernels == 1);
         assert_agrees(&mut gpu, &source, &Batch::plain(0..9, Power::ZERO));
     }
 }

@@ -8,8 +8,10 @@ use naga::{AddressSpace, Expression, Literal, Module, Statement, TypeInner};
 
 use crate::backend::gpu::geometry::Geometry;
 use crate::backend::gpu::kernel::{Kernel, Variant};
-use crate::backend::gpu::{layout, recipe};
-use crate::signal::{Kind, Source};
+use crate::backend::gpu::layout::{self, Binding, Launch};
+use crate::backend::gpu::recipe;
+use crate::backend::{ClipFilter, Entry, Operation};
+use crate::signal::{Kind, Power, Source};
 use crate::testing::{filtered, format, full_band, motley};
 
 fn variant(source: &Source) -> Variant {
@@ -28,7 +30,29 @@ fn every_kernel() -> Vec<Kernel> {
         .into_iter()
         .flat_map(|size| of_size(size).scan());
     let mut kernels: Vec<_> = scans.map(|(kernel, _)| kernel).collect();
-    kernels.push(Kernel::report());
+    let clip_filter = ClipFilter {
+        level: Power::ZERO,
+        iterations: 0,
+        shares: Vec::new(),
+    };
+    let operations = [
+        Operation::Shortlist,
+        Operation::Patterns(Vec::new()),
+        Operation::ClipFilter(clip_filter),
+    ];
+    kernels.extend(
+        operations
+            .iter()
+            .map(|operation| of_size(512).operation(operation)),
+    );
+    kernels.extend([
+        Kernel::recall(),
+        Kernel::select(),
+        Kernel::launch(),
+        Kernel::sift(),
+        Kernel::pack(),
+        Kernel::report(),
+    ]);
     kernels
 }
 
@@ -74,6 +98,19 @@ fn every_shader_translates_to_spir_v_msl_and_hlsl() {
 }
 
 #[test]
+fn no_kernel_has_more_buffers_than_every_device_takes() {
+    for kernel in every_kernel() {
+        let bindings = [Binding::Params, Binding::Ordinal]
+            .iter()
+            .chain(&kernel.reads)
+            .chain(&kernel.writes);
+        let (uniform, storage): (Vec<&Binding>, Vec<_>) =
+            bindings.partition(|binding| binding.is_uniform());
+        assert!(uniform.len() <= 3 && storage.len() <= 8, "{}", kernel.name);
+    }
+}
+
+#[test]
 fn the_structs_of_host_and_shaders_have_the_same_layout() {
     let modules: Vec<_> = every_kernel()
         .iter()
@@ -100,7 +137,7 @@ fn the_structs_of_host_and_shaders_have_the_same_layout() {
     assert_eq!(
         in_shader("Params"),
         on_host!(layout::Params: first_low, first_high, symbols, number, key_low, key_high, key_parity,
-            points, floor_bits, spot_first, spot_spacing)
+            points, floor_bits, lowest_bits, spot_first, spot_spacing, probe)
     );
     assert_eq!(
         in_shader("Recipe"),
@@ -109,11 +146,38 @@ fn the_structs_of_host_and_shaders_have_the_same_layout() {
     assert_eq!(in_shader("Four"), on_host!(layout::Four: re, im));
     assert_eq!(
         in_shader("Found"),
-        on_host!(layout::Found: symbol, peak_bits)
+        on_host!(layout::Found: symbol, peak_bits, outcome)
+    );
+    assert_eq!(
+        in_shader("Probe"),
+        on_host!(layout::Probing: over_bits, level_bits, known, rounds, teams, task_points, room, rows,
+            entries, iterations, clip_amplitude)
+    );
+    assert_eq!(
+        in_shader("Known"),
+        on_host!(layout::Known: symbol, peak_bits)
+    );
+    assert_eq!(
+        in_shader("Outcome"),
+        on_host!(layout::Outcome: result, start)
+    );
+    assert_eq!(in_shader("Entry"), on_host!(Entry: sample, re, im));
+    assert_eq!(in_shader("Task").1 as u64, layout::TASK_BYTES);
+    assert_eq!(in_shader("Queue").0[1].1 as u64, layout::queue_bytes(0));
+    let launches = [
+        ("team_per_task", Launch::TeamPerTask),
+        ("invocation_per_task", Launch::InvocationPerTask),
+        ("workgroup_per_task", Launch::WorkgroupPerTask),
+    ];
+    let launches = launches.map(|(name, launch)| (name.to_owned(), launch as usize));
+    assert_eq!(
+        in_shader("Launches"),
+        (launches.to_vec(), Launch::BYTES as usize)
     );
     assert_eq!(in_shader("Record").1 as u64, layout::RECORD_BYTES);
 
-    let (mut header, size) = on_host!(layout::Header: number, scanned, found);
+    let (mut header, size) =
+        on_host!(layout::Header: number, scanned, found, probed, settled, tasks, entries);
     header.push(("list".into(), size));
     assert_eq!(in_shader("Answer").0, header);
 }
