@@ -85,7 +85,7 @@ impl Backend for Gpu {
     }
 
     fn batch_size(&self) -> u64 {
-        let in_time = self.pace.symbols(self.demand.scans_per_symbol());
+        let in_time = self.pace.scans / self.demand.scans_per_symbol();
         (in_time.min(self.demand.most_symbols()) as u64).clamp(1, self.program.capacity())
     }
 

@@ -8,6 +8,8 @@ use crate::signal::Format;
 const BATCH_TIME: Duration = Duration::from_millis(60);
 /// Little enough for the slowest device.
 const FEWEST_SAMPLES: usize = 1 << 20;
+/// A light batch shows only the cost of a submission, so batches grow this many times on trust.
+const TRUST: f64 = 64.0;
 
 /// Work is counted in scans of one symbol.
 pub struct Pace {
@@ -34,12 +36,7 @@ impl Pace {
         }
     }
 
-    /// The size of a batch. A smaller one would show only the cost of a submission, and so never grow.
-    pub fn symbols(&self, scans_per_symbol: f64) -> f64 {
-        (self.scans / scans_per_symbol).max(self.fewest_scans / 4.0)
-    }
-
-    /// Only the work that was `done` makes the next batches larger, so light ones do not invite a long one.
+    /// Beyond [`TRUST`], only the work that was `done` counts, so light batches do not invite a long one.
     pub fn learn(&mut self, stint: Stint, done: f64, landed: Instant) {
         let at_most = landed - stint.submitted;
         let likely = landed - stint.submitted.max(self.last_landing);
@@ -49,7 +46,8 @@ impl Pace {
             self.scans = in_time.clamp(self.fewest_scans, self.scans);
         } else if likely < BATCH_TIME / 2 {
             let proven = (BATCH_TIME / 2).div_duration_f64(at_most.max(Duration::from_micros(100)));
-            self.scans = self.scans.max(done * proven.max(2.0));
+            let trusted = (2.0 * stint.allowed_for).min(TRUST * self.fewest_scans);
+            self.scans = self.scans.max(trusted).max(done * proven.max(2.0));
         }
     }
 }
@@ -87,8 +85,10 @@ mod tests {
     }
 
     #[test]
-    fn the_first_batch_of_the_heaviest_operation_has_many_symbols() {
-        assert_eq!(Pace::new(format(Kind::Real, 512, 4)).symbols(257.0), 128.0);
+    fn batches_with_next_to_no_work_grow_but_only_so_far() {
+        let mut pace = Pace::new(format(Kind::Real, 512, 4));
+        settle(&mut pace, 4e8, 1e-4);
+        assert_eq!(pace.scans, 32_768.0);
     }
 
     #[test]
