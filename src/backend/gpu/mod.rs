@@ -58,6 +58,10 @@ struct Flight {
 impl Gpu {
     /// Compiles all that the workload needs and the card lacks. An operation needs [`Card::can_probe`].
     pub fn new(card: &Card, workload: &Workload) -> Result<Self> {
+        if let Some(operation) = &workload.operation {
+            assert!(card.can_probe(workload.source.view.format));
+            assert!(probing::is_within_limits(operation));
+        }
         let program = card
             .connection
             .guarded(|| Ok(Program::new(card, workload)))?;

@@ -17,6 +17,14 @@ use crate::backend::{Batch, Entry, Operation};
 /// So that one symbol of the largest size is still a short batch.
 const MOST_ITERATIONS: u32 = 64;
 
+pub fn is_within_limits(operation: &Operation) -> bool {
+    match operation {
+        Operation::Shortlist => true,
+        Operation::Patterns(patterns) => (1..=ORDINALS as usize).contains(&patterns.len()),
+        Operation::ClipFilter(rule) => rule.iterations <= MOST_ITERATIONS,
+    }
+}
+
 /// The memory that a batch has for shortlists.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ListSpace {
@@ -44,7 +52,6 @@ impl Prober {
         operation: &Operation,
         buffers: &mut Buffers,
     ) -> Self {
-        assert!(variant.geometry.is_on_chip, "see `Card::can_probe`");
         let kernel = variant.operation(operation);
         let mut fixed = Probing {
             rounds: 1,
@@ -56,12 +63,10 @@ impl Prober {
         match operation {
             Operation::Shortlist => {}
             Operation::Patterns(patterns) => {
-                assert!((1..=ORDINALS as usize).contains(&patterns.len()));
                 fixed.rounds = patterns.len() as u32;
                 buffers.upload(to, Binding::Operand, &tables.patterns(patterns));
             }
             Operation::ClipFilter(rule) => {
-                assert!(rule.iterations <= MOST_ITERATIONS);
                 fixed.iterations = rule.iterations;
                 fixed.clip_amplitude = rule.level.amplitude().0 as f32;
                 fixed.task_points *= rule.iterations + 1;
