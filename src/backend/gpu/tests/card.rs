@@ -38,10 +38,9 @@ fn several_threads_scan_on_one_card_at_once() {
     let Some(card) = shared_card() else { return };
     std::thread::scope(|scope| {
         for seed in 0..6 {
-            let card = &card;
+            let source = Source::new(adsl().signal, seed);
+            let mut gpu = open(&card, &source, None);
             scope.spawn(move || {
-                let source = Source::new(adsl().signal, seed);
-                let mut gpu = open(card, &source, None);
                 for first in (0..40).map(|batch| batch * 20) {
                     let batch = Batch::plain(first..first + 20, Decibels(11.0).power());
                     assert_agrees(&mut gpu, &source, &batch);

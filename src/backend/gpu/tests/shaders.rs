@@ -12,7 +12,7 @@ use crate::backend::gpu::layout::{self, Binding, Launch};
 use crate::backend::gpu::recipe;
 use crate::backend::{ClipFilter, Entry, Operation};
 use crate::signal::{Kind, Power, Source};
-use crate::testing::{filtered, format, full_band, motley};
+use crate::testing::{adsl, filtered, format, full_band, motley};
 
 fn variant(source: &Source) -> Variant {
     Variant::new(source, Geometry::new(source.view.format, 32 << 10))
@@ -180,6 +180,18 @@ fn the_structs_of_host_and_shaders_have_the_same_layout() {
         on_host!(layout::Header: number, scanned, found, probed, settled, tasks, entries);
     header.push(("list".into(), size));
     assert_eq!(in_shader("Answer").0, header);
+}
+
+#[test]
+fn plain_grids_and_ideal_interpolation_are_compiled_without_the_rest() {
+    let flags = |source: Source| {
+        let constants = &variant(&source).scan()[0].0.constants;
+        ["IDEAL", "FOLDED", "POLAR", "GAUSSIAN"]
+            .map(|name| constants.contains(&format!("{name} = true")))
+    };
+    let mixed = Source::new(motley(format(Kind::Real, 512, 4)), 1);
+    assert_eq!(flags(adsl()), [true, false, false, false]);
+    assert_eq!(flags(filtered(mixed)), [false, true, true, true]);
 }
 
 /// What an invocation meets on its way through a kernel, where constants decide the branches.
