@@ -4,7 +4,7 @@
 // Imports:  outcome, queue, answer
 // Dispatch: one invocation; LANES is that of `sift`
 
-// In the order of `gpu::layout::Launch`.
+// In the order of `gpu::layout::PerTask`.
 struct Launches {
     team_per_task: vec3u,
     invocation_per_task: vec3u,

@@ -126,17 +126,15 @@ impl Known {
     }
 }
 
-/// The size of a round's dispatch, by its offset in `Launches` in `shaders/launch.wgsl`.
+/// What a dispatch has for each task, as the offset of its size in `Launches` in `shaders/launch.wgsl`.
 #[derive(Clone, Copy)]
-pub enum Launch {
-    TeamPerTask = 0,
-    InvocationPerTask = 16,
-    WorkgroupPerTask = 32,
+pub enum PerTask {
+    Team = 0,
+    Invocation = 16,
+    Workgroup = 32,
 }
 
-impl Launch {
-    pub const BYTES: u64 = 48;
-}
+pub const LAUNCHES_BYTES: u64 = 48;
 
 /// The bytes of a queue of so many tasks, after the length of each round.
 pub fn queue_bytes(tasks: u64) -> u64 {

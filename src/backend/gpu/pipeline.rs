@@ -4,7 +4,7 @@ use std::num::NonZero;
 
 use super::buffers::Buffers;
 use super::kernel::Kernel;
-use super::layout::{Binding, COLUMNS, Launch, ORDINAL_BYTES};
+use super::layout::{Binding, COLUMNS, ORDINAL_BYTES, PerTask};
 
 pub struct Pipeline {
     lanes: usize,
@@ -101,11 +101,11 @@ impl Recorder<'_> {
     }
 
     /// With a size that the device has worked out.
-    pub fn dispatch_as_launched(&mut self, kernel: &Bound, ordinal: u32, launch: Launch) {
+    pub fn dispatch_as_launched(&mut self, kernel: &Bound, ordinal: u32, per_task: PerTask) {
         self.select(kernel, ordinal);
         let launches = buffer(self.buffers, Binding::Launches);
         self.pass
-            .dispatch_workgroups_indirect(launches, launch as u64);
+            .dispatch_workgroups_indirect(launches, per_task as u64);
     }
 
     fn select(&mut self, kernel: &Bound, ordinal: u32) {

@@ -9,7 +9,9 @@ use super::buffers::Buffers;
 use super::card::Card;
 use super::connection::Connection;
 use super::kernel::{Kernel, Variant};
-use super::layout::{self, Binding, Known, Launch, ORDINALS, Outcome, Probing, bytes_of};
+use super::layout::{
+    self, Binding, Known, LAUNCHES_BYTES, ORDINALS, Outcome, PerTask, Probing, bytes_of,
+};
 use super::pipeline::{Pipeline, Recorder};
 use super::tables::Tables;
 use crate::backend::{Batch, Entry, Operation};
@@ -40,7 +42,7 @@ pub struct Prober {
     select: Arc<Pipeline>,
     launch: Arc<Pipeline>,
     pub operate: Arc<Pipeline>,
-    settle: (Arc<Pipeline>, Launch),
+    settle: (Arc<Pipeline>, PerTask),
 }
 
 impl Prober {
@@ -73,18 +75,18 @@ impl Prober {
                 buffers.upload(to, Binding::Operand, &tables.weights(rule));
             }
         }
-        let (settle, launch) = match operation {
-            Operation::Shortlist => (Kernel::pack(), Launch::WorkgroupPerTask),
-            _ => (Kernel::sift(), Launch::InvocationPerTask),
+        let (settle, per_task) = match operation {
+            Operation::Shortlist => (Kernel::pack(), PerTask::Workgroup),
+            _ => (Kernel::sift(), PerTask::Invocation),
         };
-        buffers.reserve(to, Binding::Launches, Launch::BYTES);
+        buffers.reserve(to, Binding::Launches, LAUNCHES_BYTES);
         Self {
             fixed,
             recall: card.pipeline(&Kernel::recall()),
             select: card.pipeline(&Kernel::select()),
             launch: card.pipeline(&Kernel::launch()),
             operate: card.pipeline(&kernel),
-            settle: (card.pipeline(&settle), launch),
+            settle: (card.pipeline(&settle), per_task),
         }
     }
 
@@ -136,7 +138,7 @@ impl Prober {
         recorder.dispatch(&select, 0, symbols);
         for round in 0..self.fixed.rounds {
             recorder.dispatch(&launch, round, 1);
-            recorder.dispatch_as_launched(&operate, round, Launch::TeamPerTask);
+            recorder.dispatch_as_launched(&operate, round, PerTask::Team);
             recorder.dispatch_as_launched(&settle, round, self.settle.1);
         }
     }

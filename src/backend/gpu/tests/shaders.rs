@@ -8,7 +8,7 @@ use naga::{AddressSpace, Expression, Literal, Module, Statement, TypeInner};
 
 use crate::backend::gpu::geometry::Geometry;
 use crate::backend::gpu::kernel::{Kernel, Variant};
-use crate::backend::gpu::layout::{self, Binding, Launch};
+use crate::backend::gpu::layout::{self, Binding, PerTask};
 use crate::backend::gpu::recipe;
 use crate::backend::{ClipFilter, Entry, Operation};
 use crate::signal::{Kind, Power, Source};
@@ -165,14 +165,14 @@ fn the_structs_of_host_and_shaders_have_the_same_layout() {
     assert_eq!(in_shader("Task").1 as u64, layout::TASK_BYTES);
     assert_eq!(in_shader("Queue").0[1].1 as u64, layout::queue_bytes(0));
     let launches = [
-        ("team_per_task", Launch::TeamPerTask),
-        ("invocation_per_task", Launch::InvocationPerTask),
-        ("workgroup_per_task", Launch::WorkgroupPerTask),
+        ("team_per_task", PerTask::Team),
+        ("invocation_per_task", PerTask::Invocation),
+        ("workgroup_per_task", PerTask::Workgroup),
     ];
     let launches = launches.map(|(name, launch)| (name.to_owned(), launch as usize));
     assert_eq!(
         in_shader("Launches"),
-        (launches.to_vec(), Launch::BYTES as usize)
+        (launches.to_vec(), layout::LAUNCHES_BYTES as usize)
     );
     assert_eq!(in_shader("Record").1 as u64, layout::RECORD_BYTES);
 
