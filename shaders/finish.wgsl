@@ -1,6 +1,6 @@
 // Large symbols, 3 of 3: transforms the blocks of TEAM = 16·SPAN points that `spread` left, and records the peak.
 //
-// Twin:     `cpu::transform::peak_of_blocks`
+// Twin:     `cpu::transform`
 // Imports:  tile, chunk, record
 // Dispatch: one team per phase of each symbol of a chunk
 // Memory:   the tile, at most 16 KiB

@@ -1,6 +1,6 @@
 // The passes after the first. Between two of them, invocations exchange their points through the tile.
 //
-// Twin:    `cpu::transform::peak_of_blocks`
+// Twin:    `cpu::transform`
 // Imports: sixteen, roots
 // Memory:  128 * LANES bytes
 //
