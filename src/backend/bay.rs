@@ -33,12 +33,12 @@ impl Bay {
             .is_some()
     }
 
-    /// `anew` is for a device that has failed.
-    pub fn card(&self, anew: bool) -> Result<Card> {
+    /// It is opened again only if it was lost.
+    pub fn card(&self) -> Result<Card> {
         let mut card = self.card.lock().unwrap_or_else(PoisonError::into_inner);
         let opened = match &*card {
-            _ if anew => Card::open(&self.adapter.found_again().ok_or_else(Adapter::none_found)?)?,
-            Some(card) => return Ok(card.clone()),
+            Some(card) if !card.is_lost() => return Ok(card.clone()),
+            Some(_) => Card::open(&self.adapter.found_again().ok_or_else(Adapter::none_found)?)?,
             None => Card::open(&self.adapter)?,
         };
         Ok(card.insert(opened).clone())
@@ -47,21 +47,23 @@ impl Bay {
     /// A backend that outlives the loss of its device.
     pub fn open(self: &Arc<Self>, workload: &Workload, log: &Log) -> Result<Box<dyn Backend>> {
         let (bay, own) = (self.clone(), workload.clone());
-        let reopen = move || on_card(&bay.card(true)?, &own);
-        let first = self.card(false).and_then(|card| on_card(&card, workload));
+        let open = move || bay.open_bare(&own);
+        let first = open().or_else(|_| open())?;
         Ok(Box::new(Resilient::new(
-            first.or_else(|_| reopen())?,
-            Box::new(reopen),
+            first,
+            Box::new(open),
             workload.clone(),
             log.clone(),
         )))
     }
-}
 
-pub fn on_card(card: &Card, workload: &Workload) -> Result<Box<dyn Backend>> {
-    if workload.operation.is_none() {
-        return Ok(Box::new(Gpu::new(card, workload)?));
+    /// One that fails with its device.
+    pub fn open_bare(&self, workload: &Workload) -> Result<Box<dyn Backend>> {
+        let card = self.card()?;
+        if workload.operation.is_none() || card.can_probe(workload.source.view.format) {
+            return Ok(Box::new(Gpu::new(&card, workload)?));
+        }
+        let scanner = Gpu::new(&card, &Workload::plain(workload.source.clone()))?;
+        Ok(Box::new(Assisted::new(Box::new(scanner), workload)))
     }
-    let scanner = Gpu::new(card, &Workload::plain(workload.source.clone()))?;
-    Ok(Box::new(Assisted::new(Box::new(scanner), workload)))
 }

@@ -29,7 +29,7 @@ pub mod trial;
 use std::fmt;
 
 pub use batch::{Answer, Batch, Detail, Entry, Found, Peak, Probe, reaches};
-pub use bay::{Bay, on_card};
+pub use bay::Bay;
 pub use choice::BackendChoice;
 pub use exam::{Exam, list_error};
 pub use log::Advice;

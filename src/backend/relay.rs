@@ -91,7 +91,7 @@ impl Scout {
             return Ok(None);
         };
         if self.is_on() {
-            bay.card(false)?;
+            bay.card()?;
         }
         self.is_on()
             .then(|| bay.open(workload, &self.log))

@@ -11,9 +11,7 @@ use super::{Event, Observer, with_threads};
 use crate::backend::cpu::{Cpu, InstructionSet};
 use crate::backend::gpu::Adapter;
 use crate::backend::reference::ReferenceBackend;
-use crate::backend::{
-    self, Backend, Batch, Bay, Device, Peak, Workload, on_card, polyphase, trial,
-};
+use crate::backend::{self, Backend, Batch, Bay, Device, Peak, Workload, polyphase, trial};
 use crate::error::{Error, Result};
 use crate::report::{Cell, Folder, Rows};
 use crate::run::RunSettings;
@@ -121,7 +119,7 @@ impl<'a> Validate<'a> {
         let gpus = Adapter::all().into_iter().map(|adapter| {
             let bay = Bay::new(adapter);
             Candidate::new(bay.device(), source, move |workload| {
-                on_card(&bay.card(false)?, workload)
+                bay.open_bare(workload)
             })
         });
         let sets = InstructionSet::all().into_iter().map(|set| {
