@@ -126,8 +126,8 @@ pub struct Relay {
     leg: Leg,
     cpu: Box<dyn Backend>,
     gpu: Option<Box<dyn Backend>>,
-    /// For each open batch, whether the GPU has it.
-    open: VecDeque<bool>,
+    /// For each open batch, whether the GPU has it, and the time that starting it took.
+    open: VecDeque<(bool, Duration)>,
     symbols_left: u64,
     cpu_pace: Pace,
     gpu_pace: Pace,
@@ -214,19 +214,22 @@ impl Backend for Relay {
 
     fn start(&mut self, batch: &Batch) -> Result<()> {
         let is_gpu = matches!(self.leg, Leg::OnGpu);
-        self.open.push_back(is_gpu);
-        self.member(is_gpu).start(batch)
+        let start = Instant::now();
+        let started = self.member(is_gpu).start(batch);
+        // Some drivers wait for the last batch when they are given the next.
+        self.open.push_back((is_gpu, start.elapsed()));
+        started
     }
 
     fn finish(&mut self, batch: &Batch) -> Result<Answer> {
         /// A GPU's first batches are small, and some drivers finish compiling only in them.
         const WARMING_UP: u32 = 8;
-        let (is_gpu, start) = (
+        let ((is_gpu, starting), start) = (
             self.open.pop_front().expect("it was started"),
             Instant::now(),
         );
         let answer = self.member(is_gpu).finish(batch)?;
-        let time = start.elapsed();
+        let time = starting + start.elapsed();
 
         self.symbols_left = self.symbols_left.saturating_sub(batch.len());
         self.gpu_batches = self.gpu_batches.saturating_add(is_gpu.into());
@@ -287,7 +290,7 @@ mod tests {
             0..u64::MAX,
         );
 
-        let (mut legs, mut end) = (Vec::new(), 0);
+        let (mut legs, mut end, start) = (Vec::new(), 0, Instant::now());
         while legs != ["cpu", "gpu", "cpu"] {
             let part = scan.next(u64::MAX, Request::plain(floor)).unwrap().unwrap();
             let is_clear = |found: &&crate::backend::Found| {
@@ -307,7 +310,7 @@ mod tests {
             );
             legs.push(scan.device().backend);
             legs.dedup();
-            assert!(end < 1 << 28, "{legs:?}");
+            assert!(start.elapsed().as_secs() < 120, "{legs:?}");
         }
         scout.end();
         assert!(log.new_notes().concat().contains("is slower than the CPU"));
