@@ -37,6 +37,7 @@ pub mod cli;
 mod error;
 mod input;
 mod link;
+mod lock;
 mod recording;
 mod reduce;
 mod report;

@@ -1,6 +1,6 @@
 //! One adapter's place in a run: its device is opened once, and serves every point.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::assisted::Assisted;
 use super::gpu::{Adapter, Card, Gpu};
@@ -8,6 +8,7 @@ use super::log::Log;
 use super::resilient::Resilient;
 use super::{Backend, Device, Workload};
 use crate::error::Result;
+use crate::lock::locked;
 
 pub struct Bay {
     adapter: Adapter,
@@ -27,15 +28,12 @@ impl Bay {
     }
 
     pub fn was_opened(&self) -> bool {
-        self.card
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner)
-            .is_some()
+        locked(&self.card).is_some()
     }
 
     /// It is opened again only if it was lost.
     pub fn card(&self) -> Result<Card> {
-        let mut card = self.card.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut card = locked(&self.card);
         let opened = match &*card {
             Some(card) if !card.is_lost() => return Ok(card.clone()),
             Some(_) => Card::open(&self.adapter.found_again().ok_or_else(Adapter::none_found)?)?,

@@ -1,8 +1,9 @@
 //! What the user should be told of the backends, and the devices that were used.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::{Backend, Device};
+use crate::lock::locked;
 
 #[derive(Clone, Copy)]
 pub struct Advice {
@@ -25,7 +26,7 @@ struct Contents {
 
 impl Log {
     fn contents(&self) -> MutexGuard<'_, Contents> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.0)
     }
 
     /// The same note is given once.

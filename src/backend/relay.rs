@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, mpsc};
+use std::sync::{Arc, Mutex, OnceLock, mpsc};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -13,6 +13,7 @@ use super::cpu::best_cpu;
 use super::log::Log;
 use super::{Answer, Backend, Batch, Device, Workload};
 use crate::error::Result;
+use crate::lock::locked;
 
 /// The CPU is timed for this long before it is judged, and a GPU for this long after its first batches.
 const CPU_TRIAL: Duration = Duration::from_millis(10);
@@ -34,10 +35,6 @@ pub struct Scout {
     scanned_on_cpu: Mutex<Duration>,
     errands: Mutex<Vec<JoinHandle<()>>>,
     log: Log,
-}
-
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Scout {

@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{Read, Seek, Write};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use bytemuck::Zeroable;
 
 use super::cpu::best_cpu;
 use super::{Answer, Backend, Batch, Device, Entry, Workload};
 use crate::error::{Error, Result};
+use crate::lock::locked;
 
 /// The first run that uses it records, and the second plays back.
 #[derive(Clone)]
@@ -39,7 +40,7 @@ impl Tape {
     }
 
     fn contents(&self) -> MutexGuard<'_, Contents> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.0)
     }
 
     pub fn open(&self, workload: &Workload) -> Result<Box<dyn Backend>> {

@@ -1,12 +1,13 @@
 //! A backend that scans only what no earlier point with the same source has.
 
 use std::collections::VecDeque;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 
 use super::record::{CAPACITY, Records};
 use super::reference::ReferenceBackend;
 use super::{Answer, Backend, Batch, Device};
 use crate::error::Result;
+use crate::lock::locked;
 use crate::signal::{Decibels, Power, Source};
 use crate::stats::Metric;
 use crate::theory::GaussianModel;
@@ -58,7 +59,7 @@ impl Sharing {
     }
 
     fn records(&self) -> MutexGuard<'_, Records> {
-        self.records.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.records)
     }
 
     fn plan(&self, batch: &Batch) -> Open {

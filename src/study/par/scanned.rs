@@ -2,7 +2,7 @@
 //! refine what it has found.
 
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use rayon::prelude::*;
 
@@ -10,6 +10,7 @@ use super::ParTally;
 use super::refiner::{Refiner, Rules, Scanned, Tools};
 use crate::backend::{Device, Found, Part, Request, Scan, with_margin};
 use crate::error::{Error, Result};
+use crate::lock::locked;
 use crate::screen::{Claim, Sieve, Verdict};
 use crate::study::sum;
 use crate::transmit::Sender;
@@ -81,7 +82,7 @@ struct Crew<'a> {
 
 impl<'a> Crew<'a> {
     fn idle(&self) -> MutexGuard<'_, Vec<(Sender<'a>, Refiner<'a>)>> {
-        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+        locked(&self.idle)
     }
 
     fn work_on(&self, part: &Part, device: &Device) {

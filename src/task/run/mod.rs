@@ -1,5 +1,6 @@
 //! `run`: simulate a scenario.
 
+mod passes;
 mod schedule;
 mod session;
 mod visit;
@@ -183,12 +184,15 @@ impl<'a> Run<'a> {
         let mut store = Store::open(self.out.as_deref());
         store.prepare()?;
 
-        let conditions = self.conditions(scanners);
+        let (conditions, scenario) = (self.conditions(scanners), self.scenario);
         let Ending {
             stop,
             resumed,
             failure,
-        } = Session::open(&mut self, &mut store, conditions, start)?.work()?;
+        } = passes::work(
+            Session::open(&mut self, &mut store, conditions, start)?,
+            scenario,
+        )?;
         let circumstances = Circumstances {
             stop,
             resumed,

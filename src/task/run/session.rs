@@ -3,14 +3,12 @@
 use std::collections::{BTreeMap, HashSet};
 use std::ops::Range;
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::visit::{Visit, locked};
 use super::{Run, schedule};
 use crate::error::{Error, Result};
 use crate::run::{Checkpoint, Key, Store};
-use crate::scenario::{Point, Scenario};
+use crate::scenario::Point;
 use crate::study::Conditions;
 use crate::task::Event;
 use crate::task::results::{Stop, key_of};
@@ -20,8 +18,6 @@ const FIRST_PASS: u64 = 256;
 const DEEPENING: u64 = 4;
 /// A run with no result yet sets up for this long before it heeds a stop, so that a short limit still gives one.
 const GRACE: Duration = Duration::from_secs(1);
-/// Each has tables of its own, and more cores than this share their work well enough.
-const MOST_SIDE_BY_SIDE: usize = 32;
 
 pub struct Session<'s, 'a> {
     run: &'s mut Run<'a>,
@@ -33,6 +29,7 @@ pub struct Session<'s, 'a> {
     /// The sums over all points of [`Standing::done`] and [`Standing::expected`].
     done: u64,
     expected: u64,
+    resumed: u64,
     /// The points that are being worked on, with their labels. Progress shows the last.
     under_way: BTreeMap<usize, String>,
     stop: Option<Stop>,
@@ -88,6 +85,7 @@ impl<'s, 'a> Session<'s, 'a> {
             start,
             points,
             done: 0,
+            resumed: 0,
             under_way: BTreeMap::new(),
             stop: None,
             failure: None,
@@ -98,37 +96,23 @@ impl<'s, 'a> Session<'s, 'a> {
             }
             session.load(number)?;
         }
+        session.resumed = session.done;
         session.tell_what_was_found();
         Ok(session)
     }
 
-    pub fn work(self) -> Result<Ending> {
-        let (resumed, scenario) = (self.done, self.run.scenario);
+    /// The symbols that each pass takes the points to.
+    pub fn depths(&self) -> impl Iterator<Item = u64> + use<> {
         let lengths = self.points.iter().map(|point| point.key.symbols);
         let longest = lengths.max().unwrap_or(0);
-        let mut depth = if self.run.time_limit.is_some() && self.points.len() > 1 {
-            FIRST_PASS
-        } else {
-            longest
-        };
-        let session = Mutex::new(self);
-        loop {
-            let groups = locked(&session).groups(depth);
-            for group in groups {
-                side_by_side(&session, scenario, &group, depth);
-            }
-            if depth >= longest || locked(&session).stop.is_some() {
-                break;
-            }
-            depth *= DEEPENING;
-        }
-        session
-            .into_inner()
-            .unwrap_or_else(PoisonError::into_inner)
-            .end(resumed)
+        let is_in_passes = self.run.time_limit.is_some() && self.points.len() > 1;
+        let first = if is_in_passes { FIRST_PASS } else { longest };
+        std::iter::successors(Some(first), move |&depth| {
+            (depth < longest).then(|| depth * DEEPENING)
+        })
     }
 
-    fn end(self, resumed: u64) -> Result<Ending> {
+    pub fn end(self) -> Result<Ending> {
         let failure = match self.failure {
             Some((_, error)) if !error.is_of_method() || self.done == 0 => return Err(error),
             failure => failure.map(|(_, error)| error),
@@ -141,12 +125,16 @@ impl<'s, 'a> Session<'s, 'a> {
         };
         Ok(Ending {
             stop,
-            resumed,
+            resumed: self.resumed,
             failure,
         })
     }
 
-    fn groups(&self, depth: u64) -> Vec<Vec<usize>> {
+    /// The points of one pass, in groups that may run side by side. There are none after a stop.
+    pub fn groups(&self, depth: u64) -> Vec<Vec<usize>> {
+        if self.stop.is_some() {
+            return Vec::new();
+        }
         schedule::groups(&self.run.scenario.outlines, |number| {
             let point = &self.points[number];
             point.expected.min(depth).saturating_sub(point.done)
@@ -154,7 +142,7 @@ impl<'s, 'a> Session<'s, 'a> {
     }
 
     /// The checkpoint that a visit to this point starts from and the symbols that it ends at, if there is to be one.
-    fn begin(&mut self, number: usize, depth: u64) -> Result<Option<(Checkpoint, u64)>> {
+    pub fn begin(&mut self, number: usize, depth: u64) -> Result<Option<(Checkpoint, u64)>> {
         // The first point is begun whatever happens, so that there is a result.
         let is_first = number == 0 && self.points[0].done == 0;
         if self.stop.is_some() || (!is_first && self.is_due_to_stop()) {
@@ -176,8 +164,10 @@ impl<'s, 'a> Session<'s, 'a> {
         Ok(Some((checkpoint, goal)))
     }
 
-    /// Of several failures, it keeps one that puts the tallies in doubt, and else that of the first point.
-    fn fail(&mut self, number: usize, error: Error) {
+    /// Ends a visit. Of several failures, it keeps one that puts the tallies in doubt, and else that of the first point.
+    pub fn leave(&mut self, number: usize, visited: Result<()>) {
+        self.under_way.remove(&number);
+        let Err(error) = visited else { return };
         self.stop = Some(Stop::MethodFailed);
         let failures = self.failure.take().into_iter().chain([(number, error)]);
         self.failure = failures.min_by_key(|(number, error)| (error.is_of_method(), *number));
@@ -311,36 +301,5 @@ impl<'s, 'a> Session<'s, 'a> {
 
     pub fn save(&mut self, number: usize, checkpoint: &Checkpoint) -> Result<()> {
         self.store.save(&self.points[number].key, checkpoint)
-    }
-}
-
-/// Takes each point of `group` to `depth`. A thread that finds no point left helps with those under way.
-fn side_by_side(session: &Mutex<Session>, scenario: &Scenario, group: &[usize], depth: u64) {
-    let waiting = Mutex::new(group.iter().copied());
-    let lane = || loop {
-        let mut held = locked(session);
-        let Some(number) = locked(&waiting).next() else {
-            return;
-        };
-        let begun = held.begin(number, depth);
-        drop(held);
-        let visit =
-            |(checkpoint, goal)| Visit::new(session, number).work(scenario, checkpoint, goal);
-        let visited = begun.and_then(|begun| begun.map_or(Ok(()), visit));
-        let mut held = locked(session);
-        held.under_way.remove(&number);
-        if let Err(error) = visited {
-            held.fail(number, error);
-        }
-    };
-    // In a shared pool, a thread could take up a lane while it waits for other work, and keep that waiting.
-    let threads = rayon::current_num_threads();
-    let pool = (group.len() > 1 && threads > 1)
-        .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build());
-    match pool {
-        Some(Ok(pool)) => {
-            drop(pool.broadcast(|thread| (thread.index() < MOST_SIDE_BY_SIDE).then(lane)))
-        }
-        _ => lane(),
     }
 }

@@ -1,10 +1,11 @@
 //! The work on one point. Several may be under way, so each holds the session only for a moment.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::Mutex;
 use std::time::Instant;
 
 use super::session::Session;
 use crate::error::Result;
+use crate::lock::locked;
 use crate::run::{Checkpoint, Watcher, advance, set_up};
 use crate::scenario::Scenario;
 
@@ -12,10 +13,6 @@ pub struct Visit<'v, 's, 'a> {
     session: &'v Mutex<Session<'s, 'a>>,
     number: usize,
     last_save: Instant,
-}
-
-pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'v, 's, 'a> Visit<'v, 's, 'a> {
