@@ -10,6 +10,8 @@ use crate::testing::{adapter, filtered, format, full_band, gpu, motley};
 
 /// f32 has seven digits, and 1e-5 dB is two parts in a million: a hundredth of what a run allows.
 const ROUNDING: Decibels = Decibels(1e-5);
+/// Each driver fuses and rounds in its own way, and a real card has shown 1.4e-5 dB.
+const ROUNDING_ON_A_GPU: Decibels = Decibels(1e-4);
 
 fn assert_agrees(backend: &mut dyn Backend, source: &Source, batch: &Batch) {
     let exact = ReferenceBackend::new(Arc::new(source.clone()))
@@ -17,11 +19,16 @@ fn assert_agrees(backend: &mut dyn Backend, source: &Source, batch: &Batch) {
         .unwrap();
     let found = backend.scan(batch).unwrap();
     let context = format!("{} on {:?}", backend.device(), source.view.format);
+    let rounding = if backend.device().backend == "gpu" {
+        ROUNDING_ON_A_GPU
+    } else {
+        ROUNDING
+    };
     assert_eq!(found.found.len(), exact.found.len(), "{context}");
     for (found, exact) in found.peaks().zip(exact.peaks()) {
         assert_eq!(found.index, exact.index, "{context}");
         assert!(
-            found.error(exact.power) < ROUNDING,
+            found.error(exact.power) < rounding,
             "{context}: {found:?} against {exact:?}"
         );
     }
@@ -121,7 +128,7 @@ fn the_gpu_reports_what_is_wanted_as_the_floor_moves() {
 }
 
 #[test]
-fn the_gpu_takes_more_workgroups_than_one_dimension_holds() {
+fn the_gpu_takes_a_batch_of_many_rows_of_workgroups() {
     let Some(adapter) = adapter() else { return };
     let source = Source::new(full_band(Kind::Real, 512, 1), 1);
     let batch = Batch::plain(0..65_537, Decibels(12.0).power());

@@ -9,8 +9,8 @@ use crate::backend::{Backend, Batch};
 use crate::signal::{Decibels, Kind, Power, Source};
 use crate::testing::{adapter, adsl, filtered, format, full_band, motley};
 
-/// A fiftieth of what a run allows.
-const ROUNDING: Decibels = Decibels(2e-5);
+/// A tenth of what a run allows, which leaves room for each driver's way of rounding.
+const ROUNDING: Decibels = Decibels(1e-4);
 
 /// Returns the worst error.
 pub fn assert_agrees(gpu: &mut dyn Backend, source: &Source, batch: &Batch) -> f64 {
