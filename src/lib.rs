@@ -22,7 +22,7 @@
 //! | your own signals | [`Measure`], [`Reduce`], [`symbol_matrix`] |
 //! | your own methods | [`OwnMethod`], [`BatchMethod`], [`Plugin`], [`write_symbols`] |
 //! | choosing reserved tones | [`Design`], [`search_tones`], [`Rank`] |
-//! | checks | [`Validate`], [`Reproduce`] |
+//! | checks | [`Validate`], [`Bench`], [`Reproduce`] |
 //!
 //! A PAR is a peak power over the mean power of the *unreduced* signal, unless a [`Reference`] says
 //! otherwise; `docs/conventions.md` has the formulas, and `docs/library.md` has more examples.

@@ -19,6 +19,7 @@ mod numbers;
 mod own_methods;
 mod recordings;
 mod reduce;
+mod screens;
 mod setting_up;
 mod signals;
 mod stored;

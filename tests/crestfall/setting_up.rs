@@ -89,7 +89,7 @@ fn a_time_limit_ends_a_long_search_and_a_dry_run_tells_of_it() {
 
     let output = workspace.succeed(&format!("run {SLOW} --dry-run")).stdout;
     assert!(
-        output.contains("setting up\n") && output.contains("Setting up, such as"),
+        output.contains("setting up   plain") && output.contains("Setting up, such as"),
         "{output}"
     );
     assert!(

@@ -95,7 +95,7 @@ impl Work {
                 let most = if source.view.format.kind == Kind::Real {
                     1.1
                 } else {
-                    0.75
+                    0.85
                 };
                 let fall = screening
                     .reach()
