@@ -325,3 +325,22 @@ impl Backend for ScreenFault {
         Ok(answer)
     }
 }
+
+/// The CPU backend with true values, which withholds every symbol that is high only after its operation.
+pub struct Withholding(pub Box<dyn Backend>);
+
+impl Backend for Withholding {
+    fn device(&self) -> Device {
+        self.0.device()
+    }
+
+    fn batch_size(&self) -> u64 {
+        self.0.batch_size()
+    }
+
+    fn finish(&mut self, batch: &Batch) -> crate::Result<Answer> {
+        let mut answer = self.0.finish(batch)?;
+        answer.found.retain(|found| batch.wants(&found.peak.into()));
+        Ok(answer)
+    }
+}

@@ -39,6 +39,7 @@ impl Request {
 pub struct Part {
     pub batch: Batch,
     pub answer: Arc<Answer>,
+    pub indices: Range<u64>,
     places: Range<usize>,
     /// A batch's whole count goes with its first part.
     pub probed: u64,
@@ -47,6 +48,22 @@ pub struct Part {
 impl Part {
     pub fn found(&self) -> &[Found] {
         &self.answer.found[self.places.clone()]
+    }
+
+    /// Of the symbols at multiples of `spacing`, those that an operation may have kept out of the answer.
+    pub fn withheld(&self, spacing: u64) -> Vec<u64> {
+        if self.batch.lowest_floor() >= self.batch.floor {
+            return Vec::new();
+        }
+        let spaced = (self.indices.start.next_multiple_of(spacing)..self.indices.end)
+            .step_by(spacing as usize);
+        spaced
+            .filter(|index| {
+                self.found()
+                    .binary_search_by_key(index, |found| found.peak.index)
+                    .is_err()
+            })
+            .collect()
     }
 }
 
@@ -93,11 +110,12 @@ impl Scan {
             let cut =
                 part.places.start + part.found().partition_point(|found| found.peak.index < end);
             self.waiting = Some(Part {
+                indices: end..part.indices.end,
                 places: cut..part.places.end,
                 probed: 0,
                 ..part.clone()
             });
-            part.places.end = cut;
+            (part.indices.end, part.places.end) = (end, cut);
         }
         Ok(Some(part))
     }
@@ -115,6 +133,7 @@ impl Scan {
             return Err(untrustworthy(&self.device(), &cause));
         }
         Ok(Part {
+            indices: batch.indices.clone(),
             batch,
             places: 0..answer.found.len(),
             probed: answer.probed,

@@ -1,6 +1,6 @@
 //! What a screen says of a symbol, in a form that f64 can refute.
 
-use crate::backend::{self, Device, Entry, Peak, TOLERANCE, list_error};
+use crate::backend::{self, Device, Entry, TOLERANCE, list_error};
 use crate::error::Result;
 use crate::signal::{Power, Samples};
 
@@ -41,8 +41,14 @@ pub struct Verdict<'a> {
 }
 
 impl Verdict<'_> {
+    /// That of a symbol which a backend has not reported.
+    pub const CLEARED: Self = Self {
+        claim: Claim::Cleared,
+        list: None,
+    };
+
     /// Holds what `device` found against the `unreduced` samples in f64.
-    pub fn check_unreduced(&self, device: &Device, found: Peak, unreduced: &Samples) -> Result<()> {
+    pub fn check_unreduced(&self, device: &Device, index: u64, unreduced: &Samples) -> Result<()> {
         match self
             .list
             .map(|(list, level)| list_error(list, level, unreduced))
@@ -50,7 +56,7 @@ impl Verdict<'_> {
             Some(error) if error > TOLERANCE => {
                 let cause = format!(
                     "lists the high samples of symbol {} with an error of {:.4} dB",
-                    found.index, error.0
+                    index, error.0
                 );
                 Err(backend::untrustworthy(device, &cause))
             }
@@ -62,7 +68,7 @@ impl Verdict<'_> {
     pub fn check_stage(
         &self,
         device: &Device,
-        found: Peak,
+        index: u64,
         stage: usize,
         level: Power,
     ) -> Result<()> {
@@ -71,7 +77,7 @@ impl Verdict<'_> {
         }
         let cause = format!(
             "screens symbol {} as lower than it is: in f64 it is above {:.2} dB",
-            found.index,
+            index,
             level.decibels().0
         );
         Err(backend::untrustworthy(device, &cause))

@@ -54,7 +54,9 @@ impl Tools {
 /// A symbol that `device` found over the floor, or one that checks what it ruled out.
 #[derive(Clone, Copy)]
 pub struct Scanned<'a> {
-    pub peak: Peak,
+    pub index: u64,
+    /// `None` if it was not reported.
+    pub peak: Option<Peak>,
     pub verdict: Verdict<'a>,
     pub device: &'a Device,
 }
@@ -87,14 +89,14 @@ impl Pick<'_> {
 impl Order for Pick<'_> {
     fn index(&self) -> u64 {
         match *self {
-            Self::Scanned(scanned) => scanned.peak.index,
+            Self::Scanned(scanned) => scanned.index,
             Self::Drawn { index, .. } => index,
         }
     }
 
     fn fill(&mut self, source: &Source, tones: &mut [Complex64]) {
         match self {
-            Self::Scanned(scanned) => source.fill(scanned.peak.index, tones),
+            Self::Scanned(scanned) => source.fill(scanned.index, tones),
             Self::Drawn {
                 index,
                 tilts,
@@ -183,15 +185,16 @@ impl<'a> Refiner<'a> {
             }
             if let (
                 Pick::Scanned(Scanned {
-                    peak,
+                    index,
                     verdict,
                     device,
+                    ..
                 }),
                 Some(level),
             ) = (pick, self.exceedances.highest())
             {
                 let level = Power(levels::threshold(level).0 * reference.0);
-                if let Err(error) = verdict.check_stage(device, *peak, stage, level) {
+                if let Err(error) = verdict.check_stage(device, *index, stage, level) {
                     self.refuted.get_or_insert(error);
                 }
             }
@@ -270,15 +273,16 @@ impl Listener<Pick<'_>> for Refiner<'_> {
     fn made(&mut self, pick: &mut Pick, unreduced: &Symbol) -> Result<bool> {
         match pick {
             &mut Pick::Scanned(Scanned {
-                peak: found,
+                index,
+                peak,
                 verdict,
                 device,
             }) => {
                 let exact = unreduced.samples.peak();
-                if found.error(exact) > backend::TOLERANCE {
+                if let Some(found) = peak.filter(|found| found.error(exact) > backend::TOLERANCE) {
                     return Err(backend::disagreement(device, found, exact));
                 }
-                verdict.check_unreduced(device, found, &unreduced.samples)?;
+                verdict.check_unreduced(device, index, &unreduced.samples)?;
                 // The f64 peak decides, so that it does not matter what else a backend reported.
                 if exact <= self.rules.ignored_up_to {
                     return Ok(false);

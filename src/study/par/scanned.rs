@@ -15,8 +15,6 @@ use crate::screen::{Claim, Sieve, Verdict};
 use crate::study::sum;
 use crate::transmit::Sender;
 
-/// Of the symbols that a screen clears, one in so many is made in f64 all the same, as a check.
-const CHECKED_ONE_IN: u64 = 251;
 /// The parts that may wait for threads while the next is fetched. Each can hold megabytes.
 const MOST_WAITING: usize = 3;
 
@@ -71,6 +69,12 @@ pub fn tally(
     }
 }
 
+/// Of the symbols that a screen clears, one in so many is made in f64 all the same, as a check. Deep in
+/// a run they thin out as the hits do.
+fn check_spacing(part: &Part) -> u64 {
+    (part.indices.start >> 12).max(251) | 1
+}
+
 struct Crew<'a> {
     tools: &'a Tools,
     rules: &'a Rules,
@@ -88,12 +92,22 @@ impl<'a> Crew<'a> {
     fn work_on(&self, part: &Part, device: &Device) {
         let length = self.tools.transmitter.share_length(part.found().len());
         let shares = part.found().par_chunks(length);
-        if let Err(error) = shares.try_for_each(|share| self.refine(share, part, device)) {
+        let withheld = part.withheld(check_spacing(part));
+        let checks = withheld.par_chunks(self.tools.transmitter.share_length(withheld.len()));
+        let check = |&index| Scanned {
+            index,
+            peak: None,
+            verdict: Verdict::CLEARED,
+            device,
+        };
+        let refined = shares.map(|share| self.screen_and_refine(share, part, device));
+        let checked = checks.map(|indices| self.refine(indices.iter().map(check)));
+        if let Err(error) = refined.chain(checked).collect::<Result<()>>() {
             self.failure.get_or_init(|| error);
         }
     }
 
-    fn refine(&self, share: &[Found], part: &Part, device: &Device) -> Result<()> {
+    fn screen_and_refine(&self, share: &[Found], part: &Part, device: &Device) -> Result<()> {
         let floor = with_margin(self.rules.ignored_up_to);
         let mut judge = self.sieve.map(Sieve::judge);
         let picks = share.iter().filter_map(|found| {
@@ -104,14 +118,19 @@ impl<'a> Crew<'a> {
                 None => Verdict::default(),
             };
             let is_made = verdict.claim != Claim::Cleared
-                || found.peak.index.is_multiple_of(CHECKED_ONE_IN)
+                || found.peak.index.is_multiple_of(check_spacing(part))
                 || is_spot_check();
             is_made.then_some(Scanned {
-                peak: found.peak,
+                index: found.peak.index,
+                peak: Some(found.peak),
                 verdict,
                 device,
             })
         });
+        self.refine(picks)
+    }
+
+    fn refine<'s>(&self, picks: impl Iterator<Item = Scanned<'s>>) -> Result<()> {
         let worker = self.idle().pop();
         let (mut sender, mut refiner) = worker.unwrap_or_else(|| {
             (

@@ -225,7 +225,7 @@ mod tests {
     use crate::ErrorKind;
     use crate::backend::cpu::best_cpu;
     use crate::backend::{Answer, Backend, Batch, Device};
-    use crate::testing::{Fault, Faulty, ScreenFault};
+    use crate::testing::{Fault, Faulty, ScreenFault, Withholding};
 
     #[test]
     fn a_screen_that_clears_too_much_ends_the_run() {
@@ -246,6 +246,21 @@ mod tests {
                 error.contains("screens symbol") || error.contains("lists the high samples"),
                 "{error}"
             );
+        }
+    }
+
+    #[test]
+    fn a_device_that_withholds_what_it_should_report_ends_the_run() {
+        for name in ["slm", "clip-filter"] {
+            let quick = [
+                "run.symbols=1e5",
+                "run.retire=each-stage",
+                "run.cost_symbols=100",
+            ];
+            let scenario = Scenario::load(name, &quick).unwrap();
+            let withholding = Scanners::faulty(|workload| Withholding(best_cpu(workload)));
+            let error = Run::new(&scenario).execute_on(&withholding).err().unwrap();
+            assert!(error.to_string().contains("screens symbol"), "{error}");
         }
     }
 
