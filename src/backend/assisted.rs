@@ -33,7 +33,7 @@ impl Backend for Assisted {
 
     /// The lanes may have to work on every symbol, and a run must be able to stop between two batches.
     fn batch_size(&self) -> u64 {
-        self.scanner.batch_size().min(8 * self.cpu.batch_size())
+        self.scanner.batch_size().min(self.cpu.batch_size())
     }
 
     fn start(&mut self, batch: &Batch) -> Result<()> {

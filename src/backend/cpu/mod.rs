@@ -34,12 +34,16 @@ const MOST_LANES: u64 = 16;
 const JOBS_PER_THREAD: u64 = 4;
 /// A job takes some milliseconds: long against setting it up, short against a progress update.
 const SAMPLES_PER_JOB: u64 = 1 << 24;
+/// The aim for the shortlists of one answer, which then take 6 MiB however many threads there are.
+const ENTRIES_PER_BATCH: u64 = 1 << 19;
 
 pub struct Cpu {
     plan: Plan,
     tables: Option<Tables>,
     instruction_set: InstructionSet,
     samples_per_symbol: u64,
+    /// The symbols whose shortlists fill a batch, going by the last.
+    symbols_for_lists: u64,
 }
 
 /// An [`Operation`] in the kernels' own terms.
@@ -71,6 +75,10 @@ impl Cpu {
             }
         });
         Self {
+            symbols_for_lists: match tables {
+                Some(Tables::Shortlist { .. }) => ENTRIES_PER_BATCH / 32,
+                _ => u64::MAX,
+            },
             plan,
             tables,
             instruction_set,
@@ -122,7 +130,8 @@ impl Backend for Cpu {
     }
 
     fn batch_size(&self) -> u64 {
-        jobs() * (SAMPLES_PER_JOB / self.samples_per_symbol).min(1 << 16)
+        let in_time = jobs() * (SAMPLES_PER_JOB / self.samples_per_symbol).min(1 << 16);
+        in_time.min(self.symbols_for_lists.max(jobs() * MOST_LANES))
     }
 
     fn works_ahead(&self) -> bool {
@@ -139,7 +148,15 @@ impl Backend for Cpu {
                 let indices = first..end.min(first + job_size);
                 dispatch!(self.instruction_set.level, simd => self.job(simd, indices, batch))
             });
-        Ok(Answer::joined(parts.collect()))
+        let answer = Answer::joined(parts.collect());
+        if let Some(probe) = batch.probe {
+            // A few symbols with no list say little, so each batch is taken to have had one.
+            let entries = (answer.entries.len() + probe.room) as u64;
+            self.symbols_for_lists = (ENTRIES_PER_BATCH * batch.len())
+                .checked_div(entries)
+                .unwrap_or(u64::MAX);
+        }
+        Ok(answer)
     }
 }
 
