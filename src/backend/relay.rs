@@ -32,6 +32,8 @@ pub struct Scout {
     bay: OnceLock<Option<Arc<Bay>>>,
     /// The run has ended, or the GPU has failed or proved slower.
     is_called_off: AtomicBool,
+    start: Instant,
+    /// Summed over the points, which may run side by side.
     scanned_on_cpu: Mutex<Duration>,
     errands: Mutex<Vec<JoinHandle<()>>>,
     log: Log,
@@ -43,6 +45,7 @@ impl Scout {
             find: Box::new(find),
             bay: OnceLock::new(),
             is_called_off: AtomicBool::new(false),
+            start: Instant::now(),
             scanned_on_cpu: Mutex::default(),
             errands: Mutex::default(),
             log,
@@ -163,7 +166,12 @@ impl Relay {
     }
 
     fn wants_a_gpu(&self) -> bool {
-        let is_long_run = *locked(&self.scout.scanned_on_cpu) >= LONG_RUN;
+        let is_long_run = self
+            .scout
+            .start
+            .elapsed()
+            .min(*locked(&self.scout.scanned_on_cpu))
+            >= LONG_RUN;
         let long = if is_long_run { SHORT_POINT } else { LONG_POINT };
         self.cpu_pace.time >= CPU_TRIAL
             && self.cpu_pace.seconds_for(self.symbols_left) >= long.as_secs_f64()
