@@ -48,6 +48,8 @@ pub struct Outline {
     pub expected: Option<u64>,
     /// Those of one symbol.
     pub samples: usize,
+    /// Its method holds a file of symbols, which may take much of the memory.
+    pub holds_symbols: bool,
     /// The fingerprint of its source.
     pub source: u64,
 }

@@ -139,6 +139,7 @@ impl Point {
             symbols: self.run.symbols,
             expected: self.study.expected_symbols(),
             samples: self.system.samples(),
+            holds_symbols: self.system.profile().stored_symbols.is_some(),
             source: self.system.source.fingerprint(),
         }
     }

@@ -9,8 +9,10 @@ const SMALL: u64 = 1 << 30;
 
 /// Parts the points into groups that may each run side by side, given the symbols that each has `left`.
 pub fn groups(outlines: &[Outline], left: impl Fn(usize) -> u64) -> Vec<Vec<usize>> {
-    let is_small =
-        |number: usize| left(number).saturating_mul(outlines[number].samples as u64) <= SMALL;
+    let is_small = |number: usize| {
+        let outline = &outlines[number];
+        left(number).saturating_mul(outline.samples as u64) <= SMALL && !outline.holds_symbols
+    };
     let numbers: Vec<_> = (0..outlines.len()).collect();
     let mut groups = Vec::new();
     for neighbours in numbers.chunk_by(|&a, &b| is_small(a) && is_small(b)) {
@@ -67,6 +69,7 @@ mod tests {
             symbols: 0,
             expected: None,
             samples: 1024,
+            holds_symbols: false,
             source,
         };
         points.iter().map(outline).collect()

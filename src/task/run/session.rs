@@ -118,7 +118,7 @@ impl<'s, 'a> Session<'s, 'a> {
             failure => failure.map(|(_, error)| error),
         };
         let is_finished = |point: &Standing| point.is_enough || point.done == point.key.symbols;
-        let stop = match self.stop {
+        let stop = match failure.as_ref().map(|_| Stop::MethodFailed).or(self.stop) {
             Some(stop) if !self.points.iter().all(is_finished) => stop,
             _ if self.points.iter().all(|point| point.is_enough) => Stop::Until,
             _ => Stop::Symbols,
@@ -132,7 +132,7 @@ impl<'s, 'a> Session<'s, 'a> {
 
     /// The points of one pass, in groups that may run side by side. There are none after a stop.
     pub fn groups(&self, depth: u64) -> Vec<Vec<usize>> {
-        if self.stop.is_some() {
+        if self.stop.is_some() || self.failure.is_some() {
             return Vec::new();
         }
         schedule::groups(&self.run.scenario.outlines, |number| {
@@ -145,7 +145,7 @@ impl<'s, 'a> Session<'s, 'a> {
     pub fn begin(&mut self, number: usize, depth: u64) -> Result<Option<(Checkpoint, u64)>> {
         // The first point is begun whatever happens, so that there is a result.
         let is_first = number == 0 && self.points[0].done == 0;
-        if self.stop.is_some() || (!is_first && self.is_due_to_stop()) {
+        if self.stop.is_some() || self.is_halted(number) || (!is_first && self.is_due_to_stop()) {
             return Ok(None);
         }
         let goal = depth.min(self.points[number].key.symbols);
@@ -168,9 +168,15 @@ impl<'s, 'a> Session<'s, 'a> {
     pub fn leave(&mut self, number: usize, visited: Result<()>) {
         self.under_way.remove(&number);
         let Err(error) = visited else { return };
-        self.stop = Some(Stop::MethodFailed);
         let failures = self.failure.take().into_iter().chain([(number, error)]);
         self.failure = failures.min_by_key(|(number, error)| (error.is_of_method(), *number));
+    }
+
+    /// The points before one whose method failed go on, as they would have ended if run one by one.
+    pub fn is_halted(&self, number: usize) -> bool {
+        self.failure
+            .as_ref()
+            .is_some_and(|(failed, error)| number > *failed || !error.is_of_method())
     }
 
     /// The conditions of a point, and all its symbols in this shard.
@@ -291,7 +297,8 @@ impl<'s, 'a> Session<'s, 'a> {
         if self.under_way.keys().next_back() == Some(&number) {
             (self.run.observer)(Event::SettingUp { work, share });
         }
-        (self.done > 0 || self.start.elapsed() >= GRACE) && self.is_due_to_stop()
+        self.is_halted(number)
+            || ((self.done > 0 || self.start.elapsed() >= GRACE) && self.is_due_to_stop())
     }
 
     pub fn is_due_to_save(&self, last_save: Instant) -> bool {

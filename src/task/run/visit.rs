@@ -62,7 +62,7 @@ impl Watcher for Visit<'_, '_, '_> {
         let mut session = locked(self.session);
         session.note(self.number, progress);
         session.report();
-        session.is_due_to_stop()
+        session.is_halted(self.number) || session.is_due_to_stop()
     }
 
     fn should_stop_setting_up(&mut self, work: &'static str, share: f64) -> bool {
