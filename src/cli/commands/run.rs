@@ -64,7 +64,7 @@ fn of_estimates(scenario: &Scenario, estimates: &[Estimate]) -> String {
             format!("{:.1}%", 100.0 * estimate.refined_share),
             span(estimate.time),
             bottleneck(estimate).into(),
-            estimate.path.clone().unwrap_or_else(|| "plain".into()),
+            estimate.path.clone().unwrap_or_else(|| "not tried".into()),
         ]
     });
     let total: Duration = estimates.iter().map(|estimate| estimate.time).sum();

@@ -31,7 +31,7 @@ pub struct Estimate {
     /// The share of them that the CPU must refine.
     pub refined_share: f64,
     /// The screen that spares it the others: `shortlists`, `patterns` or `clip-filter`; or else `plain`,
-    /// with the reason. `None` where there is no method, or the study makes every symbol.
+    /// with the reason where there is a method. `None` for a point of a large sweep that was not tried.
     pub path: Option<String>,
     /// The time for scanning them all.
     pub scanning: Duration,
@@ -90,7 +90,7 @@ pub fn each_point(
                     conditions.scanners.advise(advice);
                 }
                 Estimate {
-                    path: route.map(|route| route.path),
+                    path: Some(route.map_or("plain".into(), |route| route.path)),
                     setting_up,
                     time: setting_up + counting.time,
                     ..counting
@@ -234,6 +234,7 @@ impl Estimate {
             |time: Duration| seconds(time.as_secs_f64() * symbols as f64 / self.symbols as f64);
         Self {
             symbols,
+            path: None,
             scanning: scaled(self.scanning),
             refining: scaled(self.refining),
             time: self.setting_up + scaled(self.time - self.setting_up),
