@@ -154,14 +154,14 @@ impl FromIterator<Peak> for Answer {
 }
 
 impl Answer {
-    /// The answer to a batch, from those to its consecutive parts.
-    pub(super) fn joined(parts: Vec<Self>) -> Self {
+    /// The answer to a batch, from those to its consecutive parts, which it empties.
+    pub(super) fn gathered(parts: &mut [Self]) -> Self {
         let mut whole = Self {
             found: Vec::with_capacity(parts.iter().map(|part| part.found.len()).sum()),
             entries: Vec::with_capacity(parts.iter().map(|part| part.entries.len()).sum()),
             probed: 0,
         };
-        for mut part in parts {
+        for part in parts {
             let before = whole.entries.len() as u32;
             for found in &mut part.found {
                 if let Detail::List(places) = &mut found.detail {
@@ -170,7 +170,7 @@ impl Answer {
             }
             whole.found.append(&mut part.found);
             whole.entries.append(&mut part.entries);
-            whole.probed += part.probed;
+            whole.probed += std::mem::take(&mut part.probed);
         }
         whole
     }

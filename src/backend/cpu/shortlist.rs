@@ -63,13 +63,14 @@ impl<S: Simd> LastPass<S> for Highs<S> {
     }
 }
 
-/// Gives each of `symbols` its shortlist, and gives the entries of all. `outputs` are the plan's.
+/// Gives each of `symbols` its shortlist, which it adds to `entries`. `outputs` are the plan's.
 pub fn list<S: Simd>(
     group: &mut Group<S>,
     outputs: &[u32],
     probe: Probe,
     symbols: &mut [&mut Found],
-) -> Vec<Entry> {
+    entries: &mut Vec<Entry>,
+) {
     let (simd, plan) = (group.simd, group.plan);
     let nothing = High {
         point: Lanes::zero(simd),
@@ -84,7 +85,6 @@ pub fn list<S: Simd>(
         place: 0,
     };
     let phases = (plan.gains.len() / plan.quarter) as u32;
-    let mut entries = Vec::with_capacity(symbols.len() * probe.room);
     let mut lists = vec![Vec::new(); S::f32s::LEN];
 
     for symbols in symbols.chunks_mut(S::f32s::LEN) {
@@ -111,7 +111,6 @@ pub fn list<S: Simd>(
         }
         lists.iter_mut().for_each(Vec::clear);
     }
-    entries
 }
 
 /// Adds the samples of `high`, which is that `output` of its phase, to the lists of its lanes.
