@@ -1,5 +1,7 @@
 //! Timing the program as a whole process.
 
+mod memory;
+
 use std::error::Error;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
@@ -22,7 +24,7 @@ pub fn run(arguments: &str) -> Result<Usage, Box<dyn Error>> {
 
     let mut peak_megabytes = None;
     loop {
-        peak_megabytes = high_water_mark(child.id()).or(peak_megabytes);
+        peak_megabytes = memory::high_water_mark(child.id()).or(peak_megabytes);
         match child.try_wait()? {
             None => std::thread::sleep(Duration::from_millis(5)),
             Some(status) if status.success() => break,
@@ -33,13 +35,4 @@ pub fn run(arguments: &str) -> Result<Usage, Box<dyn Error>> {
         seconds: start.elapsed().as_secs_f64(),
         peak_megabytes,
     })
-}
-
-fn high_water_mark(process: u32) -> Option<u64> {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:"))?;
-    let kibibytes: u64 = line.split_whitespace().next()?.parse().ok()?;
-    Some((kibibytes * 1024).div_ceil(1_000_000))
 }
