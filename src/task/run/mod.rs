@@ -283,7 +283,7 @@ mod tests {
     }
 
     #[test]
-    #[ignore = "takes a quarter of an hour"]
+    #[ignore = "takes half an hour on two cores"]
     fn a_hundred_million_symbols_give_the_same_tables_screened_and_not() {
         let small = [
             "signal.fft_size=64",
