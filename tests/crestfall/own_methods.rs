@@ -166,7 +166,7 @@ fn a_method_that_never_raises_is_spared_most_symbols_and_gets_them_in_batches() 
         count.load(Relaxed)
     };
     assert_eq!(seen(Promises::default()), 100_000);
-    assert!(seen(Promises::default().never_raises().in_band()) < 2000);
+    assert!(seen(Promises::default().never_raises()) < 2000);
     assert!((8..=4096).contains(&largest.load(Relaxed)));
 }
 
@@ -263,10 +263,7 @@ fn each_broken_promise_ends_the_run_and_is_named() {
         Ok(())
     };
     for (method, promise) in [
-        (
-            mine(none.never_raises().in_band(), louder),
-            "`never_raises`",
-        ),
+        (mine(none.never_raises(), louder), "`never_raises`"),
         (mine(none.keeps_data(), louder), "`keeps_data`"),
         (mine(none.in_band(), spike), "`in_band`"),
     ] {

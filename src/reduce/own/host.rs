@@ -8,20 +8,15 @@ use crate::halt::Halt;
 use crate::reduce::pilots::Pilots;
 use crate::reduce::plan::Cloned;
 use crate::reduce::{Effect, Outcome, Plan, Profile, Reducer};
-use crate::signal::{Analyser, Complex64, Power, Source, Symbol, Synthesiser};
+use crate::signal::{Analyser, Complex64, Power, Symbol, Synthesiser};
 use crate::stats::levels;
 
 /// A change of less power than this is rounding, even that of a method in single precision.
 const ROUNDING: f64 = 1e-9;
 
-pub fn plan(
-    name: &str,
-    method: Box<dyn BatchMethod>,
-    target: Option<Power>,
-    source: &Source,
-) -> Plan {
+pub fn plan(name: &str, method: Box<dyn BatchMethod>, target: Option<Power>) -> Plan {
     let promises = method.promises();
-    let profile = promises.profile(target, &source.signal);
+    let profile = promises.profile(target);
     let guest = Arc::new(Guest {
         name: name.into(),
         method,

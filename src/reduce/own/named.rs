@@ -160,7 +160,7 @@ impl OwnMethod {
                 format!("give it up to {MOST_SIDE_NUMBERS} numbers, of 0 to 1e6 bits in all");
             return Err(section.refuse("method", "has side information that cannot be sent", help));
         }
-        let mut plan = host::plan(&self.name, method, read_target(section)?, source);
+        let mut plan = host::plan(&self.name, method, read_target(section)?);
         plan.profile
             .fingerprints
             .push(self.fingerprint_with(section, files, promises));

@@ -47,12 +47,7 @@ pub fn register<P: Plugin>() -> Result<()> {
 fn read<P: Plugin>(section: &mut Section, source: &Source) -> Result<Plan> {
     let target = read_target(section)?;
     let plugin = P::new(&mut Setup { section, source })?;
-    Ok(host::plan(
-        P::NAME,
-        Box::new(OneByOne(plugin)),
-        target,
-        source,
-    ))
+    Ok(host::plan(P::NAME, Box::new(OneByOne(plugin)), target))
 }
 
 struct OneByOne<P>(P);

@@ -1,7 +1,7 @@
 //! What a method of the user's own says of itself.
 
 use crate::reduce::{Effect, Profile};
-use crate::signal::{Power, Signal};
+use crate::signal::Power;
 
 /// What holds for a [`BatchMethod`](crate::BatchMethod) whatever the symbol. By default, nothing does.
 ///
@@ -33,7 +33,7 @@ impl Promises {
     /// No symbol leaves with a higher peak than it came with. The method then sees only the symbols
     /// that can still count, which is what makes a deep run fast.
     ///
-    /// Putting pilots back can lift a peak, so on a signal with pilots this needs [`in_band`](Self::in_band) to pay.
+    /// It must hold for the symbol as it is sent, with its pilots put back.
     pub fn never_raises(self) -> Self {
         Self {
             never_raises: true,
@@ -74,10 +74,9 @@ impl Promises {
         }
     }
 
-    pub(super) fn profile(self, target: Option<Power>, signal: &Signal) -> Profile {
+    pub(super) fn profile(self, target: Option<Power>) -> Profile {
         Profile {
-            never_raises: self.never_raises
-                && (self.is_in_band || signal.pilots().next().is_none()),
+            never_raises: self.never_raises,
             target,
             effect: self.effect,
             is_restored: self.effect == Effect::Distorts,
