@@ -95,6 +95,13 @@ pub struct Profile {
     pub fingerprints: Vec<String>,
 }
 
+impl Profile {
+    /// Whether it has a method from outside the crate, whose promises nothing but a check bears out.
+    pub fn has_own_method(&self) -> bool {
+        !self.fingerprints.is_empty()
+    }
+}
+
 /// What becomes of the data tones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Effect {

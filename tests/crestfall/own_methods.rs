@@ -273,6 +273,26 @@ fn each_broken_promise_ends_the_run_and_is_named() {
     }
 }
 
+#[test]
+fn a_promise_that_is_broken_only_under_the_floor_is_caught_at_the_same_symbol_on_any_backend() {
+    let raises_late_and_low = |symbol: &mut Draft| match symbol.index() > 20_000 {
+        true if symbol.peak().0 < 6.0 => scale(symbol, 3.0),
+        _ => Ok(()),
+    };
+    let overrides = [
+        "reduction.method=mine",
+        "run={symbols = 1e5, retire_after = 20, cost_symbols = 100}",
+    ];
+    let method = mine(Promises::default().never_raises(), raises_late_and_low);
+    let scenario = load(method, &overrides).unwrap();
+    let [on_cpu, on_reference] = [BackendChoice::Cpu, BackendChoice::Reference].map(|backend| {
+        let run = Run::new(&scenario).backend(backend).threads(1);
+        run.execute().err().unwrap().to_string()
+    });
+    assert!(on_cpu.contains("promises `never_raises`"), "{on_cpu}");
+    assert_eq!(on_cpu, on_reference);
+}
+
 /// It scales by the number in its file, and has keys of other types that it only reads.
 fn from_file(fingerprint: &str) -> Methods {
     let method = OwnMethod::new("from-file", |setup| {

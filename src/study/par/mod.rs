@@ -183,6 +183,8 @@ impl ParStudy {
             floors,
             counts_every_failure: self.settings.retire == Retire::Together,
             ignored_up_to,
+            checks_promise: profile.has_own_method()
+                && ignored_up_to > profile.target.unwrap_or(Power::ZERO),
             uncounted_up_to: floor,
             tallies_costs,
             judges_target: profile

@@ -21,6 +21,8 @@ pub struct Rules {
     pub counts_every_failure: bool,
     /// A symbol whose unreduced peak is at or under this adds nothing to any tally.
     pub ignored_up_to: Power,
+    /// Symbols are ignored on the word of a user's method, so some go through it all the same.
+    pub checks_promise: bool,
     /// A method may stop at this peak.
     pub uncounted_up_to: Power,
     /// The means are live, so each symbol is reduced in full.

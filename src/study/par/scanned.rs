@@ -1,6 +1,7 @@
 //! The usual way through a point's symbols: a backend scans ahead, while the threads screen and
 //! refine what it has found.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
@@ -71,8 +72,19 @@ pub fn tally(
 
 /// Of the symbols that a screen clears, one in so many is made in f64 all the same, as a check. Deep in
 /// a run they thin out as the hits do.
-fn check_spacing(part: &Part) -> u64 {
-    (part.indices.start >> 12).max(251) | 1
+fn check_spacing(index: u64) -> u64 {
+    (index >> 12).max(251) | 1
+}
+
+/// The symbols that go through a user's method however low they are. They depend on the index alone,
+/// so a run that has failed on one fails there again, whatever its backend and its checkpoints.
+fn promise_checks(indices: Range<u64>) -> impl Iterator<Item = u64> {
+    let octaves = (0..u64::BITS - 1).map(|power| 1 << power..2 << power);
+    octaves.flat_map(move |octave: Range<u64>| {
+        let spacing = check_spacing(octave.end);
+        let first = octave.start.max(indices.start).next_multiple_of(spacing);
+        (first..octave.end.min(indices.end)).step_by(spacing as usize)
+    })
 }
 
 struct Crew<'a> {
@@ -92,7 +104,7 @@ impl<'a> Crew<'a> {
     fn work_on(&self, part: &Part, device: &Device) {
         let length = self.tools.transmitter.share_length(part.found().len());
         let shares = part.found().par_chunks(length);
-        let withheld = part.withheld(check_spacing(part));
+        let withheld = part.withheld(check_spacing(part.indices.start));
         let checks = withheld.par_chunks(self.tools.transmitter.share_length(withheld.len()));
         let check = |&index| Scanned {
             index,
@@ -102,9 +114,22 @@ impl<'a> Crew<'a> {
         };
         let refined = shares.map(|share| self.screen_and_refine(share, part, device));
         let checked = checks.map(|indices| self.refine(indices.iter().map(check)));
-        if let Err(error) = refined.chain(checked).collect::<Result<()>>() {
+        let worked = refined.chain(checked).collect::<Result<()>>();
+        if let Err(error) = worked.and_then(|()| self.check_promise(part)) {
             self.failure.get_or_init(|| error);
         }
+    }
+
+    /// The method's host does the checking. Nothing is counted.
+    fn check_promise(&self, part: &Part) -> Result<()> {
+        if !self.rules.checks_promise {
+            return Ok(());
+        }
+        let indices: Vec<_> = promise_checks(part.indices.clone()).collect();
+        let send = |mut sender: Sender, share: &[u64]| {
+            sender.send_each(share.iter().copied(), |_, _| Ok(()))
+        };
+        self.tools.transmitter.share_out(&indices, send).map(drop)
     }
 
     fn screen_and_refine(&self, share: &[Found], part: &Part, device: &Device) -> Result<()> {
@@ -118,7 +143,10 @@ impl<'a> Crew<'a> {
                 None => Verdict::default(),
             };
             let is_made = verdict.claim != Claim::Cleared
-                || found.peak.index.is_multiple_of(check_spacing(part))
+                || found
+                    .peak
+                    .index
+                    .is_multiple_of(check_spacing(part.indices.start))
                 || is_spot_check();
             is_made.then_some(Scanned {
                 index: found.peak.index,
