@@ -133,7 +133,7 @@ impl Reducer for Aiming<'_> {
         Ok(outcomes)
     }
 
-    fn undo_batch(&mut self, received: &mut [Symbol]) -> Result<()> {
-        self.reducer.undo_batch(received)
+    fn undo_batch(&mut self, received: &mut [Symbol], halt: &Halt) -> Result<()> {
+        self.reducer.undo_batch(received, halt)
     }
 }

@@ -204,21 +204,22 @@ impl Reducer for Links<'_> {
         Ok(outcomes)
     }
 
-    fn undo_batch(&mut self, received: &mut [Symbol]) -> Result<()> {
-        undo_backwards(&mut self.reducers, received)
+    fn undo_batch(&mut self, received: &mut [Symbol], halt: &Halt) -> Result<()> {
+        undo_backwards(&mut self.reducers, received, halt)
     }
 
     fn undo_in_steps(
         &mut self,
         received: &mut [Symbol],
         _: Effect,
+        halt: &Halt,
         midway: &mut dyn FnMut(&mut [Symbol]),
     ) -> Result<()> {
         let first = self.chain.first_to_distort().unwrap_or(self.reducers.len());
         let (recoding, distorting) = self.reducers.split_at_mut(first);
-        undo_backwards(distorting, received)?;
+        undo_backwards(distorting, received, halt)?;
         midway(received);
-        undo_backwards(recoding, received)
+        undo_backwards(recoding, received, halt)
     }
 
     fn undistorted(&self, place: usize) -> Option<&[Complex64]> {
@@ -226,7 +227,11 @@ impl Reducer for Links<'_> {
     }
 }
 
-fn undo_backwards(links: &mut [Box<dyn Reducer + '_>], received: &mut [Symbol]) -> Result<()> {
+fn undo_backwards(
+    links: &mut [Box<dyn Reducer + '_>],
+    received: &mut [Symbol],
+    halt: &Halt,
+) -> Result<()> {
     let mut backwards = links.iter_mut().rev();
-    backwards.try_for_each(|reducer| reducer.undo_batch(received))
+    backwards.try_for_each(|reducer| reducer.undo_batch(received, halt))
 }

@@ -132,7 +132,7 @@ pub trait Reducer: Send {
 
     /// The receiver: turns the tones into values from which a slicer gets the data, and uses up the
     /// method's side information. It may use nothing that [`Self::reduce_batch`] left behind.
-    fn undo_batch(&mut self, received: &mut [Symbol]) -> Result<()>;
+    fn undo_batch(&mut self, received: &mut [Symbol], halt: &Halt) -> Result<()>;
 
     /// As [`Self::undo_batch`], for a method of this `effect`. `midway` gets the symbols when all
     /// that distorted them is undone, and nothing that recoded them.
@@ -140,15 +140,16 @@ pub trait Reducer: Send {
         &mut self,
         received: &mut [Symbol],
         effect: Effect,
+        halt: &Halt,
         midway: &mut dyn FnMut(&mut [Symbol]),
     ) -> Result<()> {
         if effect == Effect::Distorts {
-            self.undo_batch(received)?;
+            self.undo_batch(received, halt)?;
             midway(received);
             return Ok(());
         }
         midway(received);
-        self.undo_batch(received)
+        self.undo_batch(received, halt)
     }
 
     /// For a symbol of the last batch, the tones that its distortion is measured from, if those are
@@ -184,7 +185,7 @@ impl<R: SymbolReducer> Reducer for R {
         Ok(symbols.iter_mut().enumerate().map(reduce).collect())
     }
 
-    fn undo_batch(&mut self, received: &mut [Symbol]) -> Result<()> {
+    fn undo_batch(&mut self, received: &mut [Symbol], _: &Halt) -> Result<()> {
         received.iter_mut().for_each(|symbol| self.undo(symbol));
         Ok(())
     }

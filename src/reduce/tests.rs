@@ -102,7 +102,7 @@ proptest! {
             received.samples.add_scaled(-1.0, &after.samples);
             prop_assert!(received.samples.peak().0 < 1e-18);
         }
-        build(&source, links).unwrap().0.reducer().undo_batch(std::slice::from_mut(&mut received)).unwrap();
+        build(&source, links).unwrap().0.reducer().undo_batch(std::slice::from_mut(&mut received), &Default::default()).unwrap();
         prop_assert!(received.side.is_empty() && after.side.iter().all(|&side| f64::from(side) < profile.side_bits.exp2()));
         if profile.effect < Effect::Distorts || (links.contains("compand") && source.signal.pilots().count() == 0) {
             for (i, tone) in source.signal.data().enumerate() {

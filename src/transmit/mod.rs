@@ -53,6 +53,10 @@ impl Transmitter {
         }
     }
 
+    pub fn halt(&self) -> &Halt {
+        &self.halt
+    }
+
     /// The most symbols that the method is given at once.
     pub fn batch_size(&self) -> usize {
         match self.system.profile().prefers_batches {

@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use crestfall::{
     BackendChoice, Batch, BatchMethod, Column, Complex64, Draft, Error, ErrorKind, FnMethod, Merge,
-    MethodError, Methods, OwnMethod, Promises, Results, Run, Scenario, Shard, Slurm,
+    MethodError, Methods, OwnMethod, Promises, Results, Run, Scenario, Shard, Slurm, Stop,
 };
 
-use crate::support::{Workspace, signal};
+use crate::support::{Workspace, signal, wait_until};
 
 /// It is `pts` with two blocks: it turns the upper half of the data tones, and sends the lowest peak.
 fn turn_half(symbols_seen: Arc<AtomicU64>) -> OwnMethod {
@@ -251,6 +251,27 @@ fn a_receiver_that_fails_ends_the_run() {
             error.starts_with(&format!("the receiver of `mine` {message}")),
             "{error}"
         );
+    }
+}
+
+#[test]
+fn a_slow_method_or_receiver_that_gives_up_ends_the_run_as_stopped_and_not_as_failed() {
+    for study in ["study=par", "study=error-rate"] {
+        let method = OwnMethod::new("mine", move |_| {
+            let reduce = move |batch: &mut Batch| match study {
+                "study=par" => give_up(|| batch.is_abandoned()),
+                _ => Ok(()),
+            };
+            Ok(FnMethod::new(reduce).receiver(|symbols| give_up(|| symbols[0].is_abandoned())))
+        });
+        let scenario = load(method, &["reduction.method=mine", study]).unwrap();
+        let run = on_cpu(&scenario).stop_on(|| Some(Stop::Interrupt));
+        assert_eq!(run.execute().unwrap().stopped_by(), Stop::Interrupt);
+    }
+
+    fn give_up(is_abandoned: impl FnMut() -> bool) -> Result<(), MethodError> {
+        wait_until(is_abandoned);
+        Err("gave up".into())
     }
 }
 

@@ -1,5 +1,6 @@
 //! The symbols that a method of the user's own is given.
 
+use crate::halt::Halt;
 use crate::signal::{Analyser, Complex64, Decibels, Symbol, Synthesiser};
 
 /// The symbols that a [`BatchMethod`](crate::BatchMethod) is to reduce: as many as fit in 2¹⁸ samples, and at least one.
@@ -8,6 +9,7 @@ pub struct Batch<'a> {
     pub(super) synthesiser: &'a mut Synthesiser,
     pub(super) analyser: &'a mut Analyser,
     pub(super) side_numbers: usize,
+    pub(super) halt: &'a Halt,
 }
 
 #[expect(clippy::len_without_is_empty, reason = "it is never empty")]
@@ -25,6 +27,11 @@ impl Batch<'_> {
             analyser: self.analyser,
             side_numbers: self.side_numbers,
         }
+    }
+
+    /// Whether the run is stopping, and will use neither an answer nor an error. A slow method asks now and then, and returns.
+    pub fn is_abandoned(&self) -> bool {
+        self.halt.is_called()
     }
 
     /// Gives `work` each symbol in turn.
@@ -96,4 +103,12 @@ pub struct Received<'a> {
     pub tones: &'a mut [Complex64],
     /// What the method [told](Draft::side_mut) the receiver.
     pub side: &'a [u32],
+    pub(super) halt: &'a Halt,
+}
+
+impl Received<'_> {
+    /// As [`Batch::is_abandoned`], for this symbol and those that came with it.
+    pub fn is_abandoned(&self) -> bool {
+        self.halt.is_called()
+    }
 }

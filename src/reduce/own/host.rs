@@ -131,7 +131,7 @@ impl Reducer for Host {
         &mut self,
         symbols: &mut [Symbol],
         _: Option<Power>,
-        _: &Halt,
+        halt: &Halt,
         _: &mut dyn FnMut(usize, &Symbol),
     ) -> Result<Vec<Outcome>> {
         let guest = &*self.guest;
@@ -161,11 +161,11 @@ impl Reducer for Host {
             synthesiser: &mut self.synthesiser,
             analyser: &mut self.analyser,
             side_numbers: guest.side_numbers,
+            halt,
         };
-        guest
-            .method
-            .reduce(&mut batch)
-            .map_err(|error| guest.failure("the method", error))?;
+        let answer = guest.method.reduce(&mut batch);
+        halt.check()?;
+        answer.map_err(|error| guest.failure("the method", error))?;
         for before in &befores {
             let symbol = &mut symbols[before.place];
             guest.check_finite("the method", symbol)?;
@@ -177,7 +177,7 @@ impl Reducer for Host {
         Ok(outcomes)
     }
 
-    fn undo_batch(&mut self, received: &mut [Symbol]) -> Result<()> {
+    fn undo_batch(&mut self, received: &mut [Symbol], halt: &Halt) -> Result<()> {
         const PART: &str = "the receiver of";
         let guest = &*self.guest;
         let earlier = |side: &[u32]| side.len() - guest.side_numbers;
@@ -185,11 +185,11 @@ impl Reducer for Host {
             index: symbol.index,
             tones: &mut symbol.tones,
             side: &symbol.side[earlier(&symbol.side)..],
+            halt,
         });
-        guest
-            .method
-            .undo(&mut shown.collect::<Vec<_>>())
-            .map_err(|error| guest.failure(PART, error))?;
+        let answer = guest.method.undo(&mut shown.collect::<Vec<_>>());
+        halt.check()?;
+        answer.map_err(|error| guest.failure(PART, error))?;
         for symbol in received {
             symbol.side.truncate(earlier(&symbol.side));
             guest.check_finite(PART, symbol)?;

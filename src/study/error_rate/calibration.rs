@@ -118,6 +118,7 @@ impl ErrorRate {
             undoer.undo_in_steps(
                 &mut [received],
                 Effect::Distorts,
+                transmitter.halt(),
                 &mut |batch: &mut [Symbol]| {
                     let mut own = Sums::default();
                     own[METHOD].copy_from_slice(&self.correlation(&batch[0].tones, sent.meant));

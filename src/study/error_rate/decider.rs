@@ -6,6 +6,7 @@ use super::calibration::Gains;
 use super::link::Link;
 use super::{ErrorRate, Errors};
 use crate::error::Result;
+use crate::halt::Halt;
 use crate::reduce::{Profile, Reducer};
 use crate::signal::{Complex64, Signal, Symbol, Synthesiser};
 use crate::transmit::{Sent, Transmitter};
@@ -43,6 +44,7 @@ struct Decider<'a> {
     /// For each data tone, the bits of its label that count.
     carried: Vec<u32>,
     undoer: Option<Box<dyn Reducer + 'a>>,
+    halt: &'a Halt,
     synthesiser: Synthesiser,
     batch_size: usize,
     /// The first `waiting` of these have arrived, and wait for the batch to fill.
@@ -61,6 +63,7 @@ impl<'a> Decider<'a> {
             gains,
             carried: study.carried(),
             undoer: transmitter.undoer(),
+            halt: transmitter.halt(),
             synthesiser: transmitter.synthesiser(),
             batch_size: transmitter.batch_size(),
             received: Vec::new(),
@@ -122,7 +125,9 @@ impl<'a> Decider<'a> {
             }
         };
         match &mut self.undoer {
-            Some(undoer) => undoer.undo_in_steps(batch, self.profile.effect, &mut midway)?,
+            Some(undoer) => {
+                undoer.undo_in_steps(batch, self.profile.effect, self.halt, &mut midway)?
+            }
             None => midway(batch),
         }
         for (received, data) in batch.iter().zip(&self.data) {
