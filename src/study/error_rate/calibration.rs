@@ -104,8 +104,7 @@ impl ErrorRate {
         gains: Gains,
     ) -> Result<Vec<Sums>> {
         let (mut synthesiser, mut link) = (transmitter.synthesiser(), Link::new(self, 0.0));
-        let mut undoer = transmitter.undoer().expect("a method distorts");
-        let mut terms = Vec::new();
+        let (mut arrived, mut meant) = (Vec::new(), Vec::new());
         sender.send_each(indices.iter().copied(), |_, sent| {
             let mut received = sent.symbol.clone();
             link.send(&sent.symbol.samples);
@@ -115,17 +114,24 @@ impl ErrorRate {
                 .iter_mut()
                 .for_each(|tone| *tone /= gains.amplifier);
             synthesiser.update(&mut received);
-            undoer.undo_in_steps(
-                &mut [received],
-                Effect::Distorts,
-                transmitter.halt(),
-                &mut |batch: &mut [Symbol]| {
-                    let mut own = Sums::default();
-                    own[METHOD].copy_from_slice(&self.correlation(&batch[0].tones, sent.meant));
-                    terms.push(own);
-                },
-            )
+            arrived.push(received);
+            meant.push(sent.meant.to_vec());
+            Ok(())
         })?;
+
+        let mut terms = Vec::new();
+        let mut midway = |batch: &mut [Symbol]| {
+            for received in batch {
+                let mut own = Sums::default();
+                own[METHOD]
+                    .copy_from_slice(&self.correlation(&received.tones, &meant[terms.len()]));
+                terms.push(own);
+            }
+        };
+        let mut undoer = transmitter.undoer().expect("a method distorts");
+        for batch in arrived.chunks_mut(transmitter.batch_size()) {
+            undoer.undo_in_steps(batch, Effect::Distorts, transmitter.halt(), &mut midway)?;
+        }
         Ok(terms)
     }
 }
