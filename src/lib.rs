@@ -56,8 +56,8 @@ mod transmit;
 
 pub use backend::{BackendChoice, Device};
 pub use error::{Error, ErrorKind, Result};
-// For the command line and the benchmarks, and no part of the API.
 pub use input::Sample;
+// For the command line and the benchmarks, and no part of the API.
 #[doc(hidden)]
 pub use input::number::{parse_count, parse_duration, parse_numbers};
 pub use recording::{BackOff, Channel, Frequency, Rail};
@@ -68,7 +68,7 @@ pub use reduce::{
 pub use report::{Column, Table};
 pub use run::Shard;
 pub use scenario::{BuiltIn, Scenario};
-pub use signal::{Complex64, Decibels};
+pub use signal::{Complex64, Decibels, Transforms};
 pub use stats::{Curve, CurvePoint, Metric, ReadOut, Withheld};
 pub use study::Reading;
 pub use study::par::{Costs, Reference};

@@ -17,6 +17,7 @@ pub mod symbol_file;
 mod synthesis;
 mod tilt;
 pub mod tone_set;
+mod transforms;
 mod units;
 mod view;
 
@@ -30,6 +31,7 @@ pub use source::{Draw, Source};
 pub use spectrum::{Dft, bin};
 pub use synthesis::Synthesiser;
 pub use tilt::Tilts;
+pub use transforms::Transforms;
 pub use units::{Amplitude, Decibels, Power};
 pub use view::{Line, View, phasor};
 

@@ -57,6 +57,10 @@ impl Generator {
         Self::with_key([seed as u32, (seed >> 32) as u32, 0, 0])
     }
 
+    pub fn seed(&self) -> u64 {
+        u64::from(self.schedule[1]) << 32 | u64::from(self.schedule[0])
+    }
+
     fn with_key([a, b, c, d]: [u32; 4]) -> Self {
         Self {
             schedule: [a, b, c, d, 0x1BD1_1BDA ^ a ^ b ^ c ^ d],

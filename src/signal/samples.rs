@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use fearless_simd::{Level, dispatch};
 
 use super::{Complex64, Format, Kind, Power};
+use crate::input::Sample;
 
 /// Samples are searched a block at a time, without a branch inside the block.
 pub const BLOCK: usize = 32;
@@ -116,14 +117,25 @@ impl Samples {
     }
 
     /// A real signal takes the real parts.
-    pub fn fill_from(&mut self, values: &[Complex64]) {
+    pub fn fill_from<S: Sample>(&mut self, values: &[S]) {
         let (re, im) = self.parts_mut();
         re.iter_mut()
             .zip(values)
-            .for_each(|(re, value)| *re = value.re);
+            .for_each(|(re, value)| *re = value.widened().re);
         im.iter_mut()
             .zip(values)
-            .for_each(|(im, value)| *im = value.im);
+            .for_each(|(im, value)| *im = value.widened().im);
+    }
+
+    /// Real `values` take the real parts.
+    pub fn copy_to<S: Sample>(&self, values: &mut [S]) {
+        match self.parts() {
+            (re, []) => {
+                (values.iter_mut().zip(re)).for_each(|(value, &re)| *value = S::narrowed(re.into()))
+            }
+            (re, im) => (values.iter_mut().zip(re).zip(im))
+                .for_each(|((value, &re), &im)| *value = S::narrowed(Complex64::new(re, im))),
+        }
     }
 
     pub fn clear(&mut self) {

@@ -276,6 +276,29 @@ fn a_slow_method_or_receiver_that_gives_up_ends_the_run_as_stopped_and_not_as_fa
 }
 
 #[test]
+fn a_method_is_told_the_seed_and_its_transforms_are_those_of_the_symbols() {
+    let method = OwnMethod::new("mine", |setup| {
+        assert_eq!(setup.seed(), 5_000_000_007);
+        let transforms = setup.transforms();
+        Ok(FnMethod::new(move |batch| {
+            let (mut transforms, symbol) = (transforms.clone(), batch.symbol(0));
+            let [mut made, mut copied] = [[Complex64::ZERO; 64]; 2];
+            transforms.synthesise(symbol.tones(), &mut made);
+            symbol.copy_samples(&mut copied);
+            assert!(made == copied && symbol.samples().eq(made));
+
+            let mut found = [Complex64::ZERO; 29];
+            transforms.analyse(&made, &mut found);
+            assert!((found.iter().zip(symbol.tones())).all(|(a, b)| (a - b).norm() < 1e-12));
+            Err("it was called".into())
+        }))
+    });
+    let scenario = load(method, &["reduction.method=mine", "run.seed=5000000007"]).unwrap();
+    let error = on_cpu(&scenario).execute().err().unwrap();
+    assert!(error.to_string().ends_with("it was called"), "{error}");
+}
+
+#[test]
 fn each_broken_promise_ends_the_run_and_is_named() {
     let none = Promises::default();
     let louder = |symbol: &mut Draft| scale(symbol, 1.2);

@@ -17,30 +17,46 @@ mod sealed {
         const IS_COMPLEX: bool;
 
         fn widened(self) -> super::Complex64;
+
+        /// A real type takes the real part.
+        fn narrowed(value: super::Complex64) -> Self;
     }
 }
 
 macro_rules! sample {
-    ($kind:ty, $is_complex:literal, $widen:expr) => {
+    ($kind:ty, $is_complex:literal, $widen:expr, $narrow:expr) => {
         impl Sample for $kind {}
 
         impl sealed::Sample for $kind {
             const IS_COMPLEX: bool = $is_complex;
 
+            #[inline]
             fn widened(self) -> Complex64 {
                 $widen(self)
+            }
+
+            #[inline]
+            fn narrowed(value: Complex64) -> Self {
+                $narrow(value)
             }
         }
     };
 }
 
-sample!(f32, false, |real| f64::from(real).into());
-sample!(f64, false, Complex64::from);
-sample!(Complex32, true, |own: Self| Complex64::new(
-    own.re.into(),
-    own.im.into()
-));
-sample!(Complex64, true, |own| own);
+sample!(
+    f32,
+    false,
+    |real| f64::from(real).into(),
+    |wide: Complex64| wide.re as f32
+);
+sample!(f64, false, Complex64::from, |wide: Complex64| wide.re);
+sample!(
+    Complex32,
+    true,
+    |own: Self| Complex64::new(own.re.into(), own.im.into()),
+    |wide: Complex64| Self::new(wide.re as f32, wide.im as f32)
+);
+sample!(Complex64, true, |own| own, |wide| wide);
 
 fn describe<S: Sample>() -> String {
     format!(

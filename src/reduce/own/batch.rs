@@ -1,6 +1,7 @@
 //! The symbols that a method of the user's own is given.
 
 use crate::halt::Halt;
+use crate::input::Sample;
 use crate::signal::{Analyser, Complex64, Decibels, Symbol, Synthesiser};
 
 /// The symbols that a [`BatchMethod`](crate::BatchMethod) is to reduce: as many as fit in 2¹⁸ samples, and at least one.
@@ -87,7 +88,17 @@ impl Draft<'_> {
     pub fn change_samples(&mut self, change: impl FnOnce(&mut [Complex64])) {
         let mut samples: Vec<_> = self.samples().collect();
         change(&mut samples);
-        self.symbol.samples.fill_from(&samples);
+        self.set_samples(&samples);
+    }
+
+    /// Copies the [`samples`](Self::samples) to a slice of NL values, at the speed of memory.
+    pub fn copy_samples<S: Sample>(&self, into: &mut [S]) {
+        self.symbol.samples.copy_to(into);
+    }
+
+    /// As [`change_samples`](Self::change_samples), with NL new `samples`.
+    pub fn set_samples<S: Sample>(&mut self, samples: &[S]) {
+        self.symbol.samples.fill_from(samples);
         self.analyser
             .analyse(&self.symbol.samples, &mut self.symbol.tones);
     }

@@ -9,7 +9,7 @@ use toml::Value;
 
 use crate::error::{Error, Result};
 use crate::input::{Entry, Section, number};
-use crate::signal::{Kind, Source};
+use crate::signal::{Kind, Source, Transforms};
 
 /// The settings and the signal of one point.
 ///
@@ -69,6 +69,16 @@ impl Setup<'_, '_> {
     /// L. A symbol has NL samples.
     pub fn oversampling(&self) -> usize {
         self.source.view.format.oversampling
+    }
+
+    /// The signal's own transforms, for a method that tries symbols of its own making.
+    pub fn transforms(&self) -> Transforms {
+        Transforms::new(&self.source.view)
+    }
+
+    /// The seed of the symbols. A random method draws from this and the [index](crate::Draft::index).
+    pub fn seed(&self) -> u64 {
+        self.source.generator.seed()
     }
 
     /// The signed number of the tone at each position of a symbol.
