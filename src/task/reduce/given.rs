@@ -2,7 +2,7 @@
 
 use super::ReducedSymbol;
 use crate::error::Result;
-use crate::reduce::Effect;
+use crate::reduce::{Effect, Profile};
 use crate::signal::symbol_file::UserSymbol;
 use crate::signal::{Amplitude, Complex64, Power, Source, Symbol};
 use crate::transmit::{Listener, Order, Sent, Transmitter};
@@ -12,6 +12,11 @@ pub fn symbols_per_step(transmitter: &Transmitter) -> usize {
     64.max(4 * transmitter.batch_size()) * rayon::current_num_threads()
 }
 
+/// Whether the tones may not tell all that is sent.
+pub fn keeps_samples(method: &Profile) -> bool {
+    method.effect == Effect::Distorts || (method.has_own_method() && method.leaves_band)
+}
+
 /// `unit` is the RMS value of a data tone in `symbols`.
 pub fn reduce(
     transmitter: &Transmitter,
@@ -19,9 +24,9 @@ pub fn reduce(
     symbols: &[UserSymbol],
 ) -> Result<Vec<ReducedSymbol>> {
     let system = &transmitter.system;
-    let kept_samples = match system.profile().effect {
-        Effect::Distorts => system.source.view.format.samples(),
-        _ => 0,
+    let kept_samples = match keeps_samples(system.profile()) {
+        true => system.source.view.format.samples(),
+        false => 0,
     };
     let shares = transmitter.share_out(symbols, |mut sender, symbols| {
         let orders = symbols.iter().map(|symbol| Given {

@@ -15,7 +15,6 @@ pub use self::scale::TonePower;
 use super::{Event, Observer, with_found_target};
 use crate::error::{Error, Result};
 use crate::input::binary::MOST_VALUES;
-use crate::reduce::Effect;
 use crate::scenario::{Point, Scenario};
 pub use crate::signal::symbol_file::ToneOrder;
 use crate::signal::symbol_file::UserSymbol;
@@ -228,6 +227,8 @@ impl<'a> Reduce<'a> {
             reference,
             tones: tones.iter().map(|tone| tone.number).collect(),
             symbols: reduced,
+            view: transmitter.system.source.view.clone(),
+            unit,
         })
     }
 }
@@ -242,7 +243,7 @@ fn reference_of(point: &Point) -> Reference {
 fn check(system: &System, symbols: &[UserSymbol], Amplitude(unit): Amplitude) -> Result<()> {
     let profile = system.profile();
     let most = MOST_SAMPLES / system.source.view.format.samples();
-    if profile.effect == Effect::Distorts && symbols.len() > most {
+    if given::keeps_samples(profile) && symbols.len() > most {
         return Err(Error::bad_input(
             format!("has more symbols than the limit of {most} for a method that works on samples"),
             "split it",

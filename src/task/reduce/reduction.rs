@@ -3,8 +3,9 @@
 use crate::error::Result;
 use crate::report::Heading::{Number, Text, Whole};
 use crate::report::{Cell, Folder, Heading, Rows, Table, choose_table, table_name};
-use crate::signal::{Complex64, Decibels, Power};
+use crate::signal::{Amplitude, Complex64, Decibels, Kind, Power, Transforms, View, bin};
 use crate::study::par::Reference;
+use crate::task::SymbolMatrix;
 
 #[rustfmt::skip]
 pub(super) const TABLES: [(&str, &[Heading]); 3] = [
@@ -50,6 +51,9 @@ pub struct Reduction {
     pub(super) reference: Reference,
     pub(super) tones: Vec<i32>,
     pub(super) symbols: Vec<ReducedSymbol>,
+    pub(super) view: View,
+    /// The RMS value of a data tone in the input.
+    pub(super) unit: Amplitude,
 }
 
 impl Reduction {
@@ -61,6 +65,37 @@ impl Reduction {
     /// The symbols, in the order in which the input first names them.
     pub fn symbols(&self) -> &[ReducedSymbol] {
         &self.symbols
+    }
+
+    /// What is sent on the tones, in the input's units.
+    pub fn tone_matrix(&self) -> SymbolMatrix {
+        let (columns, size) = (self.view.format.frame_width(), self.view.format.fft_size);
+        let mut values = vec![Complex64::ZERO; self.symbols.len() * columns];
+        for (row, symbol) in values.chunks_mut(columns).zip(&self.symbols) {
+            for (&tone, &value) in self.tones.iter().zip(&symbol.tones) {
+                row[bin(tone, size)] = value;
+            }
+        }
+        SymbolMatrix { columns, values }
+    }
+
+    /// Each symbol's NL samples as they are sent, against the unreduced RMS, whatever the method works on.
+    pub fn samples(&self) -> impl Iterator<Item = Vec<Complex64>> {
+        let mut transforms = Transforms::new(&self.view);
+        self.symbols.iter().map(move |symbol| {
+            if !symbol.samples.is_empty() {
+                return symbol.samples.clone();
+            }
+            let tones: Vec<_> = symbol.tones.iter().map(|tone| tone / self.unit.0).collect();
+            let mut samples = vec![Complex64::ZERO; self.view.format.samples()];
+            transforms.synthesise(&tones, &mut samples);
+            samples
+        })
+    }
+
+    /// Whether the samples are real.
+    pub fn is_real(&self) -> bool {
+        self.view.format.kind == Kind::Real
     }
 
     /// The mean power that the levels are against.
