@@ -7,7 +7,8 @@ use super::{Event, Observer, Results, Run, with_threads};
 use crate::backend::{BackendChoice, Device, Extent, Scanners, Workload, trial};
 use crate::error::{Error, Result};
 use crate::reduce::Methods;
-use crate::report::{Cell, Rows};
+use crate::report::Heading::{Number, Text, Whole};
+use crate::report::{Cell, Heading, Rows, Table};
 use crate::scenario::Scenario;
 
 const FILE: &str = "bench.csv";
@@ -170,7 +171,7 @@ impl<'a> Bench<'a> {
         let folder = super::claim(self.out.as_deref(), &[FILE], [], &mut self.observer)?;
         let timings = with_threads(self.threads, move || self.time_all())?;
         if let Some(mut folder) = folder {
-            folder.write_table(FILE, table(&timings))?;
+            folder.write_table(FILE, Rows::new(COLUMNS, rows(&timings)))?;
             folder.finish()?;
         }
         Ok(timings)
@@ -266,22 +267,22 @@ fn time_job(job: &Job, scanners: &Scanners, time: Duration) -> Result<JobTiming>
     })
 }
 
-fn table(timings: &[Timing]) -> Rows<'_> {
-    const COLUMNS: &[&str] = &[
-        "backend",
-        "device",
-        "hardware_gpu",
-        "kind",
-        "name",
-        "symbols_per_second",
-        "symbols",
-        "symbols_asked",
-        "symbols_screened",
-        "symbols_refined",
-        "seconds",
-        "seconds_without_method",
-    ];
-    let rows = timings.iter().map(
+#[rustfmt::skip]
+const COLUMNS: &[Heading] = &[
+    Text("backend"), Text("device"), Text("hardware_gpu"), Text("kind"), Text("name"), Number("symbols_per_second"),
+    Whole("symbols"), Whole("symbols_asked"), Whole("symbols_screened"), Whole("symbols_refined"),
+    Number("seconds"), Number("seconds_without_method"),
+];
+
+impl Timing {
+    /// What `bench.csv` holds for these `timings`.
+    pub fn table(timings: &[Self]) -> Table {
+        Table::of(COLUMNS, rows(timings))
+    }
+}
+
+fn rows(timings: &[Timing]) -> impl Iterator<Item = Vec<Cell>> {
+    timings.iter().map(
         |Timing {
              device,
              name,
@@ -312,6 +313,5 @@ fn table(timings: &[Timing]) -> Rows<'_> {
             row.resize_with(COLUMNS.len(), || Cell::Empty);
             row
         },
-    );
-    Rows::new(COLUMNS, rows)
+    )
 }

@@ -9,7 +9,8 @@ use super::tones::allowed_tones;
 use super::{Event, Observer, with_found_target};
 use crate::error::{Error, Result};
 use crate::reduce::Status;
-use crate::report::{Axis, Cell, Figure, Panel, Rows, Series, Style};
+use crate::report::Heading::{Number, Text, Whole};
+use crate::report::{Axis, Cell, Figure, Heading, Panel, Rows, Series, Style, Table};
 use crate::scenario::{Point, Scenario};
 use crate::signal::{Decibels, Power, Symbol, tone_set};
 use crate::transmit::{Listener, Sent, Transmitter};
@@ -120,7 +121,7 @@ impl<'a> Rank<'a> {
 
         let ranking = Ranking { sets };
         if let Some(mut folder) = folder {
-            folder.write_table(FILES[0], ranking.table())?;
+            folder.write_table(FILES[0], Rows::new(COLUMNS, ranking.rows()))?;
             folder.write_table(FILES[1], ranking.histogram_table())?;
             let title = format!(
                 "{}: all {total} sets of {} tones",
@@ -228,6 +229,12 @@ fn try_set(point: &Point, tones: Vec<i32>, symbols: u64) -> Result<RankedSet> {
     })
 }
 
+#[rustfmt::skip]
+const COLUMNS: &[Heading] = &[
+    Whole("rank"), Text("tones"), Text("kind"), Number("worst_par_db"), Number("unreduced_par_db"),
+    Whole("failures"),
+];
+
 impl Ranking {
     /// The best first.
     pub fn sets(&self) -> &[RankedSet] {
@@ -263,8 +270,13 @@ impl Ranking {
         .collect()
     }
 
-    fn table(&self) -> Rows<'_> {
-        let rows = self.sets.iter().zip(1u32..).map(|(set, rank)| {
+    /// What `ranking.csv` holds.
+    pub fn table(&self) -> Table {
+        Table::of(COLUMNS, self.rows())
+    }
+
+    fn rows(&self) -> impl Iterator<Item = Vec<Cell>> {
+        self.sets.iter().zip(1u32..).map(|(set, rank)| {
             let reduced = Cell::Estimate(set.reduced.0);
             let unreduced = Cell::Estimate(set.unreduced.0);
             vec![
@@ -275,18 +287,7 @@ impl Ranking {
                 unreduced,
                 Cell::whole(set.failures),
             ]
-        });
-        Rows::new(
-            &[
-                "rank",
-                "tones",
-                "kind",
-                "worst_par_db",
-                "unreduced_par_db",
-                "failures",
-            ],
-            rows,
-        )
+        })
     }
 
     /// Each bin's lower edge, and its count in each group.

@@ -2,7 +2,8 @@
 
 use super::band::Band;
 use super::{Design, DesignRow, Recipe};
-use crate::report::{Axis, Cell, Figure, Panel, Rows, Series, Style};
+use crate::report::Heading::{Number, Whole};
+use crate::report::{Axis, Cell, Figure, Heading, Panel, Rows, Series, Style, Table};
 use crate::signal::Decibels;
 
 impl Design<'_> {
@@ -84,16 +85,25 @@ fn rounded(level: Decibels) -> f64 {
     (level.0 * 1e6).round() / 1e6
 }
 
-pub(super) fn table(recipe: &Recipe) -> Rows<'_> {
-    const COLUMNS: &[&str] = &[
-        "reserved",
-        "average_bound_db",
-        "peak_bound_db",
-        "par_db",
-        "target_db",
-        "tone_limit_db",
-    ];
-    let rows = recipe.rows.iter().map(|row| {
+#[rustfmt::skip]
+const COLUMNS: &[Heading] = &[
+    Whole("reserved"), Number("average_bound_db"), Number("peak_bound_db"), Number("par_db"), Number("target_db"),
+    Number("tone_limit_db"),
+];
+
+impl Recipe {
+    /// What `design.csv` holds.
+    pub fn table(&self) -> Table {
+        Table::of(COLUMNS, rows(self))
+    }
+
+    pub(super) fn csv(&self) -> Rows<'_> {
+        Rows::new(COLUMNS, rows(self))
+    }
+}
+
+fn rows(recipe: &Recipe) -> impl Iterator<Item = Vec<Cell>> {
+    recipe.rows.iter().map(|row| {
         // The bound is reached, if at all, by aiming right at it.
         let levels = [
             row.average_bound,
@@ -106,6 +116,5 @@ pub(super) fn table(recipe: &Recipe) -> Rows<'_> {
             .into_iter()
             .chain(levels.map(|level| Cell::Estimate(level.0)))
             .collect()
-    });
-    Rows::new(COLUMNS, rows)
+    })
 }

@@ -188,7 +188,7 @@ impl<'a> Design<'a> {
 
         if let Some(out) = &self.out {
             let mut folder = Folder::claim(out, &FILES)?.sparing(self.scenario.files());
-            folder.write_table(FILES[0], files::table(&recipe))?;
+            folder.write_table(FILES[0], recipe.csv())?;
             folder.write_figure(FILES[1], &self.figure(&recipe, &band))?;
             folder.write(FILES[2], |out| {
                 out.write_all(self.checking_scenario(&recipe, &band).as_bytes())

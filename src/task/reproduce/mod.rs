@@ -14,7 +14,8 @@ use self::experiment::{Claim, FigurePlan, Plan};
 use self::lab::Lab;
 use super::{Event, Observer, plot};
 use crate::error::Result;
-use crate::report::{Axis, Cell, Figure, Folder, Panel, Rows, Series, Style};
+use crate::report::Heading::{Number, Text};
+use crate::report::{Axis, Cell, Figure, Folder, Heading, Panel, Rows, Series, Style, Table};
 use crate::stats::Metric;
 
 const FILE: &str = "claims.csv";
@@ -58,6 +59,11 @@ pub struct Verdict {
 }
 
 impl Verdict {
+    /// What `claims.csv` holds for these `verdicts`.
+    pub fn table(verdicts: &[Self]) -> Table {
+        Table::of(COLUMNS, rows(verdicts))
+    }
+
     /// Whether the measured value is the expected one.
     pub fn matches(&self) -> bool {
         (self.measured - self.expected).abs() <= self.tolerance
@@ -123,7 +129,7 @@ impl<'a> Reproduce<'a> {
                 folder.write_figure(&figure.file, &draw(figure, &mut lab)?)?;
             }
         }
-        folder.write_table(FILE, table(&verdicts))?;
+        folder.write_table(FILE, Rows::new(COLUMNS, rows(&verdicts)))?;
         folder.finish()?;
         Ok(verdicts)
     }
@@ -223,22 +229,15 @@ fn draw(plan: &FigurePlan, lab: &mut Lab) -> Result<Figure> {
     Ok(Figure::new(&plan.title, [panel]))
 }
 
-fn table(verdicts: &[Verdict]) -> Rows<'_> {
-    const COLUMNS: &[&str] = &[
-        "claim",
-        "source",
-        "printed",
-        "expected",
-        "measured",
-        "tolerance",
-        "verdict",
-        "printed_claim",
-        "why",
-        "stated_tolerance",
-        "experiment",
-        "scenario",
-    ];
-    let rows = verdicts.iter().map(|verdict| {
+#[rustfmt::skip]
+const COLUMNS: &[Heading] = &[
+    Text("claim"), Text("source"), Text("printed"), Number("expected"), Number("measured"), Number("tolerance"),
+    Text("verdict"), Text("printed_claim"), Text("why"), Number("stated_tolerance"), Text("experiment"),
+    Text("scenario"),
+];
+
+fn rows(verdicts: &[Verdict]) -> impl Iterator<Item = Vec<Cell>> {
+    verdicts.iter().map(|verdict| {
         vec![
             Cell::text(&verdict.claim),
             Cell::text(&verdict.source),
@@ -261,8 +260,7 @@ fn table(verdicts: &[Verdict]) -> Rows<'_> {
             Cell::text(verdict.experiment),
             Cell::text(verdict.scenarios.join("; ")),
         ]
-    });
-    Rows::new(COLUMNS, rows)
+    })
 }
 
 #[cfg(test)]

@@ -13,7 +13,8 @@ use crate::backend::gpu::Adapter;
 use crate::backend::reference::ReferenceBackend;
 use crate::backend::{self, Backend, Batch, Bay, Device, Peak, Workload, polyphase, trial};
 use crate::error::{Error, Result};
-use crate::report::{Cell, Rows};
+use crate::report::Heading::{Number, Text, Whole};
+use crate::report::{Cell, Heading, Rows, Table};
 use crate::run::RunSettings;
 use crate::scenario::Scenario;
 use crate::signal::{Decibels, Power, Source};
@@ -104,7 +105,7 @@ impl<'a> Validate<'a> {
             self.compare(candidates)
         })?;
         if let Some(mut folder) = folder {
-            folder.write_table(FILE, validation.table())?;
+            folder.write_table(FILE, Rows::new(COLUMNS, validation.rows()))?;
             folder.finish()?;
         }
         Ok(validation)
@@ -305,6 +306,12 @@ pub struct Validation {
     checks: Vec<Check>,
 }
 
+#[rustfmt::skip]
+const COLUMNS: &[Heading] = &[
+    Text("backend"), Text("device"), Text("hardware_gpu"), Whole("symbols"), Number("worst_error_db"),
+    Number("symbols_per_second"), Text("verdict"), Text("fault"), Text("screens"), Number("worst_screen_error_db"),
+];
+
 impl Validation {
     /// One for each adapter and instruction set, and last the reference's own.
     pub fn checks(&self) -> &[Check] {
@@ -321,20 +328,13 @@ impl Validation {
         self.checks.iter().any(|check| check.device.is_hardware_gpu)
     }
 
-    fn table(&self) -> Rows<'_> {
-        const COLUMNS: &[&str] = &[
-            "backend",
-            "device",
-            "hardware_gpu",
-            "symbols",
-            "worst_error_db",
-            "symbols_per_second",
-            "verdict",
-            "fault",
-            "screens",
-            "worst_screen_error_db",
-        ];
-        let rows = self.checks.iter().map(|check| {
+    /// What `validate.csv` holds.
+    pub fn table(&self) -> Table {
+        Table::of(COLUMNS, self.rows())
+    }
+
+    fn rows(&self) -> impl Iterator<Item = Vec<Cell>> {
+        self.checks.iter().map(|check| {
             vec![
                 Cell::text(check.device.backend),
                 Cell::text(&check.device.name),
@@ -351,8 +351,7 @@ impl Validation {
                 Cell::text(check.screens.join(" ")),
                 Cell::estimate((!check.screens.is_empty()).then_some(check.worst_screen_error.0)),
             ]
-        });
-        Rows::new(COLUMNS, rows)
+        })
     }
 }
 
