@@ -65,7 +65,7 @@ pub use reduce::{
     Batch, BatchMethod, Draft, FnMethod, MethodError, Methods, OwnMethod, Plugin, Promises,
     Received, Setup, register,
 };
-pub use report::{Column, Table};
+pub use report::{Chart, Column, Table};
 pub use run::Shard;
 pub use scenario::{BuiltIn, Scenario};
 pub use signal::{Complex64, Decibels, Transforms};

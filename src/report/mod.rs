@@ -12,7 +12,7 @@ mod table;
 mod typed;
 
 pub use atomic::{clear_drafts, write_atomically};
-pub use figure::{Axis, Figure, Panel, Scale, Series, Size, Style};
+pub use figure::{Axis, Chart, Figure, Panel, Scale, Series, Size, Style};
 pub use folder::{FileDraft, Folder};
 pub use page::Page;
 pub use sha256::{hex, hex_digest, hex_digest_of_file};

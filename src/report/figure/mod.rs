@@ -1,12 +1,14 @@
 //! Curves on linear and logarithmic axes, as SVG or PDF.
 
 mod axis;
+mod chart;
 mod draw;
 mod style;
 
 use std::io::{self, Write};
 
 pub use self::axis::{Axis, Scale};
+pub use self::chart::Chart;
 pub use self::style::Style;
 
 /// Panels side by side, which share a legend.

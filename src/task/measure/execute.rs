@@ -37,16 +37,18 @@ impl<'a> Measure<'a> {
         let folder = claim(self.out.as_deref(), &files, inputs, &mut self.observer)?;
         let channels = with_threads(self.threads, || self.channels(&recording))
             .map_err(|error| error.in_file(&self.file))?;
+        let name = self.file.file_name().unwrap_or_default();
         let measurement = Measurement {
+            name: name.to_string_lossy().into(),
+            is_complex: recording.is_complex,
             description: words::describe(&self.settings, &recording, &channels),
             channels,
             settings: self.settings,
             sample_rate_hz: recording.sample_rate_hz,
         };
         if let Some(mut folder) = folder {
-            let name = self.file.file_name().unwrap_or_default().to_string_lossy();
             measurement.write_tables(&mut folder)?;
-            measurement.write_figures(&name, recording.is_complex, &mut folder)?;
+            measurement.write_figures(&mut folder)?;
             folder.finish()?;
         }
         Ok(measurement)

@@ -3,7 +3,7 @@
 use super::Measurement;
 use crate::error::Result;
 use crate::recording::{BackOff, Channel, Frequency};
-use crate::report::{Axis, Figure, Folder, Panel, Series, Style};
+use crate::report::{Axis, Chart, Figure, Folder, Panel, Series, Style};
 use crate::signal::{Decibels, Format, Kind};
 use crate::stats::Metric;
 use crate::theory::GaussianModel;
@@ -12,29 +12,26 @@ pub const CCDF: &str = "ccdf.svg";
 pub const DISTORTION: &str = "distortion.svg";
 
 impl Measurement {
-    /// `name` is the recording's.
-    pub(super) fn write_figures(
-        &self,
-        name: &str,
-        is_complex: bool,
-        folder: &mut Folder,
-    ) -> Result<()> {
-        let panels: Vec<_> = [Metric::Sample, Metric::Symbol]
-            .into_iter()
-            .filter_map(|metric| self.ccdf(metric, is_complex))
-            .collect();
-        folder.write_figure(CCDF, &Figure::new(self.title(name), panels))?;
-        if self.settings.has_spectrum() {
+    /// Its CCDF; and with an amplifier or its own ACLR, its distortion and spectrum.
+    pub fn charts(&self) -> Vec<Chart> {
+        let curves = [Metric::Sample, Metric::Symbol].into_iter();
+        let curves = curves.filter_map(|metric| self.ccdf(metric)).collect();
+        let spectra = self.settings.has_spectrum().then(|| {
             let channel = &self.channels[0];
             let trial = self.settings.amplifier.as_ref();
             let panels = trial.map(|_| distortion(&channel.back_offs)).into_iter();
-            let panels: Vec<_> = panels.chain([self.spectra(channel)]).collect();
-            folder.write_figure(DISTORTION, &Figure::new(self.title(name), panels))?;
-        }
-        Ok(())
+            panels.chain([self.spectra(channel)]).collect()
+        });
+        let chart = |panels: Vec<_>| Chart(Figure::new(self.title(), panels));
+        [curves].into_iter().chain(spectra).map(chart).collect()
     }
 
-    fn title(&self, name: &str) -> String {
+    pub(super) fn write_figures(&self, folder: &mut Folder) -> Result<()> {
+        let mut files = [CCDF, DISTORTION].into_iter().zip(self.charts());
+        files.try_for_each(|(file, chart)| folder.write_figure(file, &chart.0))
+    }
+
+    fn title(&self) -> String {
         let gated = if self.settings.gate.is_some() {
             ", without its silence"
         } else {
@@ -46,12 +43,12 @@ impl Measurement {
             ""
         };
         format!(
-            "{name}{envelope}, L = {}{gated}",
-            self.settings.interpolation
+            "{}{envelope}, L = {}{gated}",
+            self.name, self.settings.interpolation
         )
     }
 
-    fn ccdf(&self, metric: Metric, is_complex: bool) -> Option<Panel> {
+    fn ccdf(&self, metric: Metric) -> Option<Panel> {
         let channels = &self.channels;
         let trials = channels[0].curve(metric)?.points()[0].trials as f64;
         let length = self
@@ -62,7 +59,7 @@ impl Measurement {
         // An envelope is complex, and fills half the band.
         let excess = 1 + usize::from(self.settings.is_envelope);
         let model = GaussianModel::full_band(Format {
-            kind: if is_complex || self.settings.is_envelope {
+            kind: if self.is_complex || self.settings.is_envelope {
                 Kind::Complex
             } else {
                 Kind::Real

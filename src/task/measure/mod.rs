@@ -244,6 +244,9 @@ impl<'a> Measure<'a> {
 /// What [`Measure`] found.
 #[derive(Clone, Debug)]
 pub struct Measurement {
+    /// The recording's.
+    name: String,
+    is_complex: bool,
     description: String,
     channels: Vec<Channel>,
     settings: Settings,

@@ -22,7 +22,7 @@ use self::tables::CsvFiles;
 use super::{Event, Observer};
 use crate::backend::Device;
 use crate::error::{Error, Result};
-use crate::report::{Figure, Folder, Table, choose_table, table_name};
+use crate::report::{Chart, Figure, Folder, Table, choose_table, table_name};
 use crate::run::Shard;
 use crate::scenario::Scenario;
 use crate::stats::{Curve, Metric};
@@ -224,6 +224,13 @@ impl Results {
             ));
         }
         Ok(table)
+    }
+
+    /// The study's own figure; then the readings of a sweep against each key, and any spectrum against its mask.
+    pub fn charts(&self) -> Vec<Chart> {
+        let figures = [self.figures.main(&self.overview)].into_iter();
+        let figures = figures.chain(self.figures.against_each_dimension(&self.overview));
+        figures.chain(self.against_mask()).map(Chart).collect()
     }
 
     /// The names of the figures by which the [`summaries`](Self::summaries) compare the points.
