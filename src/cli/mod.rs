@@ -37,7 +37,12 @@ pub fn main(
 ) -> u8 {
     let command = match Arguments::try_parse_from(["crestfall".into()].into_iter().chain(arguments))
     {
-        Ok(arguments) => arguments.command,
+        Ok(arguments) if arguments.methods.is_empty() => arguments.command,
+        // The Python package takes that flag out.
+        Ok(_) => {
+            let help = "install it with `pip install .`, and start `python -m crestfall` instead";
+            return fail(BAD_INPUT, "`--methods` needs the Python package", help);
+        }
         // That includes the answers to `--help` and `--version`.
         Err(error) => {
             let _ = error.print();
@@ -68,6 +73,10 @@ pub fn main(
             )
         }
     };
+    fail(status, &cause, &help)
+}
+
+fn fail(status: u8, cause: &str, help: &str) -> u8 {
     // If standard error is closed too, the status is all that can be said.
     let _ = writeln!(io::stderr(), "error: {cause}\n  help: {help}");
     status

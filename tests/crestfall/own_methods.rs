@@ -538,6 +538,8 @@ fn the_command_line_takes_a_program_s_methods_and_job_scripts_start_that_program
     assert_eq!(crestfall::cli::main(words, &methods, &[]), 0);
     assert_eq!(workspace.rows("out/par.csv").len(), 2);
 
+    workspace.refuse("run adsl --methods mine.py", &["python -m crestfall"]);
+
     let scenario = Scenario::load("adsl", &[]).unwrap();
     let jobs = Slurm::new(&scenario, 2, "python", "out").program_argument("my file.py");
     for script in jobs.scripts().unwrap() {

@@ -25,6 +25,9 @@ use crate::{BackendChoice, FigureKind, Metric, Shard};
 pub struct Arguments {
     #[command(subcommand)]
     pub command: Command,
+    /// A Python file whose methods scenarios may name; repeatable. It needs the Python package
+    #[arg(long, global = true, value_name = "FILE", display_order = 100)]
+    pub methods: Vec<PathBuf>,
 }
 
 #[derive(Subcommand)]
