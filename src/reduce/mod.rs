@@ -100,6 +100,14 @@ impl Profile {
     pub fn has_own_method(&self) -> bool {
         !self.fingerprints.is_empty()
     }
+
+    /// Begins a remark on a method that [leaves the band](Self::leaves_band).
+    pub fn sending_outside(&self) -> &'static str {
+        match self.has_own_method() {
+            true => "does not promise `in_band`, and so may send outside the used tones",
+            false => "sends outside the used tones",
+        }
+    }
 }
 
 /// What becomes of the data tones.

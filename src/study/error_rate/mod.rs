@@ -203,8 +203,11 @@ impl ErrorRate {
         if system.profile().is_restored && system.profile().leaves_band && !fills_the_band(signal) {
             scenario.remark(
                 "reduction",
-                "sends outside the used tones, and the receiver drops that part before it undoes the method: \
-                 errors may remain with no noise. With every tone used and `oversampling = 1`, nothing is dropped",
+                &format!(
+                    "{}, and the receiver drops that part before it undoes the method: errors may remain \
+                     with no noise. With every tone used and `oversampling = 1`, nothing is dropped",
+                    system.profile().sending_outside()
+                ),
             );
         }
         Ok(Self {

@@ -83,7 +83,10 @@ impl Interference {
         if system.profile().leaves_band {
             scenario.remark(
                 "reduction",
-                "sends outside the used tones, and this study drops that part",
+                &format!(
+                    "{}, and this study drops that part",
+                    system.profile().sending_outside()
+                ),
             );
         }
         Ok(Self {

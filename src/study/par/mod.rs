@@ -155,11 +155,11 @@ impl ParStudy {
         {
             let cause =
                 "cannot go with importance sampling, bounds, or a method that leaves the band";
-            return Err(scenario.section("transmitter")?.refuse(
-                "form",
-                cause,
-                r#"use `form = "cyclic"`"#,
-            ));
+            let help = match profile.has_own_method() && profile.leaves_band {
+                true => r#"let your method promise `in_band`, or use `form = "cyclic"`"#,
+                false => r#"use `form = "cyclic"`"#,
+            };
+            return Err(scenario.section("transmitter")?.refuse("form", cause, help));
         }
         idle::channel_spacing(scenario)?;
         Ok(Self { system, settings })
