@@ -140,17 +140,15 @@ impl Tilts {
                     } * self.unit;
                     let [a, b, c, d, e] = normalisers.each_ref().map(|values| &values[..re.len()]);
                     let im = &im[..re.len()];
-                    // With u = exp(unit · f), the five terms are u⁷ times a polynomial in u².
-                    let term = |n: usize| {
-                        let u = exp(re[n] * turn.re + im[n] * turn.im);
-                        let v = u * u;
-                        u * v * v * v * (a[n] + v * (b[n] + v * (c[n] + v * (d[n] + v * e[n]))))
-                    };
                     let mut terms = [0.0; 8 * LANES];
                     for start in (0..re.len()).step_by(terms.len()) {
                         terms.fill(0.0);
                         for (value, n) in terms.iter_mut().zip(start..re.len()) {
-                            *value = term(n);
+                            // With u = exp(unit · f), the five terms are u⁷ times a polynomial in u².
+                            let u = exp(re[n] * turn.re + im[n] * turn.im);
+                            let v = u * u;
+                            let polynomial = a[n] + v * (b[n] + v * (c[n] + v * (d[n] + v * e[n])));
+                            *value = u * v * v * v * polynomial;
                         }
                         for terms in terms.as_chunks::<LANES>().0 {
                             sums.iter_mut()
