@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::halt::Halt;
 use crate::reduce::pilots::Pilots;
 use crate::reduce::plan::Cloned;
-use crate::reduce::{Effect, Outcome, Plan, Profile, Reducer};
+use crate::reduce::{Effect, Outcome, Plan, Profile, Reducer, Status};
 use crate::signal::{Analyser, Complex64, Power, Symbol, Synthesiser};
 use crate::stats::levels;
 
@@ -48,6 +48,10 @@ impl Guest {
         Error::failed(cause, "mend the method, or change its keys").of_method(Some(error))
     }
 
+    fn peak_if_needed(&self, symbol: &Symbol) -> Option<Power> {
+        (self.profile.never_raises || self.profile.target.is_some()).then(|| symbol.samples.peak())
+    }
+
     /// A NaN is above no level, and would pass for a perfect result.
     fn check_finite(&self, part: &str, symbol: &Symbol) -> Result<()> {
         if symbol.samples.mean_power().0.is_finite()
@@ -83,8 +87,9 @@ struct Host {
 struct Before {
     place: usize,
     tones: Vec<Complex64>,
-    peak: Power,
-    out_of_band: f64,
+    /// Each takes a pass over the samples, and so is found only if a promise or the target needs it.
+    peak: Option<Power>,
+    out_of_band: Option<f64>,
 }
 
 impl Host {
@@ -98,18 +103,24 @@ impl Host {
     }
 
     /// Symbols were skipped on the strength of the promises, so a broken one puts the whole tally in doubt.
-    fn check_promises(&self, before: &Before, after: &Symbol, peak: Power) -> Result<()> {
+    fn check_promises(&self, before: &Before, after: &Symbol, peak: Option<Power>) -> Result<()> {
         let profile = &self.guest.profile;
         let has_moved = |&position: &usize| {
             (after.tones[position] - before.tones[position]).norm_sqr() > ROUNDING
         };
-        let (promise, deed) = if profile.never_raises && peak > levels::just_above(before.peak) {
-            let [from, to] = [before.peak, peak].map(|peak| peak.decibels().0);
+        let (promise, deed) = if let Some((from, to)) = before.peak.zip(peak)
+            && profile.never_raises
+            && to > levels::just_above(from)
+        {
+            let [from, to] = [from, to].map(|peak| peak.decibels().0);
             (
                 "never_raises",
                 format!("raised the peak from {from:.4} to {to:.4} dB"),
             )
-        } else if !profile.leaves_band && self.out_of_band(after) > before.out_of_band + ROUNDING {
+        } else if before
+            .out_of_band
+            .is_some_and(|was| self.out_of_band(after) > was + ROUNDING)
+        {
             ("in_band", "sent power outside the used tones".into())
         } else if profile.effect == Effect::Keeps && self.data.iter().any(has_moved) {
             ("keeps_data", "changed a data tone".into())
@@ -141,13 +152,18 @@ impl Reducer for Host {
             symbol
                 .side
                 .resize(symbol.side.len() + guest.side_numbers, 0);
-            let peak = symbol.samples.peak();
-            if guest.profile.target.is_none_or(|target| peak > target) {
+            let peak = guest.peak_if_needed(symbol);
+            if guest
+                .profile
+                .target
+                .zip(peak)
+                .is_none_or(|(target, peak)| peak > target)
+            {
                 befores.push(Before {
                     place,
                     tones: symbol.tones.clone(),
                     peak,
-                    out_of_band: self.out_of_band(symbol),
+                    out_of_band: (!guest.profile.leaves_band).then(|| self.out_of_band(symbol)),
                 });
                 peaky.push(symbol);
             }
@@ -170,9 +186,12 @@ impl Reducer for Host {
             let symbol = &mut symbols[before.place];
             guest.check_finite("the method", symbol)?;
             self.pilots.restore(&before.tones, symbol);
-            let peak = symbol.samples.peak();
+            let peak = guest.peak_if_needed(symbol);
             self.check_promises(before, symbol, peak)?;
-            outcomes[before.place] = Outcome::judged(1, peak, guest.profile.target);
+            outcomes[before.place] = match peak {
+                Some(peak) => Outcome::judged(1, peak, guest.profile.target),
+                None => Outcome::after(1, Status::IterationsUsed),
+            };
         }
         Ok(outcomes)
     }
