@@ -165,6 +165,12 @@ impl ParStudy {
         Ok(Self { system, settings })
     }
 
+    /// A user's method with no promise and no target, for which a scan could rule nothing out.
+    fn needs_every_symbol(&self) -> bool {
+        let profile = self.system.profile();
+        profile.has_own_method() && !profile.never_raises && profile.target.is_none()
+    }
+
     fn rules(&self, so_far: &ParTally, tools: &Tools, is_exhaustive: bool) -> Rules {
         let profile = self.system.profile();
         let floors = so_far.counts.floors();
@@ -243,7 +249,7 @@ impl Study for ParStudy {
     }
 
     fn is_scanned(&self) -> bool {
-        !self.settings.is_tilted && self.system.stream.is_none()
+        !self.settings.is_tilted && self.system.stream.is_none() && !self.needs_every_symbol()
     }
 
     fn calibrator(&self) -> Option<&dyn Calibrator> {
@@ -285,6 +291,16 @@ impl Study for ParStudy {
                     Refiner::new(&tools, &rules).refine_tilted(sender, &tilts, indices)
                 });
                 parts.map(sum)
+            }));
+        } else if self.needs_every_symbol() {
+            return Ok(Box::new(move |indices, so_far| {
+                let (indices, rules): (Vec<_>, _) =
+                    (indices.collect(), self.rules(so_far, &tools, true));
+                let mut tally = sum(tools.transmitter.share_out(&indices, |sender, indices| {
+                    Refiner::new(&tools, &rules).refine_each(sender, indices)
+                })?);
+                tally.add_trials(indices.len() as u64, &rules);
+                Ok(tally)
             }));
         }
         let screening = route::screening(self, conditions).ok();

@@ -66,6 +66,8 @@ pub struct Scanned<'a> {
 /// How a symbol came to be refined.
 enum Pick<'a> {
     Scanned(Scanned<'a>),
+    /// Every symbol is, so none was scanned.
+    Each(u64),
     /// Importance sampling draws it. Whether it got a tilt, and its weight, are known once it is made.
     Drawn {
         index: u64,
@@ -92,13 +94,13 @@ impl Order for Pick<'_> {
     fn index(&self) -> u64 {
         match *self {
             Self::Scanned(scanned) => scanned.index,
-            Self::Drawn { index, .. } => index,
+            Self::Each(index) | Self::Drawn { index, .. } => index,
         }
     }
 
     fn fill(&mut self, source: &Source, tones: &mut [Complex64]) {
         match self {
-            Self::Scanned(scanned) => source.fill(scanned.index, tones),
+            Self::Scanned(_) | Self::Each(_) => source.fill(self.index(), tones),
             Self::Drawn {
                 index,
                 tilts,
@@ -150,6 +152,11 @@ impl<'a> Refiner<'a> {
         symbols: impl Iterator<Item = Scanned<'s>>,
     ) -> Result<()> {
         sender.send(symbols.map(Pick::Scanned), self)
+    }
+
+    pub fn refine_each(mut self, mut sender: Sender, indices: &[u64]) -> Result<ParTally> {
+        sender.send(indices.iter().copied().map(Pick::Each), &mut self)?;
+        Ok(self.tally)
     }
 
     pub fn refine_tilted(
@@ -290,6 +297,7 @@ impl Listener<Pick<'_>> for Refiner<'_> {
                     return Ok(false);
                 }
             }
+            Pick::Each(_) => {}
             Pick::Drawn {
                 tilts,
                 is_tilted,
