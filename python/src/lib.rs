@@ -1,0 +1,6 @@
+//! The native part of the Python package: values across the border, and nothing else.
+//!
+//! `python/crestfall` has the signatures that users see, and `_native.pyi` there the types of this module.
+
+mod failure;
+mod with;
