@@ -2,5 +2,6 @@
 //!
 //! `python/crestfall` has the signatures that users see, and `_native.pyi` there the types of this module.
 
+mod attend;
 mod failure;
 mod with;
