@@ -4,4 +4,5 @@
 
 mod attend;
 mod failure;
+mod frame;
 mod with;
