@@ -5,4 +5,5 @@
 mod attend;
 mod failure;
 mod frame;
+mod guest;
 mod with;
