@@ -6,4 +6,5 @@ mod attend;
 mod failure;
 mod frame;
 mod guest;
+mod request;
 mod with;
