@@ -6,5 +6,7 @@ mod attend;
 mod failure;
 mod frame;
 mod guest;
+mod outcomes;
 mod request;
+mod tables;
 mod with;

@@ -1,0 +1,103 @@
+"""The library's figures on matplotlib's axes."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._errors import InputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_MARKERS = 32
+
+
+def draw(charts: list[str], which: int | str, ax: "Axes | None") -> "Axes":
+    panel = _choose([p for chart in charts for p in json.loads(chart)["panels"]], which)
+    ax = ax or _new_axes()
+    ax.set_xlabel(_literal(panel["x"]["label"]))
+    ax.set_ylabel(_literal(panel["y"]["label"]))
+    if panel["x"]["is_logarithmic"]:
+        ax.set_xscale("log")
+    if panel["y"]["is_logarithmic"]:
+        ax.set_yscale("log")
+    names = panel["y"]["names"]
+    if names:
+        ax.set_yticks(range(len(names)), [_literal(name) for name in names])
+        ax.set_ylim(len(names) - 0.4, -0.6)
+    for series in panel["series"]:
+        _draw_series(ax, series, is_across=bool(names))
+    if panel["x"]["range"]:
+        ax.set_xlim(*panel["x"]["range"])
+    if panel["y"]["range"]:
+        ax.set_ylim(*panel["y"]["range"])
+    ax.grid(True, color="0.87")
+    if any(series["label"] for series in panel["series"]):
+        ax.legend(fontsize="small")
+    return ax
+
+
+def _choose(panels: list[Any], which: int | str) -> Any:
+    labels = [f"{panel['y']['label']} / {panel['x']['label']}" for panel in panels]
+    for number, label in enumerate(labels):
+        if which == number or (
+            isinstance(which, str) and which.lower() in label.lower()
+        ):
+            return panels[number]
+    listed = "; ".join(f"{number} is {label}" for number, label in enumerate(labels))
+    raise InputError(
+        f"there is no panel {which!r}",
+        f"give a number, or a word of an axis: {listed}"
+        if panels
+        else "these results have no figure; sweep a key, or read `table`",
+    )
+
+
+def _new_axes() -> "Axes":
+    try:
+        from matplotlib import pyplot
+    except ModuleNotFoundError as error:
+        raise ImportError("`plot` needs matplotlib: pip install matplotlib") from error
+    return pyplot.subplots(layout="constrained")[1]
+
+
+def _draw_series(ax: "Axes", series: Any, is_across: bool) -> None:
+    from matplotlib.lines import Line2D
+
+    colour = series["colour"]
+    x, y = _columns(series["points"], 2)
+    outline = series["marker"]
+    line = Line2D(
+        x,
+        y,
+        label=_literal(series["label"]),
+        color=colour,
+        linewidth=series["width"],
+        linestyle=(0, series["dash"]) if series["dash"] else "-",
+        marker=[(dx, -dy) for dx, dy in [*outline, outline[0]]] if outline else "",
+        markersize=5,
+        markevery=0.15 if len(x) > _MOST_MARKERS and series["width"] else None,
+    )
+    # A theory goes on where the results end, so the axes are not fitted to it; nor to intervals.
+    (ax.add_artist if series["is_theory"] else ax.add_line)(line)
+    bounds = _columns(series["bounds"], 2)
+    if series["bounds"]:
+        ax.plot(*bounds, "<" if is_across else "v", color=colour, fillstyle="none")
+    fitted = ax.dataLim.frozen()
+    at, low, high = _columns(series["band"], 3)
+    if is_across:
+        ax.hlines(at, low, high, color=colour)
+    elif series["band"]:
+        ax.fill_between(at, low, high, color=colour, alpha=0.17, linewidth=0)
+        ax.dataLim.set(fitted)
+    ax.autoscale_view()
+
+
+def _columns(rows: list[list[float | None]], count: int) -> Any:
+    return np.array(rows, np.float64).reshape(-1, count).T
+
+
+def _literal(text: str) -> str:
+    """A user's text must not be read as a formula."""
+    return text.replace("$", r"\$")
