@@ -9,4 +9,5 @@ mod guest;
 mod outcomes;
 mod request;
 mod tables;
+mod tasks;
 mod with;

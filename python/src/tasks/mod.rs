@@ -1,0 +1,3 @@
+//! Each command: its keywords handed to the library.
+
+pub mod running;
