@@ -11,3 +11,28 @@ mod request;
 mod tables;
 mod tasks;
 mod with;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::frame::Signal;
+    #[pymodule_export]
+    use crate::outcomes::{Measurement, Reduction, Results};
+    #[pymodule_export]
+    use crate::tasks::{
+        checks::{bench, reproduce, validate},
+        choosing::{design, rank, tones},
+        listings::{built_ins, devices, experiments, init, main},
+        running::{estimate, merge, plot, run, slurm},
+        signals::{measure, reduce, symbols, write_symbols},
+    };
+
+    #[pymodule_init]
+    fn add_version(module: &Bound<PyModule>) -> PyResult<()> {
+        module.add("VERSION", env!("CARGO_PKG_VERSION"))
+    }
+}
