@@ -55,6 +55,14 @@ fn run_line(workspace: &Workspace, line: &str) {
                 .any(|end| project(&format!("benches/{name}{end}")).exists())
         ),
         ["cargo", "test" | "install", ..] => {}
+        // These need the Python package, whose own tests and benchmark they are.
+        ["pip", "install", ..] | ["pytest"] => {}
+        [
+            "python3",
+            script @ ("examples/paper.py" | "benches/numpy_methods.py"),
+        ] => {
+            assert!(project(script).exists())
+        }
         ["python3", script, ref rest @ ..] => {
             drop(workspace.python(&[&[project(script).to_str().unwrap()], rest].concat()))
         }
@@ -100,6 +108,8 @@ fn every_command_of_the_manual_runs() {
         {
             match language {
                 "sh" => code.lines().for_each(|line| run_line(&workspace, line)),
+                // The Python package's tests run those.
+                "python" if ["README.md", "python.md"].contains(&name.as_str()) => {}
                 "python" => drop(workspace.python(&["-c", code])),
                 "toml" => {
                     let file = code.lines().next().and_then(|line| line.strip_prefix("# "));
