@@ -28,12 +28,19 @@ def draw(charts: list[str], which: int | str, ax: "Axes | None") -> "Axes":
         ax.set_ylim(len(names) - 0.4, -0.6)
     for series in panel["series"]:
         _draw_series(ax, series, is_across=bool(names))
+    if any(series["bounds"] for series in panel["series"]):
+        _draw_bounds(ax, [], "black", bool(names), "none seen: 95% upper bound")
+    if panel["x"]["is_logarithmic"]:
+        # Whole decades, since labels between them would overprint.
+        low, high = np.log10(ax.get_xlim())
+        ax.set_xlim(10 ** np.floor(low), 10 ** np.ceil(high))
+        ax.tick_params(axis="x", which="minor", labelbottom=False)
     if panel["x"]["range"]:
         ax.set_xlim(*panel["x"]["range"])
     if panel["y"]["range"]:
         ax.set_ylim(*panel["y"]["range"])
     ax.grid(True, color="0.87")
-    if any(series["label"] for series in panel["series"]):
+    if any(series["label"] or series["bounds"] for series in panel["series"]):
         ax.legend(fontsize="small")
     return ax
 
@@ -50,7 +57,7 @@ def _choose(panels: list[Any], which: int | str) -> Any:
         f"there is no panel {which!r}",
         f"give a number, or a word of an axis: {listed}"
         if panels
-        else "these results have no figure; sweep a key, or read `table`",
+        else "these results have no figure; sweep a key, give more symbols, or read `table`",
     )
 
 
@@ -81,9 +88,8 @@ def _draw_series(ax: "Axes", series: Any, is_across: bool) -> None:
     )
     # A theory goes on where the results end, so the axes are not fitted to it; nor to intervals.
     (ax.add_artist if series["is_theory"] else ax.add_line)(line)
-    bounds = _columns(series["bounds"], 2)
     if series["bounds"]:
-        ax.plot(*bounds, "<" if is_across else "v", color=colour, fillstyle="none")
+        _draw_bounds(ax, series["bounds"], colour, is_across, "")
     fitted = ax.dataLim.frozen()
     at, low, high = _columns(series["band"], 3)
     if is_across:
@@ -92,6 +98,13 @@ def _draw_series(ax: "Axes", series: Any, is_across: bool) -> None:
         ax.fill_between(at, low, high, color=colour, alpha=0.17, linewidth=0)
         ax.dataLim.set(fitted)
     ax.autoscale_view()
+
+
+def _draw_bounds(
+    ax: "Axes", places: Any, colour: str, is_across: bool, label: str
+) -> None:
+    arrow = "<" if is_across else "v"
+    ax.plot(*_columns(places, 2), arrow, color=colour, fillstyle="none", label=label)
 
 
 def _columns(rows: list[list[float | None]], count: int) -> Any:
