@@ -2,10 +2,21 @@
 
 import functools
 import inspect
+import json
 import textwrap
 from collections.abc import Iterator
 from types import CodeType
 from typing import Any
+
+
+def fingerprint(sources: list[str], version: object) -> str:
+    def spelt_out(part: Any) -> object:
+        if callable(part):
+            return source_of(part)
+        # As text, a long array would lose its middle.
+        return part.tolist() if hasattr(part, "tolist") else str(part)
+
+    return json.dumps([*sources, version], default=spelt_out)
 
 
 def source_of(function: Any) -> str:

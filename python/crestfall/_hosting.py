@@ -1,6 +1,5 @@
 """A method as the native part calls it. `python/src/guest` is the other half."""
 
-import json
 import numbers
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -13,6 +12,7 @@ from ._arrays import Numbers, Tones
 from ._batch import Batch, Layout
 from ._calls import Call, Caller
 from ._errors import InputError
+from ._fingerprint import fingerprint
 from ._method import ByKeys, Method
 from ._native import Signal
 
@@ -26,11 +26,11 @@ class Host:
 
     def __init__(self, method: Method, caller: Caller) -> None:
         self.method, self.caller, self.receiver = method, caller, method._receiver
-        self.name = method.name
+        self.name = str(method.name)
         self.keys = method._keys.names
         self.defaults = method._keys.defaults()
         self.on_reserved_tones = method._claims.on_reserved_tones
-        self.fingerprint = json.dumps([*method._sources, str(method._claims.version)])
+        self.fingerprint = fingerprint(method._sources, method._claims.version)
         np.empty(_LARGE_BLOCK, np.uint8)
 
     def set_up(self, values: Mapping[str, object], signal: Signal) -> "Point":

@@ -164,8 +164,9 @@ def method(
         side_numbers: the whole numbers that they take, likewise. By default 1 if there
             are `side_bits`, and else 0.
         version: change it when something changes that the source of the function and
-            of its receiver does not show: a helper, a global, a file. A run goes on only
-            from checkpoints with the same name, source, keys, promises and version.
+            of its receiver does not show: a helper, a global, a file. It may be such
+            a function or array itself, or a list of them. A run goes on only from
+            checkpoints with the same name, source, keys, promises and version.
     """
     claims = Claims(
         bool(never_raises),

@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import crestfall as cf
+import numpy as np
 import pytest
 from support import assert_same, small
 
@@ -39,6 +40,18 @@ def test_a_cell_that_is_run_again_goes_on_unless_its_method_has_changed(has_file
     for part in ("version", "default", "factor", "receiver"):
         assert resumed(**{part: 2}) == 0
     assert resumed() == 10
+
+
+def test_a_version_may_be_a_long_array_or_a_helper():
+    def resumed(*version):
+        mine = cf.method(lambda batch: batch.tones, version=version)
+        return small(mine, {"run.symbols": 10}, out="out").symbols_resumed
+
+    weights = np.ones(5000, complex)
+    assert [resumed(weights, lambda: 1), resumed(weights, lambda: 1)] == [0, 10]
+    assert resumed(weights, lambda: 2) == 0
+    weights[2500] = 1j
+    assert resumed(weights, lambda: 1) == 0
 
 
 def test_a_function_whose_file_has_been_edited_is_not_taken_for_the_new_one():
