@@ -21,9 +21,10 @@ def fingerprint(sources: list[str], version: object) -> str:
 
 def source_of(function: Any) -> str:
     """Its text, which holds for any version of Python; or failing that, its compiled form."""
+    function = inspect.unwrap(function)
     if isinstance(function, functools.partial):
         return source_of(function.func) + repr(function.args)
-    function = inspect.unwrap(getattr(function, "__func__", function))
+    function = getattr(function, "__func__", function)
     if not inspect.isfunction(function):
         parts = vars(type(function)).values()
         return "".join(source_of(part) for part in parts if inspect.isfunction(part))

@@ -1,5 +1,6 @@
 """The decorator that makes a function a method."""
 
+import functools
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeVar, overload
@@ -67,7 +68,7 @@ class Method:
         self.name: str = name or getattr(
             unwrapped, "__name__", type(function).__name__
         ).strip("<>")
-        self.__doc__ = function.__doc__
+        functools.update_wrapper(self, function, updated=())
         self._claims = claims
         self._keys = Keys(keywords(function, f"the method `{self.name}`", ("batch",)))
         self._receiver: ByKeys | None = None

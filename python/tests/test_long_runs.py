@@ -1,5 +1,6 @@
 """Checkpoints, Ctrl-C and progress."""
 
+import functools
 import json
 import signal
 import threading
@@ -52,6 +53,23 @@ def test_a_version_may_be_a_long_array_or_a_helper():
     assert resumed(weights, lambda: 2) == 0
     weights[2500] = 1j
     assert resumed(weights, lambda: 1) == 0
+
+
+@pytest.mark.parametrize(
+    "build_on",
+    [
+        lambda inner: cf.method(inner, in_band=True),
+        lambda inner: functools.partial(inner, gain=2),
+        lambda inner: cf.method(lambda batch: inner(batch), version=[inner]),
+    ],
+)
+def test_a_method_that_builds_on_another_changes_with_it(build_on):
+    def resumed(function):
+        outer = build_on(cf.method(function))
+        return small(outer, {"run.symbols": 10}, out="out").symbols_resumed
+
+    assert [resumed(lambda batch, gain=1: batch.tones * gain) for _ in "12"] == [0, 10]
+    assert resumed(lambda batch, gain=1: batch.tones / gain) == 0
 
 
 def test_a_function_whose_file_has_been_edited_is_not_taken_for_the_new_one():
