@@ -14,10 +14,15 @@ from matplotlib import pyplot
 from support import SMALL, assert_is_file, command, small
 
 STUDIES = {
-    "adsl": ["sweep.reduction.iterations=[1, 2]"],
+    "adsl": ["sweep.reduction.iterations=[1, 2]", "reduction.target_db=10"],
     "amplifier": ["sweep.amplifier.level_db=[3, 5.5]"],
     "error-rate": ["sweep.channel.ebn0_db=[4, 20]"],
-    "bit-rate": ["reserved.count=0", "channel.length_km=1"],
+    "bit-rate": [
+        "reserved.count=0",
+        "channel.length_km=1",
+        "run.symbols=3e4",
+        "run.probabilities=[]",
+    ],
     "timing": ["channel.snr_db=5"],
     "interference": [],
 }
@@ -26,12 +31,13 @@ STUDIES = {
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("scenario", STUDIES)
 def test_every_table_of_every_study_is_the_command_line_s_file(scenario):
-    overrides = [*STUDIES[scenario], "run.symbols=40"]
+    overrides = ["run.symbols=40", *STUDIES[scenario]]
     command("run", scenario, "--out=out", *(f"--set={text}" for text in overrides))
     results = cf.run(scenario, overrides)
 
     assert {*results.table_names} == {file.stem for file in Path("out").glob("*.csv")}
     for name in results.table_names:
+        assert len(results.table(name))
         assert_is_file(results.table(name), f"out/{name}.csv")
     assert [path.name for path in Path().iterdir()] == ["out"]
     assert results._repr_svg_() in [
