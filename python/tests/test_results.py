@@ -20,8 +20,8 @@ STUDIES = {
     "bit-rate": [
         "reserved.count=0",
         "channel.length_km=1",
-        "run.symbols=3e4",
-        "run.probabilities=[]",
+        "receiver.clip_probability=0.05",
+        "run.symbols=1000",
     ],
     "timing": ["channel.snr_db=5"],
     "interference": [],
