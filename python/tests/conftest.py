@@ -1,7 +1,12 @@
+import signal
+
 import matplotlib
 import pytest
 
 matplotlib.use("agg")
+
+# A job that a shell starts in the background inherits a Ctrl-C that is ignored.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
