@@ -24,6 +24,7 @@ const METHODS: &[&str] = &[
     "method = 'trellis-shaping', rate = '1/8', metric = 'dft-all'",
     "method = 'clip', target_db = 3",
     "method = 'clip-filter', target_db = 3",
+    "method = 'clip-filter', target_db = 3, level = 'renewed'",
     "method = 'noise-shaping', target_db = 3, weights_db = [[0, -20], [20, 0]], out_of_band_db = -3",
     "method = 'peak-window', target_db = 3",
     "method = 'scale', target_db = 4",

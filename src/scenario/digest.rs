@@ -35,7 +35,10 @@ pub fn of(resolved: &Table, study: &dyn AnyStudy, registry: &Registry) -> String
     // A file may move. Its method has put a digest of its contents in a key, or in its fingerprint.
     for link in links_mut(&mut table) {
         let method = method_of(link).to_owned();
-        link.retain(|key, _| !registry.names_a_file(&method, key));
+        link.retain(|key, value| {
+            let is_as_released = method == "clip-filter" && value.as_str() == Some("fixed");
+            !is_as_released && !registry.names_a_file(&method, key)
+        });
     }
     table.insert(
         "reserved".into(),

@@ -2,7 +2,7 @@
 //!
 //! With e = clip(x) − x, each iteration adds w_k times e's value on each used tone k, and w times the
 //! rest of e. Plain clipping has every weight 1; filtering has w = 0; a pilot always has 0.
-//! Andgart (2005), section 1.3.
+//! Andgart (2005), section 1.3. A *renewed* level follows the symbol's own mean power, from pass to pass.
 
 use std::sync::Arc;
 
@@ -19,19 +19,17 @@ use crate::stats::levels;
 
 pub fn clip() -> Listing {
     Listing::new("clip", &[&["target_db", "aim_at"]], |section, source| {
-        read(section, source, 1, 1.0, |tone| f64::from(!tone.is_pilot()))
+        read(section, source, 1, 1.0, spare_pilots)
     })
 }
 
 pub fn clip_filter() -> Listing {
     Listing::new(
         "clip-filter",
-        &[&["target_db", "aim_at", "iterations"]],
+        &[&["target_db", "aim_at", "iterations", "level"]],
         |section, source| {
             let iterations = section.or("iterations", 4).whole(1..=1000)?;
-            read(section, source, iterations, 0.0, |tone| {
-                f64::from(!tone.is_pilot())
-            })
+            read(section, source, iterations, 0.0, spare_pilots)
         },
     )
 }
@@ -60,10 +58,14 @@ pub fn noise_shaping() -> Listing {
             Decibels(outside).amplitude().0,
             |tone| match tone.carries_data() {
                 true => Decibels(mask.at(tone.number.into())).amplitude().0,
-                false => f64::from(!tone.is_pilot()),
+                false => spare_pilots(tone),
             },
         )
     })
+}
+
+fn spare_pilots(tone: &Tone) -> f64 {
+    f64::from(!tone.is_pilot())
 }
 
 fn read(
@@ -77,11 +79,16 @@ fn read(
         require_target(section)?,
         source.signal.tones.iter().map(weight).collect(),
     );
+    let levels = [("fixed", false), ("renewed", true)];
+    let is_renewed = section
+        .optional("level")
+        .map_or(Ok(false), |mut entry| entry.choice("a level", &levels))?;
     let is_plain = outside == 1.0 && weights.iter().all(|&weight| weight == 1.0);
     let profile = Profile {
         never_raises: is_plain,
         ceiling: is_plain.then_some(target),
-        target: Some(target),
+        // A weak symbol is clipped even where its peak is under the target.
+        target: (!is_renewed).then_some(target),
         effect: Effect::Distorts,
         leaves_band: outside > 0.0,
         ..Profile::default()
@@ -89,6 +96,7 @@ fn read(
     let shares = weights.clone();
     let plan = Plan::cloned(profile, move |source| Clipper {
         target,
+        is_renewed,
         iterations: iterations as u32,
         weights: weights.clone(),
         outside,
@@ -98,7 +106,7 @@ fn read(
         error: Samples::zeros(source.signal.format),
         tones: vec![Complex64::ZERO; weights.len()],
     });
-    if outside > 0.0 || iterations > Screen::MOST_CLIPS {
+    if outside > 0.0 || is_renewed || iterations > Screen::MOST_CLIPS {
         return Ok(plan);
     }
     Ok(plan.screened(move |_| Screen::ClipFilter {
@@ -111,6 +119,7 @@ fn read(
 #[derive(Clone)]
 struct Clipper {
     target: Power,
+    is_renewed: bool,
     iterations: u32,
     weights: Arc<[f64]>,
     outside: f64,
@@ -122,9 +131,16 @@ struct Clipper {
 }
 
 impl Clipper {
-    fn add_weighted_error(&mut self, symbol: &mut Symbol) {
+    fn level_for(&self, samples: &Samples) -> Power {
+        match self.is_renewed {
+            true => Power(self.target.0 * samples.mean_power().0),
+            false => self.target,
+        }
+    }
+
+    fn add_weighted_error(&mut self, symbol: &mut Symbol, level: Power) {
         self.error.copy_from(&symbol.samples);
-        self.error.clip(self.target);
+        self.error.clip(level);
         self.error.add_scaled(-1.0, &symbol.samples);
         self.analyser.analyse(&self.error, &mut self.tones);
         symbol.samples.add_scaled(self.outside, &self.error);
@@ -152,15 +168,18 @@ impl SymbolReducer for Clipper {
         halt: &Halt,
         _: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
-        let (mut peak, mut done) = (symbol.samples.peak(), 0);
-        if peak <= self.target {
+        let (mut peak, mut level) = (symbol.samples.peak(), self.level_for(&symbol.samples));
+        if peak <= level {
             return Outcome::UNTOUCHED;
         }
-        let enough = levels::just_above(self.target);
-        while done == 0 || (done < self.iterations && peak > enough && !halt.is_called()) {
-            self.add_weighted_error(symbol);
-            (peak, done) = (symbol.samples.peak(), done + 1);
+        let mut done = 0;
+        while done == 0
+            || (done < self.iterations && peak > levels::just_above(level) && !halt.is_called())
+        {
+            self.add_weighted_error(symbol, level);
+            (peak, level) = (symbol.samples.peak(), self.level_for(&symbol.samples));
+            done += 1;
         }
-        Outcome::judged(done, peak, Some(self.target))
+        Outcome::judged(done, peak, Some(level))
     }
 }
