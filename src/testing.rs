@@ -64,6 +64,7 @@ pub fn motley(format: Format) -> Signal {
     let mut signal = full_band(format.kind, format.fft_size, format.oversampling);
     signal.tones.retain(|tone| tone.number % 11 != 5);
     let loads = Constellation::all()
+        .chain([Constellation::HalfPiBpsk { is_turned: true }])
         .enumerate()
         .map(|(i, constellation)| Load::Data {
             constellation,

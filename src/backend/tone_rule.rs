@@ -77,6 +77,11 @@ impl ToneRules {
     }
 }
 
+/// The angle of π/2-BPSK's first point.
+pub fn first_turns(is_turned: bool) -> f32 {
+    if is_turned { 0.375 } else { 0.125 }
+}
+
 fn rule(tone: i32, load: Load) -> (Draw, ToneRule) {
     let (constellation, gain) = match load {
         Load::Data {
@@ -110,6 +115,13 @@ fn rule(tone: i32, load: Load) -> (Draw, ToneRule) {
             shape: shape::CIRCLE,
             mask: [7 * lowest_bit, 0],
             step: [0.125 / lowest_bit as f32, 0.0],
+            ..polar
+        },
+        Constellation::HalfPiBpsk { is_turned } => ToneRule {
+            shape: shape::CIRCLE,
+            mask: [lowest_bit, 0],
+            step: [0.5 / lowest_bit as f32, 0.0],
+            first: [first_turns(is_turned), gain as f32],
             ..polar
         },
         Constellation::Qam(grid) => {

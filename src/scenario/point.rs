@@ -247,10 +247,10 @@ impl fmt::Display for Point {
             "{kind}, N = {size}, L = {factor}, {} data tones",
             signal.data_tones()
         )?;
-        let mut constellations = signal.data().map(|tone| tone.constellation);
+        let mut constellations = signal.data().map(|tone| tone.constellation.to_string());
         match constellations
             .next()
-            .filter(|&first| constellations.all(|other| other == first))
+            .filter(|first| constellations.all(|other| other == *first))
         {
             Some(constellation) => write!(f, " of {constellation}")?,
             None => write!(

@@ -1,5 +1,6 @@
 //! Constellations of unit mean power.
 
+use std::f64::consts::FRAC_1_SQRT_2;
 use std::sync::LazyLock;
 use std::{array, fmt};
 
@@ -13,11 +14,17 @@ pub enum Constellation {
     /// BPSK, square QAM or cross QAM.
     Qam(Grid),
     Psk8,
+    /// ±exp(jπ/4), and on every other data tone a quarter turn on from that (TS 38.211, 5.1.1).
+    HalfPiBpsk {
+        is_turned: bool,
+    },
     /// Circular Gaussian values: the limit that theory assumes.
     Gaussian,
 }
 
 impl Constellation {
+    const HALF_PI_BPSK: Self = Self::HalfPiBpsk { is_turned: false };
+
     pub fn qam(bits: u32) -> Self {
         Self::Qam(Grid { bits })
     }
@@ -25,7 +32,7 @@ impl Constellation {
     pub fn all() -> impl Iterator<Item = Self> {
         (1..=MOST_BITS)
             .map(Self::qam)
-            .chain([Self::Psk8, Self::Gaussian])
+            .chain([Self::Psk8, Self::Gaussian, Self::HALF_PI_BPSK])
     }
 
     /// Reads `64-qam`, `QAM64`, `qpsk` and the like.
@@ -35,6 +42,7 @@ impl Constellation {
         let size = name.strip_prefix(family).or(name.strip_suffix(family))?;
         match (family, size) {
             ("gaussian", "") => Some(Self::Gaussian),
+            ("pi/2bpsk" | "π/2bpsk" | "pi2bpsk", "") => Some(Self::HALF_PI_BPSK),
             ("bpsk", "") | ("psk", "2") => Some(Self::qam(1)),
             ("qpsk", "") | ("psk", "4") => Some(Self::qam(2)),
             ("psk", "8") => Some(Self::Psk8),
@@ -51,6 +59,10 @@ impl Constellation {
         match self {
             Self::Qam(grid) => grid.point(first) * grid.unit(),
             Self::Psk8 => phasor(i64::from(first % 8), 8),
+            Self::HalfPiBpsk { is_turned } => {
+                let part = FRAC_1_SQRT_2 * (1.0 - 2.0 * f64::from(first % 2));
+                Complex64::new(if is_turned { -part } else { part }, part)
+            }
             Self::Gaussian => {
                 // Box and Muller, from 23-bit uniforms, which f32 holds exactly.
                 let uniform = (f64::from(first >> 9) + 0.5) / f64::from(1 << 23);
@@ -64,6 +76,7 @@ impl Constellation {
         match self {
             Self::Qam(grid) => Some(grid.bits),
             Self::Psk8 => Some(3),
+            Self::HalfPiBpsk { .. } => Some(1),
             Self::Gaussian => None,
         }
     }
@@ -80,6 +93,7 @@ impl Constellation {
     pub fn nearest(self, value: Complex64) -> u32 {
         match self {
             Self::Gaussian => 0,
+            Self::HalfPiBpsk { .. } => u32::from((value * self.point([0, 0]).conj()).re < 0.0),
             Self::Qam(grid) if !grid.is_pinwheel() => grid.nearest(value / grid.unit()),
             _ => {
                 let distance = |index: &u32| (self.point([*index, 0]) - value).norm_sqr();
@@ -117,7 +131,7 @@ impl Constellation {
     pub fn peak_power(self) -> Option<Power> {
         match self {
             Self::Qam(grid) => Some(Power(grid.corner().norm_sqr() * grid.unit().powi(2))),
-            Self::Psk8 => Some(Power(1.0)),
+            Self::Psk8 | Self::HalfPiBpsk { .. } => Some(Power(1.0)),
             Self::Gaussian => None,
         }
     }
@@ -130,6 +144,7 @@ impl fmt::Display for Constellation {
             Self::Qam(Grid { bits: 2 }) => f.write_str("qpsk"),
             Self::Qam(Grid { bits }) => write!(f, "{}-qam", 1 << bits),
             Self::Psk8 => f.write_str("8-psk"),
+            Self::HalfPiBpsk { .. } => f.write_str("pi/2-bpsk"),
             Self::Gaussian => f.write_str("gaussian"),
         }
     }

@@ -267,6 +267,21 @@ impl Signal {
                 std::mem::replace(&mut self.tones[position].load, Load::SILENT).bits();
             self.reserved.push(position);
         }
+        self.alternate();
+    }
+
+    /// Turns the π/2-BPSK of every other data tone. It is due whenever a tone gains or loses its data.
+    fn alternate(&mut self) {
+        let data = self.tones.iter_mut().filter(|tone| tone.carries_data());
+        for (place, tone) in data.enumerate() {
+            if let Load::Data {
+                constellation: Constellation::HalfPiBpsk { is_turned },
+                ..
+            } = &mut tone.load
+            {
+                *is_turned = place % 2 == 1;
+            }
+        }
     }
 
     pub fn data(&self) -> impl Iterator<Item = DataTone> {

@@ -38,6 +38,7 @@ pub fn read(scenario: &mut Section) -> Result<(Signal, Signal)> {
         (read_uniform(&mut section, format)?, 0)
     };
     read_pilots(&mut section, &mut unreserved)?;
+    unreserved.alternate();
     if unreserved.data_tones() == 0 {
         let key = if section.has("loading") {
             "loading"
@@ -236,7 +237,7 @@ fn read_constellation(mut entry: Entry) -> Result<Constellation> {
             .collect();
         let known: Vec<_> = known.iter().map(String::as_str).collect();
         let guess = names::nearest(given, &known).map(|name| format!("did you mean `{name}`? "));
-        let all = "The choices are bpsk, qpsk, 8-psk, 4-qam, 8-qam … 32768-qam and gaussian";
+        let all = "The choices are bpsk, pi/2-bpsk, qpsk, 8-psk, 4-qam, 8-qam … 32768-qam and gaussian";
         return Err(entry.expected("a constellation", guess.unwrap_or_default() + all));
     };
     entry.respell(constellation.to_string());

@@ -163,10 +163,23 @@ mod tests {
 
     #[test]
     fn reserving_tones_leaves_the_data_of_the_others_alone() {
-        for constellation in Constellation::all() {
+        // Those of π/2-BPSK alternate among the tones that are left.
+        let is_own = |own: &_| !matches!(own, Constellation::HalfPiBpsk { .. });
+        for constellation in Constellation::all().filter(is_own) {
             let mut expected = symbol(constellation, &[], 7);
             (expected[3], expected[20]) = (Complex64::ZERO, Complex64::ZERO);
             assert_eq!(symbol(constellation, &[-13, 4], 7), expected);
+        }
+    }
+
+    #[test]
+    fn half_pi_bpsk_takes_a_quarter_turn_from_each_data_tone_to_the_next() {
+        let constellation = Constellation::from_name("pi/2-BPSK").unwrap();
+        let mut values = symbol(constellation, &[-13, 4], 7);
+        values.retain(|value| *value != Complex64::ZERO);
+        for (place, value) in values.iter().enumerate() {
+            let square = if place % 2 == 0 { 1.0 } else { -1.0 };
+            assert!((value * value - Complex64::I * square).norm() < 1e-15);
         }
     }
 

@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 
 use crate::backend::polyphase::{Factor, factor};
-use crate::backend::tone_rule::shape;
+use crate::backend::tone_rule::{first_turns, shape};
 use crate::signal::{Constellation, Load, Signal};
 
 /// (x, y) = (column, row)·`spacing` + `first`, which the tone's [`shape`] then makes a point of.
@@ -34,6 +34,9 @@ impl Recipe {
         match constellation {
             Constellation::Gaussian => on_grid(1, 1, 0.0, [0.0, gain.0 as f32]),
             Constellation::Psk8 => on_grid(8, 1, 0.125, [0.0, gain.0 as f32]),
+            Constellation::HalfPiBpsk { is_turned } => {
+                on_grid(2, 1, 0.5, [first_turns(is_turned), gain.0 as f32])
+            }
             Constellation::Qam(grid) => {
                 let unit = gain.0 * grid.unit();
                 let lowest = |levels: u32| (-f64::from(levels - 1) * unit) as f32;
@@ -72,7 +75,7 @@ fn shape_of(load: Load) -> u32 {
     };
     match constellation {
         Constellation::Gaussian => shape::GAUSSIAN,
-        Constellation::Psk8 => shape::CIRCLE,
+        Constellation::Psk8 | Constellation::HalfPiBpsk { .. } => shape::CIRCLE,
         Constellation::Qam(grid) if grid.is_cross() => shape::CROSS,
         Constellation::Qam(grid) if grid.is_pinwheel() => shape::PINWHEEL,
         Constellation::Qam(_) => shape::GRID,
