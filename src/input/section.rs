@@ -301,6 +301,12 @@ impl Entry<'_> {
         items.iter().map(read).collect()
     }
 
+    /// A list of lists of numbers, if it is that.
+    pub fn rows(&self) -> Option<Vec<Vec<f64>>> {
+        let row = |item: &Value| item.as_array()?.iter().map(as_number).collect();
+        self.value.as_array()?.iter().map(row).collect()
+    }
+
     /// Breakpoints `[[x, y], …]` with x rising, or one y for all x; each y as `is_allowed` accepts.
     pub fn breakpoints(
         &self,

@@ -36,7 +36,8 @@ pub fn of(resolved: &Table, study: &dyn AnyStudy, registry: &Registry) -> String
     for link in links_mut(&mut table) {
         let method = method_of(link).to_owned();
         link.retain(|key, value| {
-            let is_as_released = method == "clip-filter" && value.as_str() == Some("fixed");
+            let is_as_released =
+                method == "clip-filter" && key == "level" && value.as_str() == Some("fixed");
             !is_as_released && !registry.names_a_file(&method, key)
         });
     }

@@ -237,7 +237,8 @@ fn read_constellation(mut entry: Entry) -> Result<Constellation> {
             .collect();
         let known: Vec<_> = known.iter().map(String::as_str).collect();
         let guess = names::nearest(given, &known).map(|name| format!("did you mean `{name}`? "));
-        let all = "The choices are bpsk, pi/2-bpsk, qpsk, 8-psk, 4-qam, 8-qam … 32768-qam and gaussian";
+        let all =
+            "The choices are bpsk, pi/2-bpsk, qpsk, 8-psk, 4-qam, 8-qam … 32768-qam and gaussian";
         return Err(entry.expected("a constellation", guess.unwrap_or_default() + all));
     };
     entry.respell(constellation.to_string());

@@ -7,7 +7,7 @@ use super::bins::{Bins, add_to};
 use super::grid::{Grid, density};
 use super::segments::{Segment, Segments};
 use crate::error::Result;
-use crate::link::{Amplifier, without_common_gain};
+use crate::link::{Amplifier, Model, without_common_gain};
 use crate::recording::moments::Moments;
 use crate::signal::{Complex64, Decibels, Kind, Power, energy};
 
@@ -83,7 +83,7 @@ impl Bench<'_> {
     pub fn try_out(&self, trial: &Trial, progress: &mut dyn FnMut(u64)) -> Result<Vec<BackOff>> {
         let amplifier = |back_off: &Decibels| Amplifier {
             level: Power(self.mean_power).raised_by(*back_off),
-            smoothness: trial.smoothness,
+            model: trial.smoothness.map_or(Model::Clip, Model::Rapp),
         };
         let amplifiers: Vec<_> = trial.back_offs.iter().map(amplifier).collect();
         let blank = Sums {
@@ -127,7 +127,7 @@ impl Bench<'_> {
         let moments = |samples| Moments::of_runs(samples, own.iter().cloned());
         let (input, moments_in) = (spectrum(samples), moments(samples));
         for (sums, amplifier) in sums.iter_mut().zip(amplifiers) {
-            let error = |x: &Complex64| x * (amplifier.gain(Power(x.norm_sqr())) - 1.0);
+            let error = |x: &Complex64| x * (amplifier.gain(Power(x.norm_sqr())).re - 1.0);
             let errors: Vec<_> = samples.iter().map(error).collect();
             let spectra = input.as_ref().zip(spectrum(&errors));
             let energy_out =

@@ -100,7 +100,7 @@ impl Distortion {
             "is missing",
             "add a line such as `level_db = 6` under [amplifier]",
         );
-        let amplifier = Amplifier::read(&mut section)?.ok_or(missing)?;
+        let amplifier = Amplifier::read(&mut section, signal.format.kind)?.ok_or(missing)?;
         let channels = Channels::read(scenario, signal)?;
         idle::prefix(scenario)?;
         idle::mask(scenario, &system)?;

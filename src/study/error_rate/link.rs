@@ -32,6 +32,7 @@ impl<'a> Link<'a> {
         let mut transform = Dft::new(signal.format.fft_size);
         let clipper = study
             .amplifier
+            .as_ref()
             .filter(|_| study.receiver != ReceiverKind::Plain);
         Self {
             study,
@@ -66,7 +67,7 @@ impl<'a> Link<'a> {
     /// Leaves the bins of the band in `bins`, and their samples at the front of `blocks`.
     pub fn send(&mut self, samples: &Samples) {
         self.amplified.copy_from(samples);
-        if let Some(amplifier) = self.study.amplifier {
+        if let Some(amplifier) = &self.study.amplifier {
             amplifier.amplify(&mut self.amplified);
         }
         self.transforms[0].of_samples(&self.amplified, &mut self.bins);

@@ -19,7 +19,7 @@ use super::{
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self};
-use crate::link::{Amplifier, ReceiverKind};
+use crate::link::{Amplifier, Model, ReceiverKind};
 use crate::reduce::{Effect, Profile};
 use crate::report::Heading::{Number, Whole};
 use crate::signal::{Complex64, Decibels, Dft, Kind, Signal, bin, energy};
@@ -120,7 +120,7 @@ impl ErrorRate {
             ));
         }
         idle::all_but_ratios(scenario, &system)?;
-        let amplifier = Amplifier::read(&mut scenario.section("amplifier")?)?;
+        let amplifier = Amplifier::read(&mut scenario.section("amplifier")?, signal.format.kind)?;
         let enough_errors = scenario
             .section("run")?
             .or("errors", 10_000)
@@ -188,8 +188,8 @@ impl ErrorRate {
         let receiver = section
             .or("method", "plain")
             .choice("a receiver", ReceiverKind::NAMES)?;
-        if let Some(need) =
-            unmet_need(&system, amplifier, &unused).filter(|_| receiver != ReceiverKind::Plain)
+        if let Some(need) = unmet_need(&system, amplifier.as_ref(), &unused)
+            .filter(|_| receiver != ReceiverKind::Plain)
         {
             return Err(section.refuse(
                 "method",
@@ -198,7 +198,9 @@ impl ErrorRate {
             ));
         }
         let estimates_gain = read_gain(&mut section, receiver)?
-            && (amplifier.is_some_and(|amplifier| amplifier.level.0.is_finite())
+            && (amplifier
+                .as_ref()
+                .is_some_and(|amplifier| amplifier.level.0.is_finite())
                 || system.profile().effect == Effect::Distorts);
         if system.profile().is_restored && system.profile().leaves_band && !fills_the_band(signal) {
             scenario.remark(
@@ -327,7 +329,7 @@ fn fills_the_band(signal: &Signal) -> bool {
 
 fn unmet_need(
     system: &System,
-    amplifier: Option<Amplifier>,
+    amplifier: Option<&Amplifier>,
     unused: &[usize],
 ) -> Option<&'static str> {
     let (view, signal) = (&system.source.view, &system.source.signal);
@@ -341,7 +343,7 @@ fn unmet_need(
             "no filters",
         ),
         (
-            amplifier.is_some_and(|amplifier| amplifier.smoothness.is_none()),
+            amplifier.is_some_and(|amplifier| matches!(amplifier.model, Model::Clip)),
             "a clipper under [amplifier]",
         ),
         (
