@@ -53,6 +53,7 @@ mod task;
 mod testing;
 mod theory;
 mod transmit;
+mod work;
 
 pub use backend::{BackendChoice, Device};
 pub use error::{Error, ErrorKind, Result};

@@ -216,6 +216,11 @@ fn of_costs(costs: &Costs) -> String {
     {
         text += &format!("      {name} {value:.1}{unit}\n");
     }
+    if let Some((transforms, products)) = costs.transforms.zip(costs.multiplications) {
+        let products = HumanCount(products.round() as u64);
+        text +=
+            &format!("      {transforms:.1} transforms and {products} multiplications a symbol\n");
+    }
     if let Some([own, full]) = costs.mips {
         text += &format!("      {own:.1} MIPS, against {full:.1} for the full search\n");
     }

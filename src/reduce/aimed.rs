@@ -7,6 +7,7 @@ use crate::halt::Halt;
 use crate::input::Section;
 use crate::link::Onward;
 use crate::signal::{Power, Symbol, Synthesiser};
+use crate::work;
 
 /// Reads a method for the view that its table asks for.
 pub fn read(listing: &Listing, section: &mut Section, scene: Scene) -> Result<Plan> {
@@ -109,15 +110,15 @@ impl Reducer for Aiming<'_> {
             seen.tones.copy_from_slice(&symbol.tones);
             seen.side.clone_from(&symbol.side);
             seen.index = symbol.index;
-            self.to_seen.update(seen);
+            work::aside(|| self.to_seen.update(seen));
         }
         let mut take_over = |seen: &Symbol, symbol: &mut Symbol| {
             if symbol.tones != seen.tones {
                 symbol.tones.copy_from_slice(&seen.tones);
-                match &mut self.onward {
+                work::aside(|| match &mut self.onward {
                     Some(onward) => onward.pass(&seen.samples, &mut symbol.samples),
                     None => self.to_measured.update(symbol),
-                }
+                });
             }
         };
         let outcomes =

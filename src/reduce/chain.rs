@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::halt::Halt;
 use crate::input::Section;
 use crate::signal::{Complex64, Power, Symbol};
+use crate::work;
 
 #[derive(Default)]
 pub struct Chain {
@@ -163,7 +164,7 @@ impl BuiltChain {
             (Status::Untouched, Status::Untouched) => Status::Untouched,
             (_, own) if own != Status::Untouched && link.target <= self.target => own,
             // The link's own target, if it has one, says nothing of the chain's.
-            _ => Outcome::judged(0, symbol.samples.peak(), self.target).status,
+            _ => Outcome::judged(0, work::aside(|| symbol.samples.peak()), self.target).status,
         };
         Outcome::after(so_far.iterations + own.iterations, status)
     }

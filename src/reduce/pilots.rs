@@ -1,6 +1,7 @@
 //! Keeping the pilots as they were, under a method that works on samples.
 
-use crate::signal::{Complex64, Source, Symbol, Synthesiser};
+use crate::signal::{Analyser, Complex64, Source, Symbol, Synthesiser};
+use crate::work;
 
 #[derive(Clone)]
 pub struct Pilots {
@@ -16,6 +17,18 @@ impl Pilots {
             correction: Symbol::silent(&source.signal),
             synthesiser: Synthesiser::new(&source.view),
         }
+    }
+
+    /// Finds the tones of a symbol whose samples have changed, and restores its pilots. Only those
+    /// would make a transmitter look at the tones.
+    pub fn follow_samples(&mut self, analyser: &mut Analyser, symbol: &mut Symbol) {
+        let before = symbol.tones.clone();
+        let mut analyse = || analyser.analyse(&symbol.samples, &mut symbol.tones);
+        match self.positions.is_empty() {
+            true => work::aside(analyse),
+            false => analyse(),
+        }
+        self.restore(&before, symbol);
     }
 
     /// Gives the pilots of `symbol` the values that they have in `before`.

@@ -3,6 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::signal::{BLOCK, Complex64, Kind, Power, Samples, any_above, phasor, vectorised};
+use crate::work;
 
 /// A face that falls within this of the active faces' rate never meets them.
 const PARALLEL: f64 = 1e-9;
@@ -80,6 +81,7 @@ impl Polygon {
         active: &[Face],
     ) -> (f64, Option<Face>) {
         let (mut step, mut met) = (longest, None);
+        samples.count_pass(2);
         vectorised(
             #[inline(always)]
             || {
@@ -91,6 +93,7 @@ impl Polygon {
                         continue;
                     }
                     for (sample, _) in (block * BLOCK..).zip(powers).filter(|&(_, p)| p > circle) {
+                        work::multiply(5 * self.normals.len());
                         for face in self.faces(sample) {
                             let gap = (level - face.height(samples)).max(0.0);
                             let closing = 1.0 - face.height(direction);

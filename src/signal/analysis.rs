@@ -6,6 +6,7 @@ use realfft::{RealFftPlanner, RealToComplex};
 use rustfft::{Fft, FftPlanner};
 
 use super::{Complex64, Kind, Line, Samples, View};
+use crate::work;
 
 /// A planned transform with its buffers. Plan once, and clone it for each thread.
 #[derive(Clone)]
@@ -60,6 +61,7 @@ impl Analyser {
     }
 
     pub fn analyse(&mut self, samples: &Samples, tones: &mut [Complex64]) {
+        work::transform(self.size, samples.kind().parts());
         let (re, im) = samples.parts();
         match &mut self.transform {
             Transform::Real(plan, input) => {

@@ -47,6 +47,14 @@ pub enum Kind {
 }
 
 impl Kind {
+    /// The real numbers in a sample.
+    pub fn parts(self) -> usize {
+        match self {
+            Self::Real => 1,
+            Self::Complex => 2,
+        }
+    }
+
     /// The share of a line's amplitude that its own bin holds; a real signal mirrors the rest.
     pub fn bin_share(self) -> f64 {
         match self {

@@ -53,6 +53,7 @@ impl Responses {
     /// Adds to `samples` what the tone gives with `value`.
     pub fn add(&self, position: usize, value: Complex64, samples: &mut Samples) {
         let size = self.roots.len();
+        samples.count_pass(2 * self.tones[position].len());
         let (re, im) = samples.parts_mut();
         for &(bin, gain) in &self.tones[position] {
             for (part, factor) in [

@@ -5,6 +5,7 @@ use fearless_simd::{Level, dispatch};
 
 use super::{Complex64, Format, Kind, Power};
 use crate::input::Sample;
+use crate::work;
 
 /// Samples are searched a block at a time, without a branch inside the block.
 pub const BLOCK: usize = 32;
@@ -72,6 +73,11 @@ fn flat_mut(blocks: &mut [Block]) -> &mut [f64] {
     bytemuck::cast_slice_mut(blocks)
 }
 
+/// The products that scaling one number takes.
+fn products(scale: f64) -> usize {
+    usize::from(scale != 0.0 && scale.abs() != 1.0)
+}
+
 /// Real and imaginary parts apart, each padded with zeros to whole blocks.
 #[derive(Clone, Debug)]
 pub struct Samples {
@@ -94,6 +100,18 @@ impl Samples {
 
     pub fn blocks(&self) -> usize {
         self.re.len()
+    }
+
+    pub fn kind(&self) -> Kind {
+        match self.im.is_empty() {
+            true => Kind::Real,
+            false => Kind::Complex,
+        }
+    }
+
+    /// Counts so many `products` for each part of each sample.
+    pub fn count_pass(&self, products: usize) {
+        work::multiply(products * self.len * self.kind().parts());
     }
 
     /// The real parts, and the imaginary ones, of which a real signal has none.
@@ -151,6 +169,7 @@ impl Samples {
 
     /// Adds `scale` times `other`.
     pub fn add_scaled(&mut self, scale: f64, other: &Self) {
+        self.count_pass(products(scale));
         vectorised(
             #[inline(always)]
             || {
@@ -184,6 +203,7 @@ impl Samples {
     /// Combines the powers of all samples, each place in a block by itself and then the places.
     #[inline(always)]
     fn fold_powers(&self, combine: impl Fn(f64, f64) -> f64) -> f64 {
+        self.count_pass(1);
         vectorised(
             #[inline(always)]
             || {
@@ -208,6 +228,7 @@ impl Samples {
 
     /// Becomes `base` plus `scale` times `other`, and gives its [`Self::peak`], in one pass.
     pub fn set_to_sum(&mut self, base: &Self, scale: f64, other: &Self) -> Power {
+        self.count_pass(1 + products(scale));
         vectorised(
             #[inline(always)]
             move || {
@@ -242,6 +263,7 @@ impl Samples {
 
     /// The peak that [`Self::add_scaled`] would leave, unless that is `bound` or more.
     pub fn peak_after(&self, scale: f64, other: &Self, bound: Power) -> Option<Power> {
+        let each = (1 + products(scale)) * self.kind().parts();
         vectorised(
             #[inline(always)]
             || {
@@ -254,9 +276,11 @@ impl Samples {
                         *place = larger(*place, power);
                     }
                     if block % 4 == 3 && any_above(&places, bound.0) {
+                        work::multiply(each * (block + 1) * BLOCK);
                         return None;
                     }
                 }
+                work::multiply(each * self.len);
                 let peak = places.into_iter().fold(0.0, larger);
                 (peak < bound.0).then_some(Power(peak))
             },
@@ -266,6 +290,7 @@ impl Samples {
     /// Multiplies each sample by the gain for its index and its power.
     #[inline(always)]
     pub fn amplify(&mut self, gain: impl Fn(usize, Power) -> f64) {
+        self.count_pass(2);
         let (re, im) = self.parts_mut();
         for (n, re) in re.iter_mut().enumerate() {
             let (mut none, was) = (0.0, *re);
@@ -303,11 +328,13 @@ impl Samples {
 
     /// Limits each sample's magnitude to `level`, and keeps its phase.
     pub fn clip(&mut self, level: Power) {
+        self.count_pass(1);
         for block in 0..self.blocks() {
             let powers = self.powers(block);
             if any_above(&powers, level.0) {
                 for (place, power) in powers.into_iter().enumerate().filter(|&(_, p)| p > level.0) {
                     let gain = (level.0 / power).sqrt();
+                    work::multiply(2 + self.kind().parts());
                     self.re[block].0[place] *= gain;
                     if let Some(im) = self.im.get_mut(block) {
                         im.0[place] *= gain;
@@ -319,6 +346,7 @@ impl Samples {
 
     /// Visits, in order, the index and power of each sample above `level`, which is not negative.
     pub fn for_each_above(&self, level: Power, mut visit: impl FnMut(usize, Power)) {
+        self.count_pass(1);
         vectorised(
             #[inline(always)]
             || {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustfft::{Fft, FftPlanner};
 
 use super::{Complex64, Samples};
+use crate::work;
 
 /// A complex transform of one size. The forward one divides by the size, so a bin is an amplitude.
 #[derive(Clone)]
@@ -36,12 +37,14 @@ impl Dft {
     }
 
     pub fn forward(&mut self, values: &mut [Complex64]) {
+        work::transform(values.len(), 2);
         self.plans[0].process_with_scratch(values, &mut self.scratch);
         let scale = (values.len() as f64).recip();
         values.iter_mut().for_each(|value| *value *= scale);
     }
 
     pub fn inverse(&mut self, values: &mut [Complex64]) {
+        work::transform(values.len(), 2);
         self.plans[1].process_with_scratch(values, &mut self.scratch);
     }
 

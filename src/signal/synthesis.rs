@@ -6,6 +6,7 @@ use realfft::{ComplexToReal, RealFftPlanner};
 use rustfft::{Fft, FftPlanner};
 
 use super::{Complex64, Kind, Samples, Symbol, View};
+use crate::work;
 
 /// A planned transform with its buffers. Plan once, and clone it for each thread.
 #[derive(Clone)]
@@ -79,6 +80,7 @@ impl Synthesiser {
                 value
             };
         }
+        work::transform(samples.parts().0.len(), samples.kind().parts());
         let (re, im) = samples.parts_mut();
         match &self.transform {
             Transform::Real(plan) => plan

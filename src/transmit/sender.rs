@@ -5,6 +5,7 @@ use crate::error::Result;
 use crate::halt::Halt;
 use crate::reduce::{Effect, Outcome, Reducer};
 use crate::signal::{Complex64, Power, Source, Symbol, Synthesiser};
+use crate::work::{self, Work};
 
 /// Asks for one symbol. A plain index is the usual order.
 pub trait Order {
@@ -50,6 +51,8 @@ pub struct Sent<'a> {
     /// The tones that a receiver would have to get for no error.
     pub meant: &'a [Complex64],
     pub outcome: Outcome,
+    /// What the method did to its batch. That is this symbol alone, unless a method is the user's own.
+    pub work: Work,
     /// The first stage that was not shown. It and all later ones equal `symbol`.
     pub next_stage: usize,
 }
@@ -147,19 +150,23 @@ impl<'a> Sender<'a> {
         listener: &mut impl Listener<O>,
     ) -> Result<()> {
         let symbols = &mut self.symbols[..batch.len()];
-        let outcomes = match self.reducer.as_mut().filter(|_| !batch.is_empty()) {
-            Some(reducer) => reducer.reduce_batch(
-                symbols,
-                listener.floor(),
-                self.halt,
-                &mut |place, symbol| {
-                    let Waiting { order, next_stage } = &mut batch[place];
-                    listener.staged(order, *next_stage, symbol);
-                    *next_stage += 1;
+        let (outcomes, work) =
+            work::of(
+                || match self.reducer.as_mut().filter(|_| !batch.is_empty()) {
+                    Some(reducer) => reducer.reduce_batch(
+                        symbols,
+                        listener.floor(),
+                        self.halt,
+                        &mut |place, symbol| {
+                            let Waiting { order, next_stage } = &mut batch[place];
+                            work::aside(|| listener.staged(order, *next_stage, symbol));
+                            *next_stage += 1;
+                        },
+                    ),
+                    None => Ok(vec![Outcome::UNTOUCHED; batch.len()]),
                 },
-            )?,
-            None => vec![Outcome::UNTOUCHED; batch.len()],
-        };
+            );
+        let outcomes = outcomes?;
         self.halt.check()?;
         let distorts = self.system.profile().effect == Effect::Distorts;
         for (place, Waiting { order, next_stage }) in batch.drain(..).enumerate() {
@@ -176,6 +183,7 @@ impl<'a> Sender<'a> {
                     data,
                     meant,
                     outcome,
+                    work,
                     next_stage,
                 },
             )?;

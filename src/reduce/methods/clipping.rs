@@ -16,6 +16,7 @@ use crate::signal::{
     Analyser, Complex64, Decibels, Power, Samples, Source, Symbol, Synthesiser, Tone,
 };
 use crate::stats::levels;
+use crate::work;
 
 pub fn clip() -> Listing {
     Listing::new("clip", &[&["target_db", "aim_at"]], |section, source| {
@@ -142,7 +143,11 @@ impl Clipper {
         self.error.copy_from(&symbol.samples);
         self.error.clip(level);
         self.error.add_scaled(-1.0, &symbol.samples);
-        self.analyser.analyse(&self.error, &mut self.tones);
+        let mut analyse = || self.analyser.analyse(&self.error, &mut self.tones);
+        match self.is_plain {
+            true => work::aside(analyse),
+            false => analyse(),
+        }
         symbol.samples.add_scaled(self.outside, &self.error);
         for ((value, error), weight) in symbol
             .tones

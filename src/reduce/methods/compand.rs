@@ -11,7 +11,8 @@ use crate::halt::Halt;
 use crate::input::Section;
 use crate::reduce::pilots::Pilots;
 use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Status, SymbolReducer};
-use crate::signal::{Analyser, Decibels, Kind, Power, Source, Symbol};
+use crate::signal::{Analyser, Decibels, Kind, Power, Samples, Source, Symbol};
+use crate::work;
 
 pub fn listing() -> Listing {
     Listing::new("compand", &[&["mu", "peak_db"]], read)
@@ -69,13 +70,11 @@ struct Compander {
     pilots: Pilots,
 }
 
-impl Compander {
-    fn map_magnitudes(&mut self, symbol: &mut Symbol, law: impl Fn(f64) -> f64) {
-        symbol.samples.amplify(|_, power| {
-            law(power.amplitude().0) / power.amplitude().0.max(f64::MIN_POSITIVE)
-        });
-        self.analyser.analyse(&symbol.samples, &mut symbol.tones);
-    }
+fn map_magnitudes(samples: &mut Samples, law: impl Fn(f64) -> f64) {
+    // A root, two products, a logarithm and a division.
+    work::multiply(5 * samples.parts().0.len());
+    samples
+        .amplify(|_, power| law(power.amplitude().0) / power.amplitude().0.max(f64::MIN_POSITIVE));
 }
 
 impl SymbolReducer for Compander {
@@ -87,15 +86,18 @@ impl SymbolReducer for Compander {
         _: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
         let Self { slope, gain, .. } = *self;
-        let before = symbol.tones.clone();
-        self.map_magnitudes(symbol, |x| gain * (1.0 + slope * x).ln());
-        self.pilots.restore(&before, symbol);
+        map_magnitudes(&mut symbol.samples, |x| gain * (1.0 + slope * x).ln());
+        self.pilots.follow_samples(&mut self.analyser, symbol);
         Outcome::after(1, Status::IterationsUsed)
     }
 
     fn undo(&mut self, received: &mut Symbol) {
         let Self { slope, gain, .. } = *self;
         // Noise can lift a sample to where the exponential would overflow.
-        self.map_magnitudes(received, |y| (y / gain).min(30.0).exp_m1() / slope);
+        map_magnitudes(&mut received.samples, |y| {
+            (y / gain).min(30.0).exp_m1() / slope
+        });
+        self.analyser
+            .analyse(&received.samples, &mut received.tones);
     }
 }

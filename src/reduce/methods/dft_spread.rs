@@ -10,6 +10,7 @@ use crate::halt::Halt;
 use crate::input::Section;
 use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Status, SymbolReducer};
 use crate::signal::{Complex64, DataTone, Power, Source, Symbol, Synthesiser};
+use crate::work;
 
 pub fn listing() -> Listing {
     Listing::new("dft-spread", &[], read)
@@ -61,6 +62,7 @@ impl Spreader {
         for (value, tone) in self.values.iter_mut().zip(&*self.data) {
             *value = tones[tone.position] * (scale / tone.gain);
         }
+        work::transform(self.values.len(), 2);
         self.transforms[which].process_with_scratch(&mut self.values, &mut self.scratch);
         for (value, tone) in self.values.iter().zip(&*self.data) {
             tones[tone.position] = value * tone.gain;
@@ -77,7 +79,8 @@ impl SymbolReducer for Spreader {
         _: &mut dyn FnMut(&Symbol),
     ) -> Outcome {
         self.transform(0, &mut symbol.tones);
-        self.synthesiser.update(symbol);
+        // A transmitter makes these samples in place of the unreduced ones.
+        work::aside(|| self.synthesiser.update(symbol));
         Outcome::after(1, Status::IterationsUsed)
     }
 

@@ -17,6 +17,7 @@ use crate::halt::Halt;
 use crate::input::Section;
 use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, Status, SymbolReducer};
 use crate::signal::{Complex64, DataTone, Kind, Power, Source, Symbol, Synthesiser, View, phasor};
+use crate::work;
 
 pub fn listing() -> Listing {
     Listing::new("golay", &[], read)
@@ -253,7 +254,8 @@ impl SymbolReducer for Coder {
             .map(|(tone, shift)| u128::from(tone.label(&symbol.tones)) << shift)
             .sum();
         self.encode(labels % (1 << self.bits), &mut symbol.tones);
-        self.synthesiser.update(symbol);
+        // A transmitter makes these samples in place of the unreduced ones.
+        work::aside(|| self.synthesiser.update(symbol));
         Outcome::after(1, Status::IterationsUsed)
     }
 

@@ -17,6 +17,7 @@ use crate::reduce::reservation::Reservation;
 use crate::reduce::{Limits, Listing, Method, Outcome, Plan, Reducer, Status, SymbolReducer, aim};
 use crate::signal::{Complex64, Kind, Power, Samples, Source, Symbol, Synthesiser};
 use crate::stats::levels;
+use crate::work;
 
 pub fn gradient() -> Listing {
     let keys = [Limits::KEYS, aim::KEYS, &["iterations", "step"]];
@@ -99,6 +100,7 @@ impl Steps<'_> {
             if halt.is_called() {
                 return;
             }
+            work::multiply(4 * self.change.len());
             let excess = self.samples.at(n) * (1.0 - level / magnitude);
             for (change, response) in self.change.iter_mut().zip(reservation.response(n)) {
                 *change += excess * response.conj();

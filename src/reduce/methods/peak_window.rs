@@ -11,6 +11,7 @@ use crate::input::Section;
 use crate::reduce::pilots::Pilots;
 use crate::reduce::{Effect, Listing, Outcome, Plan, Profile, SymbolReducer, require_target};
 use crate::signal::{Analyser, Power, Source, Symbol};
+use crate::work;
 
 pub fn listing() -> Listing {
     Listing::new("peak-window", &[&["target_db", "aim_at", "window"]], read)
@@ -63,7 +64,6 @@ impl SymbolReducer for PeakWindow {
         if symbol.samples.peak() <= self.target {
             return Outcome::UNTOUCHED;
         }
-        let before = symbol.tones.clone();
         let size = self.dips.len();
         self.dips.fill(0.0);
         symbol.samples.for_each_above(self.target, |n, power| {
@@ -71,6 +71,7 @@ impl SymbolReducer for PeakWindow {
                 return;
             }
             let depth = 1.0 - (self.target.0 / power.0).sqrt();
+            work::multiply(2 + self.shape.len());
             for (distance, share) in self.shape.iter().enumerate() {
                 for place in [n + distance, n + size - distance] {
                     let dip = &mut self.dips[if place < size { place } else { place - size }];
@@ -79,8 +80,7 @@ impl SymbolReducer for PeakWindow {
             }
         });
         symbol.samples.amplify(|n, _| 1.0 - self.dips[n]);
-        self.analyser.analyse(&symbol.samples, &mut symbol.tones);
-        self.pilots.restore(&before, symbol);
+        self.pilots.follow_samples(&mut self.analyser, symbol);
         Outcome::judged(1, symbol.samples.peak(), Some(self.target))
     }
 }

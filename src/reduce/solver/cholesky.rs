@@ -3,6 +3,7 @@
 //! General libraries allocate for each new row, and an active set adds millions of them.
 
 use super::dot;
+use crate::work;
 
 /// A row counts as dependent when less than this share of its square lies outside the others' span.
 const DEPENDENT: f64 = 1e-11;
@@ -55,6 +56,7 @@ impl GrowingCholesky {
         for i in (0..self.size).rev() {
             let solved = b[i] / self.row(i)[i];
             b[i] = solved;
+            work::multiply(i);
             for (b, factor) in b[..i].iter_mut().zip(self.row(i)) {
                 *b -= factor * solved;
             }

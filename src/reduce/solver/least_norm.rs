@@ -5,6 +5,7 @@
 //! normals are kept as QR, which stays accurate where neighbouring samples make them nearly parallel.
 
 use super::{Cuts, STEPS_PER_VARIABLE, Steps, Unsolved, add_scaled, dot};
+use crate::work;
 
 /// A normal is dependent when less than this share of its square lies outside the active ones' span.
 const DEPENDENT: f64 = 1e-22;
@@ -165,6 +166,7 @@ impl Rotation {
     }
 
     fn apply_to_axes(self, axes: &mut [Vec<f64>], i: usize) {
+        work::multiply(4 * axes[i].len());
         let (before, after) = axes.split_at_mut(i + 1);
         for (first, second) in before[i].iter_mut().zip(&mut after[0]) {
             (*first, *second) = self.turned(*first, *second);

@@ -1,6 +1,7 @@
 //! A matrix that grows by rows, stored so that products with it need no sum across a vector's lanes.
 
 use crate::signal::vectorised;
+use crate::work;
 
 const LANES: usize = 8;
 
@@ -41,6 +42,7 @@ impl Matrix {
 
     /// Replaces `product` by this matrix times `vector`.
     pub fn apply(&self, vector: &[f64], product: &mut Vec<f64>) {
+        work::multiply(self.rows * self.columns);
         product.resize(self.rows.next_multiple_of(LANES), 0.0);
         vectorised(
             #[inline(always)]
@@ -62,6 +64,7 @@ impl Matrix {
 
     /// Takes `weights[i]` times `row` from each row i.
     pub fn subtract_outer(&mut self, weights: &[f64], row: &[f64]) {
+        work::multiply(self.rows * self.columns);
         vectorised(
             #[inline(always)]
             || {

@@ -15,6 +15,7 @@ pub use simplex::Simplex;
 pub use tiled::TiledCholesky;
 
 use crate::halt::Halt;
+use crate::work;
 
 /// A convex set of points (z, t), too many-sided to write down, that names a side when asked.
 pub trait Cuts {
@@ -59,6 +60,7 @@ const STEPS_PER_VARIABLE: usize = 2000;
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Four sums at a time, since one would wait on itself.
     let length = a.len().min(b.len());
+    work::multiply(length);
     let ((a, a_rest), (b, b_rest)) = (a[..length].as_chunks::<4>(), b[..length].as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (a, b) in a.iter().zip(b) {
@@ -72,6 +74,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 #[inline(always)]
 pub fn add_scaled(sum: &mut [f64], scale: f64, terms: &[f64]) {
+    work::multiply(sum.len().min(terms.len()));
     for (sum, term) in sum.iter_mut().zip(terms) {
         *sum += scale * term;
     }

@@ -6,6 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{Level, dispatch, f64x8};
 
 use super::{add_scaled, dot};
+use crate::work;
 
 const LANES: usize = 8;
 
@@ -44,6 +45,7 @@ impl TiledCholesky {
     /// its factor. Fails if rounding outweighs the damping. The variable of a row of zeros is left at zero.
     #[must_use]
     pub fn try_factor(&mut self, damping: f64) -> bool {
+        work::multiply(self.pivots.len().pow(3) / 6);
         dispatch!(Level::new(), simd => self.factor_with(simd, damping))
     }
 

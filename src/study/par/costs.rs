@@ -6,6 +6,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::ParTally;
+use super::arithmetic::WorkSums;
 use super::target::Moment;
 use crate::reduce::Effect;
 use crate::signal::{Decibels, Power, Signal};
@@ -24,6 +25,8 @@ pub struct CostSums {
     error: FixedSum,
     out_of_band: FixedSum,
     tones: Vec<ToneSums>,
+    #[serde(default)]
+    pub work: WorkSums,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -48,6 +51,7 @@ impl Merge for CostSums {
         self.error.merge(&other.error);
         self.out_of_band.merge(&other.out_of_band);
         self.tones.merge(&other.tones);
+        self.work.merge(&other.work);
     }
 }
 
@@ -81,6 +85,7 @@ impl<'a> CostMeter<'a> {
             ..
         } = *sent;
         sums.touched += 1;
+        sums.work.add(sent.work);
         sums.iterations += u64::from(outcome.iterations);
         sums.tones.resize(symbol.tones.len(), ToneSums::default());
         for (position, (after, before)) in symbol.tones.iter().zip(data).enumerate() {
@@ -142,6 +147,10 @@ pub struct Costs {
     pub mask_margin: Option<Decibels>,
     /// A signal processor's millions of operations a second, and those of the full search.
     pub mips: Option<[f64; 2]>,
+    /// The transforms for each symbol, besides the one that makes it. `None` for a method of your own.
+    pub transforms: Option<f64>,
+    /// The real multiplications for each symbol, those of the transforms included.
+    pub multiplications: Option<f64>,
 }
 
 /// The power that one tone is sent with.
@@ -239,7 +248,10 @@ impl ParTally {
             masks.iter().map(|mask| mask.count_ones()).sum()
         });
         let target = system.profile().target;
+        let work = sums.work.means(system);
         Costs {
+            transforms: work.map(|[transforms, _]| transforms),
+            multiplications: work.map(|[_, multiplications]| multiplications),
             failures: self.failures,
             mask_margin: least(spectrum.iter().filter_map(|tone| tone.mask_margin)),
             mips: system

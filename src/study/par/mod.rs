@@ -3,6 +3,7 @@
 //! A backend scans every symbol, and only those that can still count are made again in f64, reduced
 //! and tallied. The floor under which a symbol cannot count rises as the levels below it fill up.
 
+mod arithmetic;
 mod costs;
 mod figure;
 mod outcome;
@@ -109,7 +110,10 @@ impl ParTally {
     fn add_trials(&mut self, symbols: u64, rules: &Rules) {
         self.counts
             .merge(&Counts::of_trials(symbols, &rules.floors));
-        self.costs.symbols += if rules.tallies_costs { symbols } else { 0 };
+        if rules.tallies_costs {
+            self.costs.symbols += symbols;
+            self.costs.work.symbols += symbols;
+        }
         self.target.judged += if rules.judges_target { symbols } else { 0 };
     }
 }

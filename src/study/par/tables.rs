@@ -27,7 +27,7 @@ pub const LAYOUT: Layout = Layout {
             Number("mean_iterations"), Number("rate_loss"), Number("side_bits"), Number("evm_db"),
             Number("out_of_band_db"), Whole("failures"), Whole("symbols_in_means"), Number("target_db"),
             Number("missed_target_share"), Number("average_margin_db"), Number("mean_weight"), Number("mips"),
-            Number("full_search_mips"),
+            Number("full_search_mips"), Number("transforms"), Number("multiplications"),
         ]),
         ("spectrum.csv", &[
             Whole("tone"), Text("role"), Number("mean_power_db"), Number("max_power_db"),
@@ -108,6 +108,8 @@ impl ParOutcome {
             Cell::estimate(self.mean_weight),
             Cell::estimate(costs.mips.map(|mips| mips[0])),
             Cell::estimate(costs.mips.map(|mips| mips[1])),
+            Cell::estimate(costs.transforms),
+            Cell::estimate(costs.multiplications),
         ]
     }
 

@@ -6,6 +6,7 @@ use crate::reduce::polygon::Face;
 use crate::reduce::solver::GrowingCholesky;
 use crate::reduce::{Outcome, Status, SymbolReducer};
 use crate::signal::{Complex64, Power, Samples, Symbol, Synthesiser};
+use crate::work;
 
 /// Kernels this tall cancel to within their rounding, and allow steps of about 1e-5 dB only.
 const HEAVIEST_KERNEL: f64 = 1e11;
@@ -113,6 +114,7 @@ impl<'a> Descent<'a> {
 
     fn aim(&mut self) {
         self.tone_direction.fill(Complex64::ZERO);
+        work::multiply(3 * self.rows.len());
         for (row, &weight) in self.rows.chunks(self.tones.len()).zip(&self.weights) {
             for ((change, r), share) in self.tone_direction.iter_mut().zip(row).zip(&self.shares) {
                 *change += r.conj() * (weight * share);
@@ -219,6 +221,7 @@ impl SymbolReducer for Descent<'_> {
 
 /// Re Σ ω_k a_k conj(b_k): how one face's kernel moves another face.
 fn product(a: &[Complex64], b: &[Complex64], shares: &[f64]) -> f64 {
+    work::multiply(3 * shares.len());
     let terms = a.iter().zip(b).zip(shares);
     terms.map(|((a, b), share)| share * (a * b.conj()).re).sum()
 }

@@ -41,6 +41,7 @@ impl Kernel {
     ) {
         /// A piece of the sum this long stays in the first cache while all the terms are added.
         const PIECE: usize = 1024;
+        sum.count_pass(terms.clone().count() * sum.kind().parts());
         let (sum_re, sum_im) = sum.parts_mut();
         vectorised(
             #[inline(always)]

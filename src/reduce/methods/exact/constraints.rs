@@ -8,6 +8,7 @@ use super::shape::Shape;
 use crate::reduce::reservation::Reservation;
 use crate::reduce::solver::{Cuts, Matrix};
 use crate::signal::{Complex64, Kind, Power, Samples, Symbol, Synthesiser};
+use crate::work;
 
 /// A sample may be this far over t, and a tone over its limit by this share.
 pub const TOLERANCE: f64 = 1e-7;
@@ -225,6 +226,7 @@ impl<'a> Constraints<'a> {
     fn write(&self, breach: Breach, g: &mut [f64]) -> f64 {
         let Complex64 { re: cos, im: sin } = breach.normal;
         g.fill(0.0);
+        work::multiply(g.len());
         match breach.place {
             Place::Tone(k) => {
                 (g[2 * k], g[2 * k + 1]) = (cos, sin);

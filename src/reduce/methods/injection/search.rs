@@ -8,6 +8,7 @@ use super::Injection;
 use crate::halt::Halt;
 use crate::reduce::{Outcome, SymbolReducer, good_enough};
 use crate::signal::{Complex64, Power, Samples, Symbol};
+use crate::work;
 
 /// A double step chooses among this many.
 const PAIRED: usize = 16;
@@ -60,6 +61,7 @@ impl<'a> Search<'a> {
 
         self.shifts.clear();
         let highest = self.high[0].1;
+        work::multiply(4 * lattices.len());
         for lattice in lattices {
             let position = lattice.position;
             let point = self.tones[lattice.position] / lattice.unit;
@@ -94,6 +96,7 @@ impl<'a> Search<'a> {
             if (magnitude + reach).powi(2) <= peak {
                 break;
             }
+            work::multiply((2 * shifts.len() + 1) * self.samples.kind().parts());
             let moved = shifts.iter().fold(self.samples.at(n), |sum, shift| {
                 sum + shift.value * self.method.responses.at(shift.position, n)
             });

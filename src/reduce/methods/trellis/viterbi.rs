@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::{Choice, Metric};
 use crate::halt::Halt;
 use crate::signal::{Power, Responses, Samples, Source, Symbol, Synthesiser};
+use crate::work;
 
 const UNREACHED: f64 = f64::INFINITY;
 
@@ -65,7 +66,8 @@ impl Viterbi {
                 symbol.tones[choice.position] = choice.points[output >> choice.generator & 1]
             });
         }
-        self.synthesiser.update(symbol);
+        // A transmitter makes these samples in place of the unreduced ones.
+        work::aside(|| self.synthesiser.update(symbol));
     }
 
     fn make_block(&mut self, choices: &[Choice]) {

@@ -20,6 +20,7 @@ use super::shape::Shape;
 use crate::reduce::reservation::Reservation;
 use crate::reduce::solver::{Disc, Steps, Unsolved};
 use crate::signal::{Complex64, Kind, Samples};
+use crate::work;
 
 /// The hardest problems, with hundreds of adjacent tones, take about 50.
 const MOST_STEPS: usize = 200;
@@ -229,6 +230,7 @@ impl<'a> Interior<'a> {
             .iter()
             .zip(&self.step)
             .map(|(&at, &step)| at + step * length);
+        work::multiply(3 * self.at.len());
         goal.pull(after, self.samples, &mut self.forces);
         for bound in &self.watch.bounds {
             self.forces[bound.place] += bound.outline.force(bound.multiplier_after(length));
@@ -276,6 +278,8 @@ impl<'a> Interior<'a> {
             self.watch.bounds.len(),
             (BOLDNESS * self.longest_step()).min(1.0),
         );
+        // Looking ahead takes nine products at each place, and the step three.
+        work::multiply(12 * self.at.len());
         let length = self.watch.look_ahead(&self.at, &self.step, length);
         for (place, &step) in self.at.iter_mut().zip(&self.step) {
             *place += step * length;

@@ -6,6 +6,7 @@
 use crate::reduce::reservation::Reservation;
 use crate::reduce::solver::TiledCholesky;
 use crate::signal::{Complex64, Dft, Kind};
+use crate::work;
 
 /// A quadratic form in a place's value v: `round`·|v|² + Re(conj(`skew`)·v²).
 #[derive(Clone, Copy, Default)]
@@ -81,6 +82,7 @@ impl<'a> Places<'a> {
         let size = rounds.len();
         let wrapped = |bin: usize| if bin < size { bin } else { bin - size };
         for (k, own) in curvatures[size..].iter().enumerate() {
+            work::multiply(16 * (k + 1) * self.reservation.lines(k).len().pow(2));
             for l in 0..=k {
                 let (mut round, mut skew) = match l == k {
                     true => (own.round.into(), own.skew.conj()),
