@@ -242,7 +242,7 @@ fn of_costs(costs: &Costs) -> String {
     );
     if costs.failures > 0 {
         text += &format!(
-            "{} solves FAILED, and the active set's answer was counted for them.\n",
+            "{} solves FAILED, and an answer that is not proved best was counted for them.\n",
             costs.failures
         );
     }

@@ -247,7 +247,7 @@ pub enum Status {
     UnderFloor,
     /// It is the best that there is, and any target is out of reach.
     Optimal,
-    /// A solver failed, and the active set stood in.
+    /// A solver could not prove its answer. The best that was found is sent.
     Failed,
 }
 

@@ -27,6 +27,7 @@ const METHODS: &[&str] = &[
     "method = 'clip-filter', target_db = 3, level = 'renewed'",
     "method = 'noise-shaping', target_db = 3, weights_db = [[0, -20], [20, 0]], out_of_band_db = -3",
     "method = 'peak-window', target_db = 3",
+    "method = 'evm-optimal', evm_percent = 8",
     "method = 'scale', target_db = 4",
     "method = 'ace', target_db = 3",
     "method = 'slm'",
@@ -211,4 +212,5 @@ fn every_method_with_a_long_loop_leaves_it_once_halted() {
         [""; 0]
     );
     assert!(is_cut_short("method = 'trellis-shaping'"));
+    assert!(is_cut_short("method = 'evm-optimal'\nevm_percent = 8"));
 }

@@ -6,6 +6,7 @@ mod clipping;
 mod compand;
 mod dft_spread;
 mod dvb_t2;
+mod evm_optimal;
 mod exact;
 mod external;
 mod golay;
@@ -37,6 +38,7 @@ pub fn listings() -> Vec<Listing> {
         clipping::clip_filter(),
         clipping::noise_shaping(),
         peak_window::listing(),
+        evm_optimal::listing(),
         scale::listing(),
         ace::listing(),
         slm::listing(),

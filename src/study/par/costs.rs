@@ -135,7 +135,7 @@ pub struct Costs {
     pub out_of_band: Decibels,
     /// The symbols behind the means.
     pub symbols_in_means: u64,
-    /// The solves that failed, for which the active set's answer was counted.
+    /// The solves that failed, for which an answer that is not proved best was counted.
     pub failures: u64,
     /// The target, as it was given or as it was found for an average limit.
     pub target: Option<Decibels>,
