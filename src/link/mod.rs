@@ -2,17 +2,25 @@
 
 mod amplifier;
 pub mod cable;
+mod carrier;
 mod chain;
 pub mod channel;
 mod characteristic;
+mod edges;
 mod filter;
 mod line;
 mod receiver;
+mod stage;
 mod stream;
+mod tape;
 
 pub use amplifier::{Amplifier, Model, without_common_gain};
+pub use carrier::{Band, Carrier, Mixer};
 pub use chain::{Onward, TransmitChain};
+pub use edges::Edges;
 pub use filter::Filter;
 pub use line::SubscriberLine;
 pub use receiver::{Receiver, ReceiverKind};
+pub use stage::Stage;
 pub use stream::Stream;
+pub use tape::{Position, Tape};

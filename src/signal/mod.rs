@@ -187,6 +187,8 @@ pub struct Signal {
     pub bits_forgone: u32,
     /// The cyclic prefix, in samples at the FFT's own rate.
     pub prefix: usize,
+    /// The raised-cosine edge of a symbol in a stream, likewise. It lies within the prefix.
+    pub window: usize,
     pub units: Units,
 }
 
@@ -259,6 +261,7 @@ impl Signal {
             reserved: Vec::new(),
             bits_forgone: 0,
             prefix: 0,
+            window: 0,
             units: Units::default(),
         };
         signal.reserve(reserved);

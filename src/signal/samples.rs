@@ -98,6 +98,20 @@ impl Samples {
         Self { re, im, len }
     }
 
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Becomes `len` zeros.
+    pub fn reshape(&mut self, len: usize) {
+        let parts = self.kind().parts();
+        for part in [&mut self.re, &mut self.im].into_iter().take(parts) {
+            part.resize(len.div_ceil(BLOCK), Block::zeroed());
+        }
+        self.len = len;
+        self.clear();
+    }
+
     pub fn blocks(&self) -> usize {
         self.re.len()
     }

@@ -80,7 +80,7 @@ impl Synthesiser {
                 value
             };
         }
-        work::transform(samples.parts().0.len(), samples.kind().parts());
+        work::transform(samples.len(), samples.kind().parts());
         let (re, im) = samples.parts_mut();
         match &self.transform {
             Transform::Real(plan) => plan

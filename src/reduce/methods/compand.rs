@@ -72,7 +72,7 @@ struct Compander {
 
 fn map_magnitudes(samples: &mut Samples, law: impl Fn(f64) -> f64) {
     // A root, two products, a logarithm and a division.
-    work::multiply(5 * samples.parts().0.len());
+    work::multiply(5 * samples.len());
     samples
         .amplify(|_, power| law(power.amplitude().0) / power.amplitude().0.max(f64::MIN_POSITIVE));
 }

@@ -52,8 +52,7 @@ impl Shrinker {
                 }
             },
         );
-        let samples = samples.parts().0.len();
-        self.magnitudes[samples..].fill(0.0);
+        self.magnitudes[samples.len()..].fill(0.0);
     }
 
     pub fn sum_of_magnitudes(&mut self, samples: &Samples) -> f64 {
