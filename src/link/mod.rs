@@ -2,6 +2,7 @@
 
 mod amplifier;
 pub mod cable;
+mod canceller;
 mod carrier;
 mod chain;
 pub mod channel;
@@ -9,17 +10,20 @@ mod characteristic;
 mod edges;
 mod filter;
 mod line;
+mod pulse;
 mod receiver;
 mod stage;
 mod stream;
 mod tape;
 
 pub use amplifier::{Amplifier, Model, without_common_gain};
+pub use canceller::{Cancelled, Cancelling, PeakCanceller};
 pub use carrier::{Band, Carrier, Mixer};
 pub use chain::{Onward, TransmitChain};
 pub use edges::Edges;
 pub use filter::Filter;
 pub use line::SubscriberLine;
+pub use pulse::Pulse;
 pub use receiver::{Receiver, ReceiverKind};
 pub use stage::Stage;
 pub use stream::Stream;
