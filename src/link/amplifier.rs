@@ -108,14 +108,6 @@ impl Amplifier {
     }
 }
 
-/// What is left of an `error`, against the signal's power, once the best common gain is divided out.
-///
-/// With c the `correlation` of the error with the signal, that gain is 1 + c. What it leaves is
-/// measured against the signal that it scales.
-pub fn without_common_gain(error: Power, correlation: Complex64) -> Power {
-    Power((error.0 - correlation.norm_sqr()).max(0.0) / (1.0 + correlation).norm_sqr())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

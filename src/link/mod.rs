@@ -1,5 +1,6 @@
 //! What lies between the transmitter's IFFT and the receiver's slicer.
 
+mod adjacent;
 mod amplifier;
 pub mod cable;
 mod canceller;
@@ -8,21 +9,26 @@ mod chain;
 pub mod channel;
 mod characteristic;
 mod edges;
+mod evm;
 mod filter;
 mod line;
+mod periodogram;
 mod pulse;
 mod receiver;
 mod stage;
 mod stream;
 mod tape;
 
-pub use amplifier::{Amplifier, Model, without_common_gain};
+pub use adjacent::AdjacentChannels;
+pub use amplifier::{Amplifier, Model};
 pub use canceller::{Cancelled, Cancelling, PeakCanceller};
 pub use carrier::{Band, Carrier, Mixer};
 pub use chain::{Onward, TransmitChain};
 pub use edges::Edges;
+pub use evm::{EvmSums, without_common_gain};
 pub use filter::Filter;
 pub use line::SubscriberLine;
+pub use periodogram::{Periodogram, power_between};
 pub use pulse::Pulse;
 pub use receiver::{Receiver, ReceiverKind};
 pub use stage::Stage;
