@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::characteristic::Characteristic;
+use super::stage::Stage;
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::{Complex64, Decibels, Kind, Power, Samples};
@@ -93,8 +94,10 @@ impl Amplifier {
             Model::Table(table) => table.gain(Power(ratio).decibels()),
         }
     }
+}
 
-    pub fn amplify(&self, samples: &mut Samples) {
+impl Stage for Amplifier {
+    fn process(&mut self, samples: &mut Samples) {
         match (&self.model, samples.parts_mut()) {
             (Model::Clip, _) => samples.clip(self.level),
             (Model::Rapp(_), _) | (_, (_, [])) => samples.amplify(|_, power| self.gain(power).re),

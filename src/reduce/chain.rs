@@ -117,6 +117,7 @@ impl Chain {
             stored_symbols: profiles().find_map(|profile| profile.stored_symbols),
             is_costly: profiles().any(|profile| profile.is_costly),
             prefers_batches: profiles().any(|profile| profile.prefers_batches),
+            cancelling: profiles().find_map(|profile| profile.cancelling),
             fingerprints: profiles()
                 .flat_map(|profile| profile.fingerprints.clone())
                 .collect(),

@@ -42,6 +42,7 @@ pub use self::solver::GrowingCholesky;
 use crate::error::Result;
 use crate::halt::Halt;
 use crate::input::Section;
+use crate::link::Cancelling;
 use crate::signal::{Complex64, Decibels, Power, Samples, Symbol};
 
 /// A method with its tables built. All threads share it.
@@ -91,6 +92,8 @@ pub struct Profile {
     pub is_costly: bool,
     /// It is faster on many symbols at once. The others are fastest on one, which stays in the cache.
     pub prefers_batches: bool,
+    /// It ends in peak cancellation, which works on the stream and leaves the symbols as they are.
+    pub cancelling: Option<Cancelling>,
     /// For each of the user's own methods in it, a digest of what its keys do not show.
     pub fingerprints: Vec<String>,
 }
@@ -99,6 +102,11 @@ impl Profile {
     /// Whether it has a method from outside the crate, whose promises nothing but a check bears out.
     pub fn has_own_method(&self) -> bool {
         !self.fingerprints.is_empty()
+    }
+
+    /// Whether peak cancellation is all that it does. A chain has a stage after its first link.
+    pub fn only_cancels(&self) -> bool {
+        self.cancelling.is_some() && self.stages.is_empty()
     }
 
     /// Begins a remark on a method that [leaves the band](Self::leaves_band).

@@ -39,7 +39,7 @@ pub fn advance(
     let (first, length) = (indices.start, indices.end - indices.start);
     let left = first + checkpoint.done..indices.end;
     let mut counting = study.resume(ready, &checkpoint.tally, left, conditions)?;
-    let mut stride = Stride::new();
+    let mut stride = Stride::in_grains_of(study.system().grain());
 
     while checkpoint.done < length && !checkpoint.is_enough {
         let round_end = rounds::end_of_round(checkpoint.done);

@@ -12,7 +12,7 @@ use super::keys::{allow_for, keys_of, refuse_misplaced_keys};
 use super::{Outline, digest};
 use crate::error::Result;
 use crate::input::{Entry, Section, names};
-use crate::link::{Stream, TransmitChain};
+use crate::link::{Carrier, Stream, TransmitChain};
 use crate::reduce::{Registry, Scene};
 use crate::run::RunSettings;
 use crate::signal::{self, Decibels, Kind, Line, Signal, Source};
@@ -211,26 +211,19 @@ fn read_transmitter(top: &mut Section) -> Result<(TransmitChain, usize, bool)> {
         .optional("form")
         .map(|mut entry| entry.choice("a form", &[("cyclic", false), ("stream", true)]));
     let is_stream = form.transpose()?.unwrap_or(false);
-    if is_stream && chain.filters.is_empty() {
-        return Err(section.refuse(
-            "form",
-            "needs filters: ideal interpolation has no edges",
-            "add [[filter]] tables, or remove it",
-        ));
-    }
     Ok((chain, measured, is_stream))
 }
 
-fn stream_of(top: &mut Section, scene: Scene) -> Result<Arc<(Stream, u64)>> {
-    let stream = Stream::new(scene.chain, scene.node, scene.source);
-    let memory = stream.memory().ok_or_else(|| {
+fn stream_of(top: &mut Section, scene: Scene) -> Result<Arc<Stream>> {
+    let stream = Stream::new(vec![Carrier::alone(scene.source.clone().into())]);
+    let stream = stream.through(scene.chain, scene.node).ok_or_else(|| {
         top.refuse(
             "filter",
             "rings for over 64 symbols",
             r#"use `transmitter.form = "cyclic"`"#,
         )
     })?;
-    Ok(Arc::new((stream, memory)))
+    Ok(Arc::new(stream))
 }
 
 impl fmt::Display for Point {

@@ -3,7 +3,13 @@
 //! A [`System`] is what a scenario describes, a [`Transmitter`] has built its tables, and a
 //! [`Sender`] is one thread's use of that.
 
+mod audience;
+mod broadcast;
+mod demodulator;
+mod emitter;
+mod modulator;
 mod sender;
+mod stretch;
 mod system;
 #[cfg(test)]
 mod tests;
@@ -12,7 +18,9 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 
+pub use self::audience::{Arrival, Audience, Frame, Wants};
 pub use self::sender::{Listener, Order, Sender, Sent};
+pub use self::stretch::Stretch;
 pub use self::system::{REDUCED, System, UNREDUCED};
 use crate::error::Result;
 use crate::halt::Halt;
@@ -29,6 +37,8 @@ pub struct Transmitter {
     halt: Halt,
     method: Option<Arc<dyn Method>>,
     synthesiser: Synthesiser,
+    /// Those of a stream's later carriers.
+    others: Vec<Self>,
 }
 
 impl Transmitter {
@@ -37,7 +47,11 @@ impl Transmitter {
             .method
             .as_ref()
             .map(|plan| plan.build(&system.source));
+        let others = system.carriers().into_iter().skip(1);
         Ok(Self {
+            others: others
+                .map(|own| Self::new(&System::plain(own.source)))
+                .collect::<Result<_>>()?,
             system: system.clone(),
             halt: Halt::default(),
             method: method.transpose()?.map(Arc::from),
@@ -51,6 +65,13 @@ impl Transmitter {
             halt: halt.clone(),
             ..self
         }
+    }
+
+    /// Only the first carrier's has the method.
+    pub fn of_carrier(&self, number: usize) -> &Self {
+        number
+            .checked_sub(1)
+            .map_or(self, |other| &self.others[other])
     }
 
     pub fn halt(&self) -> &Halt {

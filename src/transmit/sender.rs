@@ -57,6 +57,20 @@ pub struct Sent<'a> {
     pub next_stage: usize,
 }
 
+impl<'a> Sent<'a> {
+    /// A symbol that no method has seen.
+    pub fn as_made(symbol: &'a Symbol) -> Self {
+        Self {
+            symbol,
+            data: &symbol.tones,
+            meant: &symbol.tones,
+            outcome: Outcome::UNTOUCHED,
+            work: Work::default(),
+            next_stage: 1,
+        }
+    }
+}
+
 pub struct Sender<'a> {
     system: &'a System,
     synthesiser: Synthesiser,

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, LazyLock};
 
-use crate::link::Stream;
+use crate::link::{Carrier, Stream};
 use crate::reduce::{Plan, Profile};
 use crate::signal::Source;
 
@@ -14,8 +14,8 @@ pub const REDUCED: &str = "reduced";
 pub struct System {
     pub source: Arc<Source>,
     pub method: Option<Arc<Plan>>,
-    /// For the stream form: its filters, and for how many symbols after it a symbol is felt.
-    pub stream: Option<Arc<(Stream, u64)>>,
+    /// `source` is that of its first carrier.
+    pub stream: Option<Arc<Stream>>,
 }
 
 impl System {
@@ -38,11 +38,26 @@ impl System {
             .map_or(&NO_METHOD, |method| &method.profile)
     }
 
+    pub fn carriers(&self) -> Vec<Carrier> {
+        match &self.stream {
+            Some(stream) => stream.carriers.clone(),
+            None => vec![Carrier::alone(self.source.clone())],
+        }
+    }
+
+    /// The symbols that are best counted together, since a part of them costs about as much as all.
+    pub fn grain(&self) -> u64 {
+        self.stream
+            .as_ref()
+            .and_then(|stream| stream.block())
+            .unwrap_or(1)
+    }
+
     /// The samples that are counted for each symbol. A stream's include the prefix.
     pub fn samples(&self) -> usize {
         self.stream
             .as_ref()
-            .map_or(self.source.view.format, |stream| stream.0.format)
+            .map_or(self.source.view.format, |stream| stream.format)
             .samples()
     }
 

@@ -175,7 +175,7 @@ impl Distortion {
         let mut error_bins = Vec::new();
         transmitter.sender().send_each(indices, |_, sent| {
             output.copy_from(&sent.symbol.samples);
-            self.amplifier.amplify(&mut output);
+            crate::link::Stage::process(&mut self.amplifier.clone(), &mut output);
             sums.output.add(output.mean_power().0);
             transform.of_samples(&output, &mut bins);
             output.add_scaled(-1.0, &sent.symbol.samples);

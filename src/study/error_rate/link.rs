@@ -68,7 +68,7 @@ impl<'a> Link<'a> {
     pub fn send(&mut self, samples: &Samples) {
         self.amplified.copy_from(samples);
         if let Some(amplifier) = &self.study.amplifier {
-            amplifier.amplify(&mut self.amplified);
+            crate::link::Stage::process(&mut amplifier.clone(), &mut self.amplified);
         }
         self.transforms[0].of_samples(&self.amplified, &mut self.bins);
         let (size, all) = (self.gains.len(), self.bins.len());

@@ -22,7 +22,7 @@ use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::random::Purpose;
 use crate::signal::{Complex64, Dft, Kind, Power, Signal, bin, phasor};
 use crate::stats::{Mean, merge_by_field};
-use crate::transmit::{System, Transmitter};
+use crate::transmit::{Stretch, System, Transmitter};
 
 pub const LISTING: Listing = Listing::new(
     "interference",
@@ -173,8 +173,7 @@ impl Interference {
             total: zeros,
         };
         let mut last = None;
-        let from_one_before = [indices.start.wrapping_sub(1)].into_iter().chain(indices);
-        self.for_each_block(transmitter, from_one_before, |own| {
+        self.for_each_block(transmitter, Stretch::after(1, indices).indices(0), |own| {
             let before = last.take();
             let own = last.insert(own);
             let Some(before) = before else { return };

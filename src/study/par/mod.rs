@@ -154,16 +154,13 @@ impl ParStudy {
                 "gives a bound no power of its own",
                 "remove `reduction.bounds`",
             ));
-        } else if system.stream.is_some()
-            && (settings.is_tilted || has_bounds || profile.leaves_band)
-        {
-            let cause =
-                "cannot go with importance sampling, bounds, or a method that leaves the band";
-            let help = match profile.has_own_method() && profile.leaves_band {
-                true => r#"let your method promise `in_band`, or use `form = "cyclic"`"#,
-                false => r#"use `form = "cyclic"`"#,
+        } else if system.stream.is_some() && (settings.is_tilted || has_bounds) {
+            let (key, help) = match settings.is_tilted {
+                true => ("run.sampling", "use plain sampling"),
+                false => ("reduction.bounds", "remove it"),
             };
-            return Err(scenario.section("transmitter")?.refuse("form", cause, help));
+            let help = format!(r#"{help}, or set `transmitter.form = "cyclic"`"#);
+            return Err(scenario.refuse(key, "is for cyclic symbols, and this is a stream", help));
         }
         idle::channel_spacing(scenario)?;
         Ok(Self { system, settings })
@@ -270,19 +267,10 @@ impl Study for ParStudy {
     ) -> Result<Tallier<'a, ParTally>> {
         let powers = StagePowers::new(self.settings.reference, &ready.calibration);
         let tools = Tools::new(ready.transmitter.clone(), powers);
-        if let Some((stream, memory)) = self.system.stream.as_deref() {
+        if self.system.stream.is_some() {
             return Ok(Box::new(move |indices, so_far| {
                 let rules = self.rules(so_far, &tools, true);
-                let blocks = streamed::blocks(indices.clone(), *memory);
-                let mut tally = sum(tools.transmitter.share_out(&blocks, |sender, blocks| {
-                    streamed::refine(
-                        Refiner::new(&tools, &rules),
-                        sender,
-                        stream,
-                        rules.stages,
-                        blocks,
-                    )
-                })?);
+                let mut tally = streamed::tally(&tools, &rules, indices.clone())?;
                 tally.add_trials(indices.end - indices.start, &rules);
                 Ok(tally)
             }));
