@@ -101,24 +101,29 @@ impl BuiltIn {
     }
 }
 
-/// Gives `[signal]` the keys of the scenario's `preset` that it lacks.
-pub(super) fn fill_in_preset(top: &mut Section) -> Result<()> {
+/// The keys of the signal that the table's `preset` names, if it names one.
+pub(super) fn read_preset(section: &mut Section) -> Result<toml::Table> {
     let choices: Vec<_> = BuiltIn::PRESETS
         .iter()
         .map(|preset| (preset.name, preset.text))
         .collect();
-    let Some(text) = top
-        .optional("preset")
-        .map(|mut entry| entry.choice("a preset", &choices))
-        .transpose()?
-    else {
-        return Ok(());
+    let Some(mut entry) = section.optional("preset") else {
+        return Ok(toml::Table::new());
     };
+    let preset: toml::Table = entry
+        .choice("a preset", &choices)?
+        .parse()
+        .expect("a test runs every one");
+    Ok(preset["signal"].as_table().cloned().unwrap_or_default())
+}
+
+/// Gives `[signal]` the keys of the scenario's `preset` that it lacks.
+pub(super) fn fill_in_preset(top: &mut Section) -> Result<()> {
+    let preset = read_preset(top)?;
     let mut signal = top.section("signal")?;
     signal.allow(SIGNAL_KEYS)?;
-    let preset: toml::Table = text.parse().expect("a test runs every one");
-    for (key, value) in preset["signal"].as_table().into_iter().flatten() {
-        signal.preset(key, value);
-    }
+    preset
+        .iter()
+        .for_each(|(key, value)| signal.preset(key, value));
     Ok(())
 }

@@ -32,6 +32,9 @@ pub fn of(resolved: &Table, study: &dyn AnyStudy, registry: &Registry) -> String
     if let Some(Value::Table(run)) = table.get_mut("run") {
         run.retain(|key, value| key != "retire" || value.as_str() != Some(Retire::AS_RELEASED));
     }
+    if let Some(Value::Table(signal)) = table.get_mut("signal") {
+        signal.retain(|key, value| key != "window" || value.as_integer() != Some(0));
+    }
     // A file may move. Its method has put a digest of its contents in a key, or in its fingerprint.
     for link in links_mut(&mut table) {
         let method = method_of(link).to_owned();

@@ -233,6 +233,12 @@ impl Document {
             }
         }
 
+        // A sweep over the window is one of streams, where the window is 0 too.
+        let is_about_windows = swept.iter().any(|set| set.is("signal.window"));
+        if is_about_windows && !sets_the_form(&table) {
+            Assignment::new("transmitter.form", "stream".into()).apply(&mut table)?;
+        }
+
         let assigned = assignment::apply(
             &mut table,
             &[&self.assignments[..], &swept].concat(),
@@ -318,6 +324,13 @@ impl Document {
         }
         start.map(|start| line_at(text, start))
     }
+}
+
+fn sets_the_form(table: &Table) -> bool {
+    let transmitter = table
+        .get(&spelling_in(table, "transmitter"))
+        .and_then(Value::as_table);
+    transmitter.is_some_and(|own| own.contains_key(&spelling_in(own, "form")))
 }
 
 fn line_at(text: &str, offset: usize) -> u64 {

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use toml::Table;
 
+use super::carriers;
 use crate::error::Result;
 use crate::input::{Section, names};
 use crate::link::Filter;
@@ -27,7 +28,7 @@ static OF_STUDIES: LazyLock<Vec<&str>> = LazyLock::new(|| {
 /// The tables of a scenario, after the top of the file, which has no name.
 pub static TABLES: LazyLock<Vec<&str>> = LazyLock::new(|| {
     [
-        &["", "signal", "reserved", "reduction", "filter"],
+        &["", "signal", "carrier", "reserved", "reduction", "filter"],
         &OF_STUDIES[..],
     ]
     .concat()
@@ -42,6 +43,7 @@ pub fn keys_of<'a>(table: &str, registry: &'a Registry) -> Vec<&'a str> {
     match table {
         "" => [&["study", "preset", "note", "sweep", "case"], &TABLES[1..]].concat(),
         "signal" => signal::settings::SIGNAL_KEYS.into(),
+        "carrier" => [carriers::KEYS, signal::settings::SIGNAL_KEYS].concat(),
         "reserved" => signal::reserved::KEYS.into(),
         "reduction" => registry.keys(),
         "filter" => Filter::KEYS.into(),

@@ -9,10 +9,10 @@ use toml::{Table, Value};
 use super::assignment::{self, Assignment};
 use super::built_in::fill_in_preset;
 use super::keys::{allow_for, keys_of, refuse_misplaced_keys};
-use super::{Outline, digest};
-use crate::error::Result;
+use super::{Outline, carriers, digest, transmitter};
+use crate::error::{Error, Result};
 use crate::input::{Entry, Section, names};
-use crate::link::{Carrier, Stream, TransmitChain};
+use crate::link::Carrier;
 use crate::reduce::{Registry, Scene};
 use crate::run::RunSettings;
 use crate::signal::{self, Decibels, Kind, Line, Signal, Source};
@@ -46,13 +46,20 @@ impl Point {
             .or("study", STUDIES[0].name)
             .choice("a study", &studies)?;
         allow_for(listing, &mut top, registry)?;
-        fill_in_preset(&mut top)?;
-        let (unreserved, signal) = signal::settings::read(&mut top)?;
         let has_length = top.section("run")?.has("symbols");
         let mut run = RunSettings::read(&mut top.section("run")?)?;
+        let (unreserved, signal, mut carriers) = if top.has("carrier") {
+            let carriers = carriers::read(&mut top, run.seed)?;
+            let first = carriers[0].source.signal.clone();
+            (first.clone(), first, carriers)
+        } else {
+            fill_in_preset(&mut top)?;
+            let (unreserved, signal) = signal::settings::read(&mut top)?;
+            (unreserved, signal, Vec::new())
+        };
 
         let oversampling = signal.format.oversampling;
-        let (chain, node, is_stream) = read_transmitter(&mut top)?;
+        let (chain, node) = transmitter::read_chain(&mut top)?;
         if !chain.filters.is_empty() {
             let reason = "on the measured samples, whose rate the filters set";
             top.section("signal")?.pass_over(&["oversampling"], reason);
@@ -91,11 +98,15 @@ impl Point {
         } else {
             registry.read(&mut top, scene)?.unzip()
         };
-        let stream = is_stream.then(|| stream_of(&mut top, scene)).transpose()?;
+        if carriers.is_empty() {
+            carriers.push(Carrier::alone(source.clone()));
+        }
+        let profile = method.as_ref().map(|plan| &plan.profile);
+        let stream = transmitter::read_stream(&mut top, listing, scene, carriers, profile)?;
         let system = System {
             source,
             method: method.map(Arc::new),
-            stream,
+            stream: stream.map(Arc::new),
         };
 
         if let Some(stored) = system.profile().stored_symbols {
@@ -140,6 +151,19 @@ impl Point {
     /// What the search for a target tries.
     pub fn study_with_target(&self, target: Decibels) -> Result<Arc<dyn AnyStudy>> {
         Ok(self.with_target(target)?.study)
+    }
+
+    /// For a command that takes one signal's symbols.
+    pub fn refuse_carriers(&self) -> Result<()> {
+        match self.system.carriers().len() {
+            1 => Ok(()),
+            count => Err(Error::bad_input(
+                format!(
+                    "the scenario has {count} carriers, and this command takes the symbols of one"
+                ),
+                "describe that one under [signal]",
+            )),
+        }
     }
 
     pub fn par(&self) -> Option<&ParStudy> {
@@ -187,48 +211,14 @@ fn length_within(top: &mut Section, asked: Option<u64>, stored: u64) -> Result<u
     Ok(symbols)
 }
 
-/// The chain, the node that is measured, and whether that is in the stream form.
-fn read_transmitter(top: &mut Section) -> Result<(TransmitChain, usize, bool)> {
-    let mut chain = TransmitChain::read(top, "filter")?;
-    let mut section = top.section("transmitter")?;
-    let mut node = |key| {
-        section
-            .optional(key)
-            .map(|entry| chain.node(entry))
-            .transpose()
-    };
-    let measured = node("measure_at")?.unwrap_or(chain.filters.len());
-    let added = node("add_at")?.unwrap_or(0);
-    if added > measured {
-        return Err(section.refuse(
-            "add_at",
-            "lies after the point that is measured",
-            "measure at that point or a later one",
-        ));
-    }
-    chain.added_at = added;
-    let form = section
-        .optional("form")
-        .map(|mut entry| entry.choice("a form", &[("cyclic", false), ("stream", true)]));
-    let is_stream = form.transpose()?.unwrap_or(false);
-    Ok((chain, measured, is_stream))
-}
-
-fn stream_of(top: &mut Section, scene: Scene) -> Result<Arc<Stream>> {
-    let stream = Stream::new(vec![Carrier::alone(scene.source.clone().into())]);
-    let stream = stream.through(scene.chain, scene.node).ok_or_else(|| {
-        top.refuse(
-            "filter",
-            "rings for over 64 symbols",
-            r#"use `transmitter.form = "cyclic"`"#,
-        )
-    })?;
-    Ok(Arc::new(stream))
-}
-
 impl fmt::Display for Point {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let signal = &self.system.source.signal;
+        if let [_, others @ ..] = &self.system.carriers()[..]
+            && !others.is_empty()
+        {
+            write!(f, "{} carriers, the first ", 1 + others.len())?;
+        }
         let kind = match signal.format.kind {
             Kind::Real => "real",
             Kind::Complex => "complex",
@@ -259,6 +249,9 @@ impl fmt::Display for Point {
         }
         if !signal.reserved.is_empty() {
             write!(f, ", {} reserved", signal.reserved.len())?;
+        }
+        if self.system.stream.is_some() && signal.window > 0 {
+            write!(f, ", window {}", signal.window)?;
         }
         self.method_name
             .as_ref()

@@ -1,6 +1,6 @@
 //! Threefry4x32, a counter-based generator: random words as a pure function of where they are used.
 //!
-//! The key is (seed low, seed high, 0, 0) and the counter is (index low, index high, block,
+//! The key is (seed low, seed high, carrier, 0) and the counter is (index low, index high, block,
 //! purpose). Changing any of this changes every symbol of every stored run.
 //!
 //! J. Salmon, M. Moraes, R. Dror and D. Shaw, "Parallel random numbers: as easy as 1, 2, 3", SC11.
@@ -55,6 +55,11 @@ pub struct Generator {
 impl Generator {
     pub fn new(seed: u64) -> Self {
         Self::with_key([seed as u32, (seed >> 32) as u32, 0, 0])
+    }
+
+    /// That of a stream's later carrier. Carrier 0 has the seed's own.
+    pub fn of_carrier(seed: u64, carrier: u32) -> Self {
+        Self::with_key([seed as u32, (seed >> 32) as u32, carrier, 0])
     }
 
     pub fn seed(&self) -> u64 {

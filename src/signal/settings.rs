@@ -21,6 +21,7 @@ pub const SIGNAL_KEYS: &[&str] = &[
     "pilot_values",
     "pilot_gain_db",
     "prefix",
+    "window",
     "tone_spacing_khz",
     "channel_spacing_khz",
     "psd_dbm_hz",
@@ -31,13 +32,19 @@ pub const SIGNAL_KEYS: &[&str] = &[
 pub fn read(scenario: &mut Section) -> Result<(Signal, Signal)> {
     let mut section = scenario.section("signal")?;
     section.allow(SIGNAL_KEYS)?;
-    let format = read_format(&mut section)?;
+    let (unreserved, left_out) = read_table(&mut section)?;
+    reserve(scenario, unreserved, left_out)
+}
+
+/// One table of a signal's keys. Also gives the number of loaded tones that it leaves out.
+pub fn read_table(section: &mut Section) -> Result<(Signal, usize)> {
+    let format = read_format(section)?;
     let (mut unreserved, left_out) = if section.has("loading") {
-        read_loaded(&mut section, format)?
+        read_loaded(section, format)?
     } else {
-        (read_uniform(&mut section, format)?, 0)
+        (read_uniform(section, format)?, 0)
     };
-    read_pilots(&mut section, &mut unreserved)?;
+    read_pilots(section, &mut unreserved)?;
     unreserved.alternate();
     if unreserved.data_tones() == 0 {
         let key = if section.has("loading") {
@@ -52,8 +59,28 @@ pub fn read(scenario: &mut Section) -> Result<(Signal, Signal)> {
         ));
     }
     unreserved.prefix = section.or("prefix", 0).whole(0..=format.fft_size as u64)? as usize;
-    unreserved.units = read_units(&mut section)?;
+    unreserved.units = read_units(section)?;
+    if let Some(mut entry) = section.optional("window") {
+        unreserved.window = read_window(&mut entry, unreserved.prefix)?;
+    }
+    Ok((unreserved, left_out))
+}
 
+pub fn read_window(entry: &mut Entry, prefix: usize) -> Result<usize> {
+    let window = entry.whole(0..=LARGEST_FFT)? as usize;
+    if window > prefix {
+        let cause = format!("is {window}, which is longer than the prefix of {prefix} samples");
+        return Err(entry.refuse(&cause, "shorten the window, or lengthen `prefix`"));
+    }
+    Ok(window)
+}
+
+/// Gives the signal before its tones are reserved, and after.
+pub fn reserve(
+    scenario: &mut Section,
+    unreserved: Signal,
+    left_out: usize,
+) -> Result<(Signal, Signal)> {
     if left_out > 0 {
         let mut note = scenario.or("note", "");
         let own = note.value().as_str().unwrap_or_default();

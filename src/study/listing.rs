@@ -21,6 +21,8 @@ pub struct Listing {
     pub keys: Keys,
     /// Those of its keys in `[run]` that other studies pass over, so that one file can serve both.
     pub harmless_elsewhere: &'static [&'static str],
+    /// A key of the scenario that makes it need the stream form, if there is one.
+    pub needs_a_stream: fn(&mut Section) -> Option<&'static str>,
     /// Checks its keys, given the top of the scenario.
     pub read: Read,
 }
@@ -41,8 +43,13 @@ impl Listing {
             name,
             keys,
             harmless_elsewhere: &[],
+            needs_a_stream: |_| None,
             read,
         }
+    }
+
+    pub fn has_streams(&self) -> bool {
+        self.keys_in("transmitter").any(|key| key == "form")
     }
 
     pub fn tables(&self) -> impl Iterator<Item = &'static str> {

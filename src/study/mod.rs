@@ -43,6 +43,9 @@ pub const STUDIES: &[Listing] = &[
 /// The keys of a study that sees the signal at a node of the filter chain.
 const NODE_KEYS: (&str, &[&str]) = ("transmitter", &["measure_at", "add_at"]);
 
+/// That of a study which also takes a stream.
+const FORM_KEY: (&str, &[&str]) = ("transmitter", &["form"]);
+
 /// One point's question, with its settings checked.
 pub trait Study: Sized + Send + Sync + 'static {
     /// What checkpoints store. A field that is added later needs a default.

@@ -39,6 +39,7 @@ pub fn search_tones(scenario: &Scenario, count: usize, seed: u64) -> Result<Tone
 
 /// The tones that may be reserved, in rising order, if `count` of them can be.
 pub(super) fn allowed_tones(point: &Point, count: usize) -> Result<Vec<i32>> {
+    point.refuse_carriers()?;
     let signal = &point.system.source.signal;
     let mut table = point.resolved.clone();
     let mut allowed = reserved::allowed(

@@ -86,8 +86,9 @@ fn every_key_of_every_study_is_used_or_refused_or_remarked_on() {
                 .iter()
                 .map(|&need| if need == "LOADING" { &loading } else { need })
                 .collect();
+            let path = key.replace("carrier.", "carrier.1.");
             let [one, other] = values.map(|value| {
-                load(&[study, &needs[..], &[format!("{key}={value}").as_str()]].concat())
+                load(&[study, &needs[..], &[format!("{path}={value}").as_str()]].concat())
             });
             let (Ok(one), Ok(other)) = (one, other) else {
                 continue;

@@ -19,7 +19,8 @@ impl ParOutcome {
     pub(super) fn panels(&self) -> Vec<Panel> {
         let levels = self.levels_worth_showing();
         let panel = |metric| {
-            let mut series = vec![self.theory(metric, &levels)];
+            let has_theory = self.has_one_carrier || metric == Metric::Sample;
+            let mut series = Vec::from_iter(has_theory.then(|| self.theory(metric, &levels)));
             series.extend(self.stages_drawn().map(|(stage, style)| {
                 stage
                     .curve(metric)

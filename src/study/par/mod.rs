@@ -36,8 +36,8 @@ pub use self::settings::{ParSettings, Retire};
 use self::target::TargetSums;
 use self::until::Verdict;
 use super::{
-    Calibration, Calibrator, Conditions, Effort, Findings, Layout, Listing, NODE_KEYS, Ready,
-    Route, Study, Tallier, idle, sum,
+    Calibration, Calibrator, Conditions, Effort, FORM_KEY, Findings, Layout, Listing, NODE_KEYS,
+    Ready, Route, Study, Tallier, idle, sum,
 };
 use crate::backend::{Extent, Scan, Workload};
 use crate::error::Result;
@@ -50,11 +50,7 @@ pub const LISTING: Listing = Listing {
     harmless_elsewhere: &["probabilities", "retire", "retire_after", "cost_symbols"],
     ..Listing::new(
         "par",
-        &[
-            NODE_KEYS,
-            ("transmitter", &["form"]),
-            ("run", ParSettings::KEYS),
-        ],
+        &[NODE_KEYS, FORM_KEY, ("run", ParSettings::KEYS)],
         |scenario, subject| {
             if subject.system.stream.is_none() {
                 idle::prefix(scenario)?;

@@ -21,6 +21,8 @@ pub struct ParOutcome {
     /// The probabilities that get a read-out, falling.
     pub probabilities: Vec<f64>,
     pub(super) source: Arc<Source>,
+    /// The theory knows how often one carrier crosses a level, and not how often several do.
+    pub(super) has_one_carrier: bool,
     pub spectrum: Vec<TonePower>,
     /// The share of symbols that reached the target with each number of iterations.
     pub iteration_shares: Vec<f64>,
@@ -76,6 +78,7 @@ impl ParOutcome {
             costs: tally.costs(system, &spectrum),
             probabilities: probabilities(&settings.probabilities, symbols as f64 * samples as f64),
             source: system.source.clone(),
+            has_one_carrier: system.carriers().len() == 1,
             spectrum,
             iteration_shares: tally.iteration_shares(system),
         }

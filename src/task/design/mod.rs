@@ -139,6 +139,7 @@ impl<'a> Design<'a> {
     /// Works out the bounds, and recommends.
     pub fn execute(self) -> Result<Recipe> {
         let point = self.scenario.only_point()?;
+        point.refuse_carriers()?;
         self.check_levels()?;
         let (signal, band) = (
             &point.system.source.signal,

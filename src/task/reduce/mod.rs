@@ -189,6 +189,7 @@ impl<'a> Reduce<'a> {
 
     fn point(&self) -> Result<&'a Point> {
         let point = self.scenario.only_point()?;
+        point.refuse_carriers()?;
         if point.system.profile().stored_symbols.is_some() {
             return Err(Error::bad_input(
                 "the method `external` has answers only for the scenario's own symbols",
