@@ -34,14 +34,17 @@ struct ToneSums {
 merge_by_field!(ToneSums: meant, error, along, across);
 
 impl EvmSums {
-    /// Takes X and Y for each data tone.
-    pub fn add(&mut self, pairs: impl Iterator<Item = [Complex64; 2]>) {
+    /// Takes X and Y, each with a value for every used tone.
+    pub fn add(&mut self, signal: &Signal, meant: &[Complex64], arrived: &[Complex64]) {
+        if self.tones.is_empty() {
+            self.tones.resize(signal.data_tones(), ToneSums::default());
+        }
         self.symbols += 1;
-        for (place, [meant, arrived]) in pairs.enumerate() {
-            if place == self.tones.len() {
-                self.tones.push(ToneSums::default());
-            }
-            let (sums, error) = (&mut self.tones[place], arrived - meant);
+        for (tone, sums) in signal.data().zip(&mut self.tones) {
+            let (meant, error) = (
+                meant[tone.position],
+                arrived[tone.position] - meant[tone.position],
+            );
             let correlation = error * meant.conj();
             sums.meant.add(meant.norm_sqr());
             sums.error.add(error.norm_sqr());

@@ -6,10 +6,15 @@ use crate::transmit::System;
 
 /// For a study that reports no ACLR.
 pub(super) fn channel_spacing(scenario: &mut Section) -> Result<()> {
-    let reason = "outside the study `distortion`";
-    scenario
-        .section("signal")?
-        .pass_over(&["channel_spacing_khz"], reason);
+    let reason = "in a study with no ACLR";
+    let table = if scenario.has("carrier") {
+        "carrier"
+    } else {
+        "signal"
+    };
+    for section in scenario.sections(table, usize::MAX)? {
+        section.pass_over(&["channel_spacing_khz"], reason);
+    }
     Ok(())
 }
 

@@ -12,6 +12,7 @@ mod idle;
 mod interference;
 mod listing;
 pub mod par;
+mod radio;
 pub mod timing;
 
 use std::ops::Range;

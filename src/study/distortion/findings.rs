@@ -1,10 +1,12 @@
-//! The tables and the figure of an amplifier's distortion.
+//! The tables and the figure of the distortion.
 
-use super::{Distortion, Sums};
-use crate::link::without_common_gain;
-use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
+use super::Distortion;
+use super::spectra::Spectra;
+use super::sums::Sums;
+use crate::link::{Carrier, without_common_gain};
+use crate::report::{Cell, Scale};
 use crate::signal::{Complex64, Kind, Power};
-use crate::stats::FixedSum;
+use crate::study::radio::{CarrierQuality, Quality};
 use crate::study::{Findings, Quantity};
 
 fn decibels(power: f64) -> f64 {
@@ -12,12 +14,21 @@ fn decibels(power: f64) -> f64 {
 }
 
 impl Distortion {
-    pub(super) fn conclude(&self, sums: &Sums) -> Findings {
-        let signal = self.signal();
-        let view = &self.system.source.view;
-        let symbols = sums.symbols as f64;
-        let meant = sums.meant.value() / symbols;
-        let spectra = self.spectra(sums);
+    pub(super) fn conclude(&self, all: &Sums) -> Findings {
+        let carriers = self.system.carriers();
+        let quality = self.quality(all);
+        let (spectra, leakage) = (
+            Spectra::new(self, all),
+            quality.worst_aclr().map(|ratio| ratio.0),
+        );
+        let error_of = |number: &usize| all.of_carrier(*number).equalised.plain().0;
+        let worst = (0..carriers.len())
+            .rev()
+            .max_by(|a, b| error_of(a).total_cmp(&error_of(b)))
+            .unwrap_or(0);
+        let sums = all.of_carrier(worst);
+
+        let meant = sums.meant.value() / sums.symbols as f64;
         let evm = sums.error.in_decibels(sums.symbols, meant.recip());
         let [sdr, sdr_high, sdr_low] = sums
             .own_error
@@ -27,189 +38,113 @@ impl Distortion {
             / sums.meant.value();
         let error = Power(sums.error.over(sums.symbols)[0] / meant);
         let corrected = without_common_gain(error, common).decibels().0;
-        let back_offs = [1.0, sums.output.value() / symbols]
-            .map(|power| decibels(self.amplifier.level.0 / power));
-        let leakage = self
-            .channels
-            .leakage_ratio(&sums.spectrum)
-            .map(|ratio| ratio.0);
-        let clear_above = self.echo.as_ref().map(|echo| {
-            spectra
-                .iter()
-                .rfind(|row| row[7] > Some(echo.floor_dbm_hz))
-                .and_then(|row| row[4])
-                .unwrap_or(0.0)
-        });
+        let back_offs = [1.0, all.output.value() / all.symbols as f64]
+            .map(|power| Some(decibels(self.amplifier.as_ref()?.level.0 / power)));
+        let clear_above = spectra.echo_clear_above_khz();
         let distorted = sums.distorted.share(sums.symbols, 1);
         let poor = sums.poor[2].share(sums.symbols, 1);
-        let numbers = back_offs
-            .into_iter()
-            .chain(evm)
-            .chain([corrected])
-            .map(Some)
-            .chain([leakage]);
-        let numbers = numbers
-            .chain(
-                [sdr, sdr_low, sdr_high]
-                    .into_iter()
-                    .chain(distorted)
-                    .chain(poor)
-                    .map(Some),
-            )
-            .chain([clear_above]);
-
-        let lines: Vec<_> = view.main_lines().collect();
-        let by_tone = signal.data().zip(&sums.poor_by_tone).map(|(tone, poor)| {
-            let line = lines[tone.position];
-            let error = sums.error_spectrum[(line.frequency - self.frequencies().start) as usize]
-                .value()
-                / symbols;
-            let ratio = decibels((tone.gain * line.gain.norm() / view.scale).powi(2) / error);
-            [Cell::whole(line.frequency), Cell::Estimate(ratio)]
-                .into_iter()
-                .chain(
-                    poor.iter()
-                        .map(|&count| Cell::Estimate(count as f64 / symbols)),
-                )
-                .collect()
-        });
-
-        let (x, y, axes) = match signal.units.tone_spacing_khz.zip(signal.units.psd_dbm_hz) {
-            Some(_) => (4, [5, 6, 7], ["Frequency (kHz)", "PSD (dBm/Hz)"]),
-            None => (
-                0,
-                [1, 2, 7],
-                ["Frequency (tones)", "PSD against a data tone (dB)"],
-            ),
-        };
-        let highest = spectra
-            .iter()
-            .filter_map(|row| row[y[0]])
-            .fold(f64::MIN, f64::max);
-        let curve = |label, style, column: usize| {
-            Series::new(
-                label,
-                style,
-                spectra
-                    .iter()
-                    .filter_map(|row| row[x].zip(row[column]))
-                    .filter(|point| point.1 > highest - 130.0),
-            )
-        };
-        let panel = |series| Panel {
-            x: Axis::linear(axes[0]),
-            y: Axis::linear(axes[1]),
-            series,
-        };
-        let all = [
-            curve("output", Style::Main(0), y[0]),
-            curve("error", Style::Main(1), y[1]),
-            curve("echo", Style::Minor(0), y[2]),
+        let numbers = [
+            &back_offs[..],
+            &evm.map(Some),
+            &[Some(corrected), leakage],
+            &[sdr, sdr_low, sdr_high].map(Some),
+            &distorted.map(Some),
+            &poor.map(Some),
+            &[clear_above],
         ];
-        let plotted = |name| Quantity::new(name, Some(Scale::Linear));
-        let mut readings = vec![(plotted("EVM (dB)"), evm.into())];
-        // Beside a real baseband signal lie its own images, and no other channel.
-        readings.extend(
-            leakage
-                .filter(|_| signal.format.kind == Kind::Complex)
-                .map(|ratio| (plotted("ACLR (dB)"), ratio.into())),
-        );
-        readings.extend([
-            (
-                Quantity::new("output back-off (dB)", None),
-                back_offs[1].into(),
-            ),
-            (Quantity::new("share distorted", None), distorted.into()),
+        let mut row: Vec<_> = numbers.concat().into_iter().map(Cell::estimate).collect();
+        row.extend([
+            Cell::whole(all.symbols),
+            Cell::estimate(quality.worst_evm_percent()),
         ]);
-        readings.extend(
-            clear_above.map(|khz| (Quantity::new("echo clear above (kHz)", None), khz.into())),
+
+        let (plotted, listed) = (
+            |name| Quantity::new(name, Some(Scale::Linear)),
+            |name| Quantity::new(name, None),
         );
+        let readings = [
+            (plotted("EVM (dB)"), Some(evm.into())),
+            // Beside a real baseband signal lie its own images, and no other channel.
+            (
+                plotted("ACLR (dB)"),
+                leakage
+                    .filter(|_| self.signal().format.kind == Kind::Complex)
+                    .map(Into::into),
+            ),
+            (
+                listed("equalised EVM (%)"),
+                quality.worst_evm_percent().map(Into::into),
+            ),
+            (listed("output back-off (dB)"), back_offs[1].map(Into::into)),
+            (
+                listed("share distorted"),
+                self.amplifier.as_ref().map(|_| distorted.into()),
+            ),
+            (
+                listed("echo clear above (kHz)"),
+                clear_above.map(Into::into),
+            ),
+        ];
+        let panel = spectra.panel();
+        let mut overlay = panel.clone();
+        overlay.series.truncate(1);
         Findings {
             tables: vec![
-                vec![
-                    numbers
-                        .map(Cell::estimate)
-                        .chain([Cell::whole(sums.symbols)])
-                        .collect(),
-                ],
-                spectra
-                    .iter()
-                    .map(|row| row.map(Cell::estimate).into())
-                    .collect(),
-                by_tone.collect(),
+                vec![row],
+                spectra.table(),
+                by_tone(&carriers[worst], &carriers[0], sums, &spectra),
+                quality.rows(),
             ],
-            overlay: vec![panel(vec![all[0].clone()])],
-            panels: vec![panel(
-                all.into_iter()
-                    .filter(|series| !series.points.is_empty())
-                    .collect(),
-            )],
-            readings,
+            overlay: vec![overlay],
+            panels: vec![panel],
+            readings: readings
+                .into_iter()
+                .filter_map(|(quantity, reading)| Some((quantity, reading?)))
+                .collect(),
             ..Findings::default()
         }
     }
 
-    /// The columns of `psd.csv`.
-    fn spectra(&self, sums: &Sums) -> Vec<[Option<f64>; 8]> {
-        let (signal, first) = (self.signal(), self.frequencies().start);
-        let size = signal.format.fft_size as i64;
-        let error = |frequency: i64| {
-            let frequency = if signal.format.kind == Kind::Real {
-                frequency.abs()
-            } else {
-                frequency
-            };
-            sums.error_spectrum[(frequency - first) as usize].value() / sums.symbols as f64
+    fn quality(&self, sums: &Sums) -> Quality {
+        let of_carrier = |(number, carrier): (usize, Carrier)| CarrierQuality {
+            evm_percent: sums
+                .of_carrier(number)
+                .equalised
+                .percent(&carrier.source.signal, 0),
+            aclr: self.leakage.ratios(number, &sums.spectrum),
+            carrier,
         };
-        let row = |(frequency, output): (i64, &FixedSum)| {
-            let half = signal.format.samples() as i64 / 2;
-            let aliases = (-half..half)
-                .skip((frequency + half).rem_euclid(size) as usize)
-                .step_by(size as usize);
-            let folded = (frequency.abs() <= size / 2).then(|| decibels(aliases.map(error).sum()));
-            let onward = self.chain.images(
-                frequency,
-                size as usize,
-                self.node,
-                self.chain.filters.len(),
-            )[0]
-            .1
-            .norm_sqr();
-            let khz = signal
-                .units
-                .tone_spacing_khz
-                .map(|spacing| spacing * frequency as f64);
-            let on_line = signal
-                .units
-                .psd_dbm_hz
-                .map(|psd| psd + decibels(error(frequency) * onward));
-            let echo = self
-                .echo
-                .as_ref()
-                .zip(khz.zip(on_line))
-                .map(|(echo, (khz, level))| {
-                    let stopped = if echo.receive_order > 0 {
-                        (khz / echo.receive_corner_khz).powi(2 * echo.receive_order)
-                    } else {
-                        0.0
-                    };
-                    level + echo.hybrid.at(khz) - decibels(1.0 + stopped)
-                });
-            let psd = decibels(output.value() / sums.symbols as f64);
-            [
-                Some(frequency as f64),
-                Some(psd),
-                Some(decibels(error(frequency))),
-                folded,
-                khz,
-                signal
-                    .units
-                    .psd_dbm_hz
-                    .map(|own| own + psd + decibels(onward)),
-                on_line,
-                echo,
-            ]
-        };
-        self.frequencies().zip(&sums.spectrum).map(row).collect()
+        Quality(
+            self.system
+                .carriers()
+                .into_iter()
+                .enumerate()
+                .map(of_carrier)
+                .collect(),
+        )
     }
+}
+
+/// The rows of `sdr.csv`. The `spectra` are in tones of the `first` carrier.
+fn by_tone(carrier: &Carrier, first: &Carrier, sums: &Sums, spectra: &Spectra) -> Vec<Vec<Cell>> {
+    let [period, first_period] =
+        [carrier, first].map(|own| own.source.view.format.samples() as f64);
+    let density =
+        carrier.share * period / (first.share * first_period * first.source.view.scale.powi(2));
+    let lines: Vec<_> = carrier.source.view.main_lines().collect();
+    let tones = carrier.source.signal.data().zip(&sums.poor_by_tone);
+    let rows = tones.map(|(tone, poor)| {
+        let line = lines[tone.position];
+        let frequency = (carrier.offset + line.frequency as f64 / period) * first_period;
+        let power = density * (tone.gain * line.gain.norm()).powi(2);
+        let ratio = decibels(power / spectra.error_at(frequency.round() as i64));
+        let shares = poor
+            .iter()
+            .map(|&count| Cell::Estimate(count as f64 / sums.symbols as f64));
+        [Cell::whole(line.frequency), Cell::Estimate(ratio)]
+            .into_iter()
+            .chain(shares)
+            .collect()
+    });
+    rows.collect()
 }

@@ -4,10 +4,75 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::input::Section;
+use crate::link::AdjacentChannels;
 use crate::signal::{Decibels, Kind, Power, Signal};
 use crate::stats::FixedSum;
+use crate::study::radio;
+use crate::transmit::System;
 
-/// All in tones. Each adjacent channel is as wide as the band.
+pub(super) enum Leakage {
+    Cyclic(Channels),
+    Stream(AdjacentChannels),
+}
+
+impl Leakage {
+    pub fn read(scenario: &mut Section, system: &System) -> Result<Self> {
+        let signal = &system.source.signal;
+        let given = read_spacing(scenario, signal)?;
+        Ok(match &system.stream {
+            None => Self::Cyclic(Channels::read(scenario, signal, given)?),
+            Some(stream) => {
+                let spacing = given.map(|tones| tones as f64 / signal.format.samples() as f64);
+                Self::Stream(radio::adjacent_channels(
+                    scenario,
+                    &stream.carriers,
+                    spacing,
+                ))
+            }
+        })
+    }
+
+    /// The frames that a periodogram reaches back.
+    pub fn history(&self, system: &System) -> u64 {
+        match (self, &system.stream) {
+            (Self::Stream(channels), Some(stream)) => stream.frames_for(channels.resolution),
+            _ => 0,
+        }
+    }
+
+    /// Those of one carrier, one spacing away and two. Cyclic symbols have only the first.
+    pub fn ratios(&self, carrier: usize, spectrum: &[FixedSum]) -> [Option<Decibels>; 2] {
+        match self {
+            Self::Cyclic(channels) => [channels.leakage_ratio(spectrum), None],
+            Self::Stream(channels) => {
+                let bins: Vec<_> = spectrum.iter().map(|sum| sum.value()).collect();
+                channels.ratios(carrier, &channels.powers(&bins).collect::<Vec<_>>())
+            }
+        }
+    }
+}
+
+fn band_of(signal: &Signal) -> Range<i64> {
+    let [first, last] = [0, signal.tones.len() - 1].map(|end| i64::from(signal.tones[end].number));
+    first..last + 1
+}
+
+/// `amplifier.channel_spacing`, in tones.
+fn read_spacing(scenario: &mut Section, signal: &Signal) -> Result<Option<i64>> {
+    let width = band_of(signal).count() as u64;
+    let mut section = scenario.section("amplifier")?;
+    let Some(mut entry) = section.optional("channel_spacing") else {
+        return Ok(None);
+    };
+    let spacing = entry.whole(width..=1 << 20)?;
+    let reason = "beside `amplifier.channel_spacing`";
+    scenario
+        .section("signal")?
+        .pass_over(&["channel_spacing_khz"], reason);
+    Ok(Some(spacing as i64))
+}
+
+/// For cyclic symbols, and all in tones. Each adjacent channel is as wide as the band.
 pub(super) struct Channels {
     band: Range<i64>,
     spacing: i64,
@@ -16,16 +81,10 @@ pub(super) struct Channels {
 }
 
 impl Channels {
-    /// The spacing is the amplifier's, or else the signal's, or else the band's width.
-    pub fn read(scenario: &mut Section, signal: &Signal) -> Result<Self> {
-        let [first, last] =
-            [0, signal.tones.len() - 1].map(|end| i64::from(signal.tones[end].number));
-        let width = last + 1 - first;
-        let given = scenario
-            .section("amplifier")?
-            .optional("channel_spacing")
-            .map(|mut entry| entry.whole(width as u64..=1 << 20))
-            .transpose()?;
+    /// The spacing is the `given` one, or else the signal's, or else the band's width.
+    fn read(scenario: &mut Section, signal: &Signal, given: Option<i64>) -> Result<Self> {
+        let band = band_of(signal);
+        let width = band.end - band.start;
         let section = scenario.section("signal")?;
         let units = signal
             .units
@@ -35,13 +94,7 @@ impl Channels {
             given,
             units.map(|(channel, tone)| (channel / tone).round() as i64),
         ) {
-            (Some(given), _) => {
-                section.pass_over(
-                    &["channel_spacing_khz"],
-                    "beside `amplifier.channel_spacing`",
-                );
-                given as i64
-            }
+            (Some(given), _) => given,
             (None, Some(own)) if own < width => {
                 let remark = "is less than the band's width, so ACLR is taken one width away";
                 section.remark("channel_spacing_khz", remark);
@@ -51,7 +104,7 @@ impl Channels {
         };
         let format = signal.format;
         let channels = Self {
-            band: first..last + 1,
+            band,
             spacing,
             bins: format.kind.bins(format.samples()),
         };
@@ -73,7 +126,8 @@ impl Channels {
         scenario.remark(
             "distortion",
             "takes ACLR on cyclic symbols, which leaves out the prefixes and the symbols' edges. \
-             Unless they are windowed or filtered, those alone hold a real stream's ACLR to about 43 dB or less",
+             Unless they are windowed or filtered, those alone hold a real stream's ACLR to about 43 dB or less. \
+             `transmitter.form = \"stream\"` has them",
         );
     }
 
@@ -91,7 +145,7 @@ impl Channels {
     }
 
     /// The band's power over that of the stronger adjacent channel.
-    pub fn leakage_ratio(&self, spectrum: &[FixedSum]) -> Option<Decibels> {
+    fn leakage_ratio(&self, spectrum: &[FixedSum]) -> Option<Decibels> {
         let power = |bins: Range<usize>| spectrum[bins].iter().map(|sum| sum.value()).sum::<f64>();
         let stronger = self.adjacent().map(power).reduce(f64::max)?;
         Some(Power(power(self.shifted(0)?) / stronger).decibels())
