@@ -7,21 +7,24 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::ErrorRate;
 use super::link::Link;
 use crate::error::Result;
 use crate::reduce::Effect;
-use crate::signal::{Complex64, Samples, Symbol};
+use crate::signal::{Complex64, Symbol, Synthesiser};
 use crate::study::{Calibration, Calibrator};
-use crate::transmit::{Sender, Transmitter};
+use crate::transmit::{Arrival, Audience, Transmitter};
 
 /// A pass takes so many samples, in at most so many symbols.
 const SAMPLES: usize = 1 << 21;
 const MOST_SYMBOLS: usize = 4096;
 
 /// The values of a calibration are sums over its symbols: of the change in power, and for each gain
-/// of the two parts of Y conj(X), and of |X|².
-type Sums = [f64; 7];
+/// of the two parts of Y conj(X), and of |X|². Each carrier has its own.
+type Sums = [f64; SUMS];
+const SUMS: usize = 7;
 const AMPLIFIER: Range<usize> = 1..4;
 const METHOD: Range<usize> = 4..7;
 
@@ -31,10 +34,25 @@ pub(super) struct Gains {
     pub method: Complex64,
 }
 
+/// One carrier's part of a calibration. It has no sums if there was none.
+pub(super) struct Measured<'a> {
+    sums: &'a [f64],
+    symbols: u64,
+}
+
+impl Measured<'_> {
+    /// Against the unreduced signal's.
+    pub fn sent_power(&self) -> f64 {
+        self.sums
+            .first()
+            .map_or(1.0, |change| 1.0 + change / self.symbols as f64)
+    }
+}
+
 impl Gains {
     /// Each is 1 unless it was measured.
-    pub fn of(calibration: &Calibration) -> Self {
-        let gain = |sums: Range<usize>| match calibration.values.get(sums) {
+    pub fn of(measured: &Measured) -> Self {
+        let gain = |sums: Range<usize>| match measured.sums.get(sums) {
             Some(&[re, im, power]) if re.hypot(im) > 1e-9 * power => Complex64::new(re, im) / power,
             _ => Complex64::ONE,
         };
@@ -46,13 +64,16 @@ impl Gains {
 }
 
 impl ErrorRate {
-    /// Against the unreduced signal's.
-    pub(super) fn sent_power(&self, calibration: &Calibration) -> f64 {
-        let (change, symbols) = (
-            calibration.values.first(),
+    pub(super) fn measured<'a>(&self, calibration: &'a Calibration) -> Vec<Measured<'a>> {
+        let (mut parts, symbols) = (
+            calibration.values.chunks(SUMS),
             calibration.done.min(self.pass_length()),
         );
-        change.map_or(1.0, |change| 1.0 + change / symbols as f64)
+        let part = |_| Measured {
+            sums: parts.next().unwrap_or_default(),
+            symbols,
+        };
+        self.carriers().map(part).collect()
     }
 
     fn pass_length(&self) -> u64 {
@@ -71,68 +92,122 @@ impl ErrorRate {
         ]
     }
 
+    /// The terms of each carrier's symbols, in order.
     fn first_pass(
         &self,
         transmitter: &Transmitter,
-        mut sender: Sender,
-        indices: &[u64],
-    ) -> Result<Vec<Sums>> {
-        let (mut synthesiser, mut link) = (transmitter.synthesiser(), Link::new(self, 0.0));
-        let mut unreduced = Samples::zeros(self.signal().format);
-        let mut tones = vec![Complex64::ZERO; self.signal().tones.len()];
-        let mut terms = Vec::new();
-        sender.send_each(indices.iter().copied(), |_, sent| {
-            let mut own = Sums::default();
-            link.send(&sent.symbol.samples);
-            synthesiser.synthesise(sent.data, &mut unreduced);
-            own[0] = link.sent_power().0 - unreduced.mean_power().0;
-            if self.estimates_gain {
-                link.read_tones(&mut tones);
-                own[AMPLIFIER].copy_from_slice(&self.correlation(&tones, &sent.symbol.tones));
-            }
-            terms.push(own);
-            Ok(())
+        indices: Range<u64>,
+    ) -> Result<Vec<(usize, Sums)>> {
+        let passes = transmitter.broadcast(indices, self.wants(), || FirstPass {
+            study: self,
+            each: (self.carriers().enumerate())
+                .map(|(number, own)| {
+                    (
+                        own,
+                        Link::new(own, 0.0),
+                        transmitter.of_carrier(number).synthesiser(),
+                        Symbol::silent(own.signal()),
+                    )
+                })
+                .collect(),
+            terms: Vec::new(),
         })?;
-        Ok(terms)
+        Ok(passes.into_iter().flat_map(|pass| pass.terms).collect())
     }
 
+    /// A method for symbols has only the first carrier.
     fn second_pass(
         &self,
         transmitter: &Transmitter,
-        mut sender: Sender,
-        indices: &[u64],
+        indices: Range<u64>,
         gains: Gains,
-    ) -> Result<Vec<Sums>> {
-        let (mut synthesiser, mut link) = (transmitter.synthesiser(), Link::new(self, 0.0));
-        let (mut arrived, mut meant) = (Vec::new(), Vec::new());
-        sender.send_each(indices.iter().copied(), |_, sent| {
-            let mut received = sent.symbol.clone();
-            link.send(&sent.symbol.samples);
-            link.read_tones(&mut received.tones);
+    ) -> Result<Vec<(usize, Sums)>> {
+        let passes = transmitter.broadcast(indices, self.wants(), || SecondPass {
+            link: Link::new(self, 0.0),
+            synthesiser: transmitter.synthesiser(),
+            gain: gains.amplifier,
+            arrived: Vec::new(),
+            meant: Vec::new(),
+        })?;
+        let undo = |SecondPass {
+                        mut arrived, meant, ..
+                    }| {
+            let mut terms = Vec::new();
+            let mut midway = |batch: &mut [Symbol]| {
+                for received in batch {
+                    let mut own = Sums::default();
+                    own[METHOD]
+                        .copy_from_slice(&self.correlation(&received.tones, &meant[terms.len()]));
+                    terms.push((0, own));
+                }
+            };
+            let mut undoer = transmitter.undoer().expect("a method distorts");
+            for batch in arrived.chunks_mut(transmitter.batch_size()) {
+                undoer.undo_in_steps(batch, Effect::Distorts, transmitter.halt(), &mut midway)?;
+            }
+            Ok(terms)
+        };
+        Ok(passes
+            .into_par_iter()
+            .map(undo)
+            .collect::<Result<Vec<_>>>()?
+            .concat())
+    }
+}
+
+struct FirstPass<'a> {
+    study: &'a ErrorRate,
+    /// For each carrier, with room for its unreduced symbol.
+    each: Vec<(&'a ErrorRate, Link<'a>, Synthesiser, Symbol)>,
+    terms: Vec<(usize, Sums)>,
+}
+
+impl Audience for FirstPass<'_> {
+    fn arrived(&mut self, arrival: &Arrival) -> Result<()> {
+        if !arrival.is_counted {
+            return Ok(());
+        }
+        let (study, link, synthesiser, symbol) = &mut self.each[arrival.carrier];
+        let mut own = Sums::default();
+        synthesiser.synthesise(arrival.sent.data, &mut symbol.samples);
+        // The sum is divided by the first carrier's symbols.
+        let duration = study.symbol_length() as f64 / self.study.symbol_length() as f64;
+        own[0] = duration * (arrival.output.mean_power().0 - symbol.samples.mean_power().0);
+        if study.estimates_gain {
+            link.send(arrival.output);
+            link.read_tones(&mut symbol.tones);
+            own[AMPLIFIER]
+                .copy_from_slice(&study.correlation(&symbol.tones, &arrival.sent.symbol.tones));
+        }
+        self.terms.push((arrival.carrier, own));
+        Ok(())
+    }
+}
+
+struct SecondPass<'a> {
+    link: Link<'a>,
+    synthesiser: Synthesiser,
+    /// The amplifier's.
+    gain: Complex64,
+    arrived: Vec<Symbol>,
+    meant: Vec<Vec<Complex64>>,
+}
+
+impl Audience for SecondPass<'_> {
+    fn arrived(&mut self, arrival: &Arrival) -> Result<()> {
+        if arrival.is_counted {
+            let mut received = arrival.sent.symbol.clone();
+            self.link.send(arrival.output);
+            self.link.read_tones(&mut received.tones);
             received
                 .tones
                 .iter_mut()
-                .for_each(|tone| *tone /= gains.amplifier);
-            synthesiser.update(&mut received);
-            arrived.push(received);
-            meant.push(sent.meant.to_vec());
-            Ok(())
-        })?;
-
-        let mut terms = Vec::new();
-        let mut midway = |batch: &mut [Symbol]| {
-            for received in batch {
-                let mut own = Sums::default();
-                own[METHOD]
-                    .copy_from_slice(&self.correlation(&received.tones, &meant[terms.len()]));
-                terms.push(own);
-            }
-        };
-        let mut undoer = transmitter.undoer().expect("a method distorts");
-        for batch in arrived.chunks_mut(transmitter.batch_size()) {
-            undoer.undo_in_steps(batch, Effect::Distorts, transmitter.halt(), &mut midway)?;
+                .for_each(|tone| *tone /= self.gain);
+            self.synthesiser.update(&mut received);
+            self.arrived.push(received);
+            self.meant.push(arrival.sent.meant.to_vec());
         }
-        Ok(terms)
+        Ok(())
     }
 }
 
@@ -158,22 +233,22 @@ impl Calibrator for ErrorRate {
     ) -> Result<()> {
         let length = self.pass_length();
         let (is_first, start) = (so_far.done < length, so_far.done % length);
-        let indices: Vec<_> = (start..length.min(start + count)).collect();
-        let gains = Gains::of(so_far);
-        let shares = transmitter.share_out(&indices, |sender, indices| match is_first {
-            true => self.first_pass(transmitter, sender, indices),
-            false => self.second_pass(transmitter, sender, indices, gains),
-        })?;
+        let indices = start..length.min(start + count);
+        let terms = match is_first {
+            true => self.first_pass(transmitter, indices.clone())?,
+            false => self.second_pass(
+                transmitter,
+                indices.clone(),
+                Gains::of(&self.measured(so_far)[0]),
+            )?,
+        };
         // In the symbols' order, so that the rounding does not depend on the threads.
-        so_far.values.resize(Sums::default().len(), 0.0);
-        for terms in shares.into_iter().flatten() {
-            so_far
-                .values
-                .iter_mut()
-                .zip(terms)
-                .for_each(|(sum, term)| *sum += term);
+        so_far.values.resize(self.carriers().count() * SUMS, 0.0);
+        for (carrier, terms) in terms {
+            let sums = so_far.values[carrier * SUMS..].iter_mut();
+            sums.zip(terms).for_each(|(sum, term)| *sum += term);
         }
-        so_far.done += indices.len() as u64;
+        so_far.done += indices.end - indices.start;
         so_far.share = so_far.done as f64 / self.symbols() as f64;
         Ok(())
     }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::calibration::Gains;
 use super::link::Link;
 use super::{ErrorRate, Errors};
@@ -9,32 +11,64 @@ use crate::error::Result;
 use crate::halt::Halt;
 use crate::reduce::{Profile, Reducer};
 use crate::signal::{Complex64, Signal, Symbol, Synthesiser};
-use crate::transmit::{Sent, Transmitter};
+use crate::study::sum;
+use crate::transmit::{Arrival, Audience, Sent, Transmitter};
 
+/// `levels` are the noise's power and the gains of each carrier.
 pub(super) fn tally(
     study: &ErrorRate,
     transmitter: &Transmitter,
-    noise_power: f64,
-    gains: Gains,
+    levels: &[(f64, Gains)],
     indices: Range<u64>,
 ) -> Result<Errors> {
-    let mut link = Link::new(study, noise_power);
-    let mut decider = Decider::new(study, transmitter, gains);
-    let mut tones = vec![Complex64::ZERO; study.signal().tones.len()];
-    let earlier = (1..=link.memory() as u64)
-        .rev()
-        .map(|back| indices.start.wrapping_sub(back));
-    transmitter
-        .sender()
-        .send_each(earlier.chain(indices.clone()), |index, sent| {
-            link.send(&sent.symbol.samples);
-            if !indices.contains(&index) {
-                return Ok(());
-            }
-            link.receive(index, &mut tones);
-            decider.add(&sent, &tones)
-        })?;
-    decider.finish()
+    let receivers = || {
+        let each = study.carriers().zip(levels).enumerate();
+        let each = each.map(|(number, (own, &(noise_power, gains)))| {
+            (
+                Link::new(own, noise_power),
+                Decider::new(own, transmitter.of_carrier(number), gains),
+            )
+        });
+        Receivers {
+            each: each.collect(),
+            tones: Vec::new(),
+        }
+    };
+    let finish = |receivers: Receivers| {
+        let mut each = receivers
+            .each
+            .into_iter()
+            .map(|(_, decider)| decider.finish());
+        let first = each.next().expect("there is a carrier")?;
+        Ok(Errors {
+            later_carriers: each.collect::<Result<_>>()?,
+            ..first
+        })
+    };
+    let all = transmitter.broadcast(indices, study.wants(), receivers)?;
+    all.into_par_iter()
+        .map(finish)
+        .collect::<Result<_>>()
+        .map(sum)
+}
+
+/// One for each carrier.
+struct Receivers<'a> {
+    each: Vec<(Link<'a>, Decider<'a>)>,
+    tones: Vec<Complex64>,
+}
+
+impl Audience for Receivers<'_> {
+    fn arrived(&mut self, arrival: &Arrival) -> Result<()> {
+        let (link, decider) = &mut self.each[arrival.carrier];
+        link.send(arrival.output);
+        if !arrival.is_counted {
+            return Ok(());
+        }
+        self.tones.resize(arrival.sent.data.len(), Complex64::ZERO);
+        link.receive(arrival.index, &mut self.tones);
+        decider.add(arrival.sent, &self.tones)
+    }
 }
 
 struct Decider<'a> {

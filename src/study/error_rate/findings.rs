@@ -1,16 +1,35 @@
 //! The table and the figure of the error rate.
 
-use super::calibration::Gains;
+use super::calibration::{Gains, Measured};
 use super::{ErrorRate, Errors};
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::Power;
-use crate::study::{Calibration, Findings, Quantity};
+use crate::study::{Findings, Quantity};
+
+/// Those of the carrier with the highest bit error rate, and a second table with the rows of all.
+pub(super) fn of_the_worst(each: Vec<Findings>) -> Findings {
+    let rows = each.iter().flat_map(|own| own.tables[0].clone()).collect();
+    let rate = |own: &Findings| own.readings[0].1.value;
+    let worst = each
+        .into_iter()
+        .rev()
+        .max_by(|a, b| rate(a).total_cmp(&rate(b)));
+    let mut findings = worst.expect("each frame brings a symbol of the first carrier");
+    findings.tables.push(rows);
+    findings
+}
 
 impl ErrorRate {
-    pub(super) fn conclude(&self, errors: &Errors, calibration: &Calibration) -> Findings {
+    /// `carrier` is its number, from 1.
+    pub(super) fn conclude(
+        &self,
+        errors: &Errors,
+        measured: &Measured,
+        carrier: usize,
+    ) -> Findings {
         let signal = self.signal();
         let carried = self.carried();
-        let powers = self.received_powers(calibration);
+        let powers = self.received_powers(measured);
         let ratios = powers.map(|power| Power(power / self.noise_power(powers)).decibels().0);
         let ber = errors.bits.share(errors.symbols, self.bits());
         let ser = errors.tones.share(
@@ -24,7 +43,7 @@ impl ErrorRate {
             Cell::whole(errors.bits.count),
             Cell::whole(u128::from(errors.symbols) * u128::from(self.bits())),
         ];
-        let gains = Gains::of(calibration);
+        let gains = Gains::of(measured);
         let row = [
             &ratios.map(Cell::Estimate)[..],
             &ber.map(Cell::Estimate),
@@ -34,6 +53,7 @@ impl ErrorRate {
             &[
                 Cell::whole(errors.symbols),
                 Cell::Estimate((gains.amplifier * gains.method).norm()),
+                Cell::whole(carrier),
             ],
         ]
         .concat();

@@ -6,12 +6,10 @@ use super::ErrorRate;
 use crate::link::channel::Tail;
 use crate::link::{Receiver, ReceiverKind};
 use crate::signal::random::Purpose;
-use crate::signal::{Complex64, Dft, Kind, Power, Samples, bin};
+use crate::signal::{Complex64, Dft, Kind, Samples, bin};
 
 pub(super) struct Link<'a> {
     study: &'a ErrorRate,
-    /// The last symbol after the amplifier.
-    amplified: Samples,
     tone_scales: Vec<Complex64>,
     receiver: Option<Receiver<'a>>,
     /// At the oversampled rate, and at the FFT's own.
@@ -36,7 +34,6 @@ impl<'a> Link<'a> {
             .filter(|_| study.receiver != ReceiverKind::Plain);
         Self {
             study,
-            amplified: Samples::zeros(view.format),
             tone_scales: study.tone_scales(),
             receiver: clipper.map(|clipper| {
                 Receiver::new(
@@ -57,20 +54,9 @@ impl<'a> Link<'a> {
         }
     }
 
-    /// How many earlier symbols reach into a symbol's window.
-    pub fn memory(&self) -> usize {
-        self.tail
-            .len()
-            .div_ceil(self.gains.len() + self.study.signal().prefix)
-    }
-
-    /// Leaves the bins of the band in `bins`, and their samples at the front of `blocks`.
+    /// Takes the `samples` that leave the amplifier. Leaves the bins of the band in `bins`, and their samples at the front of `blocks`.
     pub fn send(&mut self, samples: &Samples) {
-        self.amplified.copy_from(samples);
-        if let Some(amplifier) = &self.study.amplifier {
-            crate::link::Stage::process(&mut amplifier.clone(), &mut self.amplified);
-        }
-        self.transforms[0].of_samples(&self.amplified, &mut self.bins);
+        self.transforms[0].of_samples(samples, &mut self.bins);
         let (size, all) = (self.gains.len(), self.bins.len());
         self.bins.drain(size / 2..all - size / 2);
         if self.study.signal().format.kind == Kind::Real {
@@ -78,13 +64,8 @@ impl<'a> Link<'a> {
         }
         let mut block = self.bins.clone();
         self.transforms[1].inverse(&mut block);
-        self.blocks.truncate(self.memory());
+        self.blocks.truncate(self.study.memory());
         self.blocks.push_front(block);
-    }
-
-    /// That of the symbol that was sent last.
-    pub fn sent_power(&self) -> Power {
-        self.amplified.mean_power()
     }
 
     /// Takes `bins` through the channel and the equaliser.

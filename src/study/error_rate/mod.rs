@@ -11,25 +11,26 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use toml::{Table, Value};
 
-use self::calibration::Gains;
+use self::calibration::{Gains, Measured};
 use super::{
-    Calibration, Calibrator, Conditions, Findings, Layout, Listing, NODE_KEYS, Ready, Study,
-    Tallier, idle, in_parallel,
+    Calibration, Calibrator, Conditions, FORM_KEY, Findings, Layout, Listing, NODE_KEYS, Ready,
+    Study, Tallier, idle,
 };
 use crate::error::Result;
 use crate::input::Section;
 use crate::link::channel::{self};
 use crate::link::{Amplifier, Model, ReceiverKind};
 use crate::reduce::{Effect, Profile};
-use crate::report::Heading::{Number, Whole};
+use crate::report::Heading::{self, Number, Whole};
 use crate::signal::{Complex64, Decibels, Dft, Kind, Signal, bin, energy};
 use crate::stats::{Events, Mean, merge_by_field};
-use crate::transmit::System;
+use crate::transmit::{System, Wants};
 
 pub const LISTING: Listing = Listing::new(
     "error-rate",
     &[
         NODE_KEYS,
+        FORM_KEY,
         ("amplifier", Amplifier::KEYS),
         ("channel", channel::KEYS),
         ("channel", &["fading", "snr_db", "ebn0_db"]),
@@ -43,7 +44,14 @@ pub const LISTING: Listing = Listing::new(
                 "has no effect after `transmitter.measure_at`, where the channel starts",
             );
         }
-        Ok(Arc::new(ErrorRate::read(scenario, subject.system)?))
+        let mut study = ErrorRate::read(scenario, subject.system)?;
+        for carrier in study.system.carriers().into_iter().skip(1) {
+            study.later_carriers.push(ErrorRate {
+                estimates_gain: study.estimates_gain,
+                ..ErrorRate::read(scenario, System::plain(carrier.source))?
+            });
+        }
+        Ok(Arc::new(study))
     },
 );
 
@@ -60,6 +68,8 @@ struct ErrorRate {
     /// The bins that the receiver knows to be empty.
     unused: Vec<usize>,
     enough_errors: u64,
+    /// Each goes to a receiver of its own, through a channel and noise as given.
+    later_carriers: Vec<Self>,
 }
 
 #[derive(Clone, Copy)]
@@ -82,11 +92,17 @@ struct Errors {
     restored_symbols: u64,
     /// Bit errors by data tone.
     by_tone: Vec<u64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    later_carriers: Vec<Errors>,
 }
 
-merge_by_field!(Errors: symbols, bits, tones, square, restored_square, restored_symbols, by_tone);
+merge_by_field!(Errors: symbols, bits, tones, square, restored_square, restored_symbols, by_tone, later_carriers);
 
 impl Errors {
+    fn carriers(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.later_carriers)
+    }
+
     fn add_square(&mut self, square: f64, method: &Profile) {
         if method.is_restored {
             self.restored_square.add(square);
@@ -126,6 +142,7 @@ impl ErrorRate {
             .or("errors", 10_000)
             .whole(1..=10u64.pow(15))?;
 
+        let is_stream = system.stream.is_some() || scenario.has("carrier");
         let mut section = scenario.section("channel")?;
         let taps = channel::read_taps(&mut section, signal)?;
         let fades = section
@@ -157,6 +174,18 @@ impl ErrorRate {
                 "fading",
                 "of a real signal is a gain on each tone, which a short prefix would spoil",
                 "lengthen `signal.prefix`",
+            ));
+        }
+        let has_window = signal.window > 0 && is_stream;
+        if has_window && taps.len() > signal.prefix - signal.window + 1 {
+            let cause = format!(
+                "reach into the window, which leaves {} samples of the prefix",
+                signal.prefix - signal.window
+            );
+            return Err(section.refuse(
+                "taps",
+                &cause,
+                "shorten the channel or `signal.window`, or lengthen the prefix",
             ));
         }
         let gains = Dft::new(signal.format.fft_size).of_taps(&taps);
@@ -201,6 +230,7 @@ impl ErrorRate {
             && (amplifier
                 .as_ref()
                 .is_some_and(|amplifier| amplifier.level.0.is_finite())
+                || system.profile().cancelling.is_some()
                 || system.profile().effect == Effect::Distorts);
         if system.profile().is_restored && system.profile().leaves_band && !fills_the_band(signal) {
             scenario.remark(
@@ -222,7 +252,38 @@ impl ErrorRate {
             estimates_gain,
             unused,
             enough_errors,
+            later_carriers: Vec::new(),
         })
+    }
+
+    fn carriers(&self) -> impl Iterator<Item = &Self> {
+        [self].into_iter().chain(&self.later_carriers)
+    }
+
+    /// How many earlier symbols the channel carries into one.
+    fn memory(&self) -> usize {
+        let signal = self.signal();
+        let beyond = self.taps.len().saturating_sub(signal.prefix + 1);
+        beyond.div_ceil(signal.format.fft_size + signal.prefix)
+    }
+
+    /// With its prefix, in samples at the measured rate.
+    fn symbol_length(&self) -> usize {
+        let signal = self.signal();
+        (signal.format.fft_size + signal.prefix) * signal.format.oversampling
+    }
+
+    fn wants(&self) -> Wants<'_> {
+        let reach = self
+            .carriers()
+            .map(|own| own.memory() * own.symbol_length())
+            .max();
+        Wants {
+            amplifier: self.amplifier.as_ref(),
+            arrivals: true,
+            history: reach.unwrap_or(0).div_ceil(self.symbol_length()) as u64,
+            ..Wants::default()
+        }
     }
 
     fn signal(&self) -> &Signal {
@@ -261,7 +322,7 @@ impl ErrorRate {
     }
 
     /// The mean received power in a data tone's bin, and the received energy of a bit on that scale.
-    fn received_powers(&self, calibration: &Calibration) -> [f64; 2] {
+    fn received_powers(&self, measured: &Measured) -> [f64; 2] {
         let (signal, scales) = (self.signal(), self.tone_scales());
         let size = signal.format.fft_size;
         let gains = Dft::new(signal.format.fft_size).of_taps(&self.taps);
@@ -289,7 +350,7 @@ impl ErrorRate {
         let received = mean(&|position, power| power * gain(position));
 
         // Half of a real signal's power is in the mirrored bins.
-        let energy = self.sent_power(calibration) * (size + signal.prefix) as f64 / size as f64
+        let energy = measured.sent_power() * (size + signal.prefix) as f64 / size as f64
             * signal.format.kind.bin_share();
         [received, energy * received / sent / self.bits() as f64]
     }
@@ -351,7 +412,7 @@ fn unmet_need(
             "some unused tones, but not over 2²²/N",
         ),
         (
-            system.profile().effect == Effect::Keeps,
+            system.profile().effect == Effect::Keeps && system.profile().cancelling.is_none(),
             "a method that leaves the data tones alone",
         ),
     ];
@@ -361,17 +422,19 @@ fn unmet_need(
         .map(|(_, need)| need)
 }
 
+#[rustfmt::skip]
+const COLUMNS: &[Heading] = &[
+    Number("snr_db"), Number("ebn0_db"), Number("ber"), Number("ber_ci_low"), Number("ber_ci_high"),
+    Whole("bit_errors"), Whole("bits"), Number("ser"), Number("ser_ci_low"), Number("ser_ci_high"),
+    Number("mse"), Number("mse_ci_low"), Number("mse_ci_high"), Whole("symbols"),
+    Number("common_gain"), Whole("carrier"),
+];
+
 impl Study for ErrorRate {
     type Tally = Errors;
 
-    #[rustfmt::skip]
     const LAYOUT: Layout = Layout {
-        tables: &[("error-rate.csv", &[
-            Number("snr_db"), Number("ebn0_db"), Number("ber"), Number("ber_ci_low"), Number("ber_ci_high"),
-            Whole("bit_errors"), Whole("bits"), Number("ser"), Number("ser_ci_low"), Number("ser_ci_high"),
-            Number("mse"), Number("mse_ci_low"), Number("mse_ci_high"), Whole("symbols"),
-            Number("common_gain"),
-        ])],
+        tables: &[("error-rate.csv", COLUMNS), ("carriers.csv", COLUMNS)],
         figure: "error-rate.svg",
     };
 
@@ -397,17 +460,25 @@ impl Study for ErrorRate {
         _: Range<u64>,
         _: Conditions<'a>,
     ) -> Result<Tallier<'a, Errors>> {
-        let noise_power = self.noise_power(self.received_powers(&ready.calibration));
-        let (transmitter, gains) = (ready.transmitter.clone(), Gains::of(&ready.calibration));
-        in_parallel(move |indices| decider::tally(self, &transmitter, noise_power, gains, indices))
+        let each = self.carriers().zip(self.measured(&ready.calibration));
+        let levels = each.map(|(own, measured)| {
+            (
+                own.noise_power(own.received_powers(&measured)),
+                Gains::of(&measured),
+            )
+        });
+        let (transmitter, levels): (_, Vec<_>) = (ready.transmitter.clone(), levels.collect());
+        Ok(Box::new(move |indices, _| {
+            decider::tally(self, &transmitter, &levels, indices)
+        }))
     }
 
     fn end_round(&self, errors: &mut Errors, conditions: Conditions) -> bool {
         // One bad symbol can hold a hundred errors, so enough symbols must have some.
         let share = self.enough_errors.div_ceil(conditions.shards.into());
-        !conditions.is_exhaustive
-            && errors.bits.count >= share
-            && errors.bits.symbols_hit >= share / 20
+        let has_enough =
+            |own: &Errors| own.bits.count >= share && own.bits.symbols_hit >= share / 20;
+        !conditions.is_exhaustive && errors.carriers().any(has_enough)
     }
 
     fn expected_symbols(&self) -> Option<u64> {
@@ -415,6 +486,15 @@ impl Study for ErrorRate {
     }
 
     fn findings(&self, errors: &Errors, calibration: &Calibration) -> Findings {
-        self.conclude(errors, calibration)
+        let each = self
+            .carriers()
+            .zip(errors.carriers())
+            .zip(self.measured(calibration))
+            .zip(1..);
+        let each = each.filter(|(((_, errors), _), _)| errors.symbols > 0);
+        findings::of_the_worst(
+            each.map(|(((own, errors), measured), number)| own.conclude(errors, &measured, number))
+                .collect(),
+        )
     }
 }
