@@ -221,6 +221,12 @@ fn of_costs(costs: &Costs) -> String {
         text +=
             &format!("      {transforms:.1} transforms and {products} multiplications a symbol\n");
     }
+    if let Some(share) = costs.skipped_share {
+        text += &format!(
+            "      {:.2}% of the peaks found no generator free\n",
+            100.0 * share
+        );
+    }
     if let Some([own, full]) = costs.mips {
         text += &format!("      {own:.1} MIPS, against {full:.1} for the full search\n");
     }

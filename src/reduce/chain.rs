@@ -18,7 +18,13 @@ impl Chain {
     /// Adds the method of `section`, if it can follow the others.
     pub fn push(&mut self, link: Plan, has_own_view: bool, section: &Section) -> Result<()> {
         let (profile, before) = (&link.profile, self.profile());
-        let (key, cause, help) = if profile.needs_points && before.effect > Effect::Keeps {
+        let (key, cause, help) = if before.cancelling.is_some() {
+            (
+                "method",
+                "comes after `peak-cancel`, which works on the finished stream",
+                "put `peak-cancel` last, and once",
+            )
+        } else if profile.needs_points && before.effect > Effect::Keeps {
             (
                 "method",
                 "needs the constellation's own points, which an earlier link has changed",
@@ -87,6 +93,7 @@ impl Chain {
         let profiles = || self.links.iter().map(|link| &link.profile);
         let steps = (1..self.links.len()).map(|number| format!("step-{number}"));
         let targets: Option<Vec<_>> = profiles().map(|profile| profile.target).collect();
+        let cancelling = profiles().find_map(|profile| profile.cancelling);
         Profile {
             stages: steps
                 .chain(
@@ -99,7 +106,8 @@ impl Chain {
             bounds: &[],
             never_raises: profiles().all(|profile| profile.never_raises),
             ceiling: self.ceiling(),
-            target: targets.and_then(|targets| targets.into_iter().reduce(Power::min)),
+            target: (cancelling.map(|own| own.target))
+                .or_else(|| targets?.into_iter().reduce(Power::min)),
             seeks_target: false,
             average_limits: profiles()
                 .rev()
@@ -117,7 +125,7 @@ impl Chain {
             stored_symbols: profiles().find_map(|profile| profile.stored_symbols),
             is_costly: profiles().any(|profile| profile.is_costly),
             prefers_batches: profiles().any(|profile| profile.prefers_batches),
-            cancelling: profiles().find_map(|profile| profile.cancelling),
+            cancelling,
             fingerprints: profiles()
                 .flat_map(|profile| profile.fingerprints.clone())
                 .collect(),

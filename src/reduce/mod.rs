@@ -227,7 +227,7 @@ impl Outcome {
     }
 
     /// For a method that has done what it can, and left this `peak`.
-    fn judged(iterations: u32, peak: Power, target: Option<Power>) -> Self {
+    pub fn judged(iterations: u32, peak: Power, target: Option<Power>) -> Self {
         let is_reached =
             target.is_some_and(|target| peak <= crate::stats::levels::just_above(target));
         Self::after(

@@ -27,7 +27,7 @@ impl BuiltIn {
         "adsl", "adsl-long", "adsl-spread", "adsl-unreduced", "adsl-sweep", "adsl-deep", "ofdm",
         "small-dmt", "compare", "chain", "lp", "optimal", "min-clip-energy", "gradient", "pocs",
         "dvb-t2", "tone-injection", "trellis-shaping", "clip", "clip-filter", "noise-shaping",
-        "peak-window", "evm-optimal", "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "nr-uplink",
+        "peak-window", "peak-cancel", "evm-optimal", "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "nr-uplink",
         "transmit-chain", "line-driver", "clip-echo", "amplifier", "error-rate",
         "clip-reconstruction", "bit-rate", "timing", "interference"
     );

@@ -81,6 +81,10 @@ impl<'a> Rank<'a> {
         let allowed = allowed_tones(point, self.count)?;
         let total = self.number_of_sets(point, allowed.len())?;
         let point = point.with("reserved.tones", allowed[..self.count].to_vec())?;
+        if point.system.profile().cancelling.is_some() {
+            let cause = "`peak-cancel` works on a stream, and sets are ranked by single symbols";
+            return Err(Error::bad_input(cause, "use a method of tone reservation"));
+        }
         let point = if point.system.method.is_some() {
             point
         } else {

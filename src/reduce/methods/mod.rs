@@ -12,6 +12,7 @@ mod external;
 mod golay;
 mod gradient;
 mod injection;
+mod peak_cancel;
 mod peak_window;
 mod pts;
 mod scale;
@@ -38,6 +39,7 @@ pub fn listings() -> Vec<Listing> {
         clipping::clip_filter(),
         clipping::noise_shaping(),
         peak_window::listing(),
+        peak_cancel::listing(),
         evm_optimal::listing(),
         scale::listing(),
         ace::listing(),

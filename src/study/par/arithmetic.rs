@@ -25,6 +25,11 @@ impl WorkSums {
         self.multiplications += work.multiplications;
     }
 
+    /// For a stage of the stream.
+    pub fn add_multiplications(&mut self, count: u64) {
+        self.multiplications += count;
+    }
+
     /// The transforms and the multiplications. Nothing is known of a method from outside.
     pub fn means(&self, system: &System) -> Option<[f64; 2]> {
         let (profile, format) = (system.profile(), system.source.view.format);
@@ -35,8 +40,12 @@ impl WorkSums {
             return None;
         }
         // A run skips most symbols that are left alone. A transmitter must find their peaks.
-        let searches =
-            (self.symbols - self.touched) as f64 * (format.samples() * format.kind.parts()) as f64;
+        let untouched = if profile.only_cancels() {
+            0
+        } else {
+            self.symbols - self.touched
+        };
+        let searches = untouched as f64 * (format.samples() * format.kind.parts()) as f64;
         let sums = [
             self.transforms as f64,
             self.multiplications as f64 + searches,

@@ -3,13 +3,17 @@
 //! The sums hold the *change* that the method makes, so an untouched symbol adds nothing and need
 //! never be looked at.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
-use super::ParTally;
+use super::aired::AiredSums;
 use super::arithmetic::WorkSums;
 use super::target::Moment;
+use super::{ParStudy, ParTally};
+use crate::link::Cancelled;
 use crate::reduce::Effect;
-use crate::signal::{Decibels, Power, Signal};
+use crate::signal::{Complex64, Decibels, Power, Source};
 use crate::stats::{FixedSum, Merge};
 use crate::transmit::Sent;
 use crate::transmit::System;
@@ -27,6 +31,8 @@ pub struct CostSums {
     tones: Vec<ToneSums>,
     #[serde(default)]
     pub work: WorkSums,
+    #[serde(default, skip_serializing_if = "AiredSums::is_empty")]
+    pub aired: AiredSums,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -52,52 +58,50 @@ impl Merge for CostSums {
         self.out_of_band.merge(&other.out_of_band);
         self.tones.merge(&other.tones);
         self.work.merge(&other.work);
+        self.aired.merge(&other.aired);
     }
 }
 
 /// Compares symbols before and after the method.
-pub struct CostMeter<'a> {
-    signal: &'a Signal,
+pub struct CostMeter {
+    source: Arc<Source>,
     /// Each tone's share of the samples' power, if the samples can hold more than the tones.
     weights: Option<Vec<f64>>,
     distorts: bool,
+    /// The tones are those that arrive, and not those that the method leaves.
+    is_reshaped: bool,
 }
 
-impl<'a> CostMeter<'a> {
-    pub fn new(system: &'a System) -> Self {
-        let weights = system
-            .profile()
-            .leaves_band
-            .then(|| system.source.view.tone_weights());
+impl CostMeter {
+    pub fn new(study: &ParStudy) -> Self {
+        let (source, profile) = (&study.system.source, study.system.profile());
         Self {
-            signal: &system.source.signal,
-            weights,
-            distorts: system.profile().effect == Effect::Distorts,
+            source: source.clone(),
+            weights: profile.leaves_band.then(|| source.view.tone_weights()),
+            distorts: profile.effect == Effect::Distorts,
+            is_reshaped: study.is_reshaped(),
         }
     }
 
-    pub fn add(&self, sent: &Sent, sums: &mut CostSums) {
-        let Sent {
-            symbol,
-            data,
-            meant,
-            outcome,
-            ..
-        } = *sent;
-        sums.touched += 1;
-        sums.work.add(sent.work);
-        sums.iterations += u64::from(outcome.iterations);
-        sums.tones.resize(symbol.tones.len(), ToneSums::default());
-        for (position, (after, before)) in symbol.tones.iter().zip(data).enumerate() {
-            if after != before {
-                let tone = &mut sums.tones[position];
-                tone.power_change.add(after.norm_sqr() - before.norm_sqr());
-                tone.highest = tone.highest.max(Power(after.norm_sqr()));
-            }
+    pub fn add_arrived(&self, tones: &[Complex64], data: &[Complex64], sums: &mut CostSums) {
+        if self.is_reshaped {
+            sums.add_tones(tones, data);
         }
+    }
+
+    /// For a symbol that the method has touched.
+    pub fn add(&self, sent: &Sent, sums: &mut CostSums) {
+        let Sent { symbol, meant, .. } = *sent;
+        sums.iterations += u64::from(sent.outcome.iterations);
+        sums.work.add(sent.work);
+        if self.is_reshaped {
+            return;
+        }
+        sums.add_tones(&symbol.tones, sent.data);
         if self.distorts {
             sums.error.add(
-                self.signal
+                self.source
+                    .signal
                     .data()
                     .map(|tone| (symbol.tones[tone.position] - meant[tone.position]).norm_sqr())
                     .sum(),
@@ -132,6 +136,7 @@ pub struct Costs {
     /// The error on the data tones, against their power. Minus infinity if there is none.
     pub evm: Decibels,
     /// The power outside the used tones, against the unreduced signal's. Minus infinity if none.
+    /// NaN under `peak-cancel`, whose leakage only a stream's ACLR shows.
     pub out_of_band: Decibels,
     /// The symbols behind the means.
     pub symbols_in_means: u64,
@@ -151,6 +156,8 @@ pub struct Costs {
     pub transforms: Option<f64>,
     /// The real multiplications for each symbol, those of the transforms included.
     pub multiplications: Option<f64>,
+    /// The share of the peaks for which `peak-cancel` had no generator free.
+    pub skipped_share: Option<f64>,
 }
 
 /// The power that one tone is sent with.
@@ -164,6 +171,21 @@ pub struct TonePower {
 }
 
 impl CostSums {
+    pub fn add_cancelled(&mut self, cancelled: Cancelled) {
+        self.iterations += u64::from(cancelled.passes);
+        self.work.add_multiplications(cancelled.multiplications);
+    }
+
+    fn add_tones(&mut self, after: &[Complex64], before: &[Complex64]) {
+        self.tones.resize(after.len(), ToneSums::default());
+        for (tone, (after, before)) in self.tones.iter_mut().zip(after.iter().zip(before)) {
+            if after != before {
+                tone.power_change.add(after.norm_sqr() - before.norm_sqr());
+                tone.highest = tone.highest.max(Power(after.norm_sqr()));
+            }
+        }
+    }
+
     fn mean(&self, sum: f64) -> f64 {
         sum / self.symbols.max(1) as f64
     }
@@ -175,7 +197,10 @@ impl CostSums {
 
 impl ParTally {
     pub(super) fn spectrum(&self, system: &System) -> Vec<TonePower> {
-        let target = system.profile().target;
+        let target = system
+            .profile()
+            .target
+            .filter(|_| system.profile().cancelling.is_none());
         let tones = system
             .source
             .signal
@@ -225,8 +250,8 @@ impl ParTally {
         }))
     }
 
-    pub(super) fn costs(&self, system: &System, spectrum: &[TonePower]) -> Costs {
-        let sums = &self.costs;
+    pub(super) fn costs(&self, study: &ParStudy, spectrum: &[TonePower]) -> Costs {
+        let (system, sums) = (&study.system, &self.costs);
         let (signal, view) = (&system.source.signal, &system.source.view);
         let weights = view.tone_weights();
         let weighted = |power: &dyn Fn(usize) -> f64| -> f64 {
@@ -249,7 +274,20 @@ impl ParTally {
         });
         let target = system.profile().target;
         let work = sums.work.means(system);
+        let [power, error, out_of_band] = match study.is_reshaped() {
+            true => [sums.aired.power_gain(), sums.aired.error(), Power(f64::NAN)],
+            false => [
+                1.0 + (in_band_change + out_of_band) / unreduced,
+                sums.mean(sums.error.value()) / data_power,
+                out_of_band / unreduced,
+            ]
+            .map(Power),
+        };
         Costs {
+            skipped_share: system
+                .profile()
+                .cancelling
+                .map(|_| sums.aired.skipped_share()),
             transforms: work.map(|[transforms, _]| transforms),
             multiplications: work.map(|[_, multiplications]| multiplications),
             failures: self.failures,
@@ -264,12 +302,12 @@ impl ParTally {
                 .map(|_| self.target.missed as f64 / self.target.judged.max(1) as f64),
             average_margin: self.average_margin(system),
             reduced_share: sums.mean(sums.touched as f64),
-            mean_power_change: Power(1.0 + (in_band_change + out_of_band) / unreduced).decibels(),
+            mean_power_change: power.decibels(),
             mean_iterations: sums.mean(sums.iterations as f64),
             rate_loss: 1.0 - f64::from(carried) / f64::from(bits + signal.bits_forgone),
             side_bits: system.profile().side_bits,
-            evm: Power(sums.mean(sums.error.value()) / data_power).decibels(),
-            out_of_band: Power(out_of_band / unreduced).decibels(),
+            evm: error.decibels(),
+            out_of_band: out_of_band.decibels(),
             symbols_in_means: sums.symbols,
         }
     }

@@ -3,6 +3,7 @@
 //! A backend scans every symbol, and only those that can still count are made again in f64, reduced
 //! and tallied. The floor under which a symbol cannot count rises as the levels below it fill up.
 
+mod aired;
 mod arithmetic;
 mod costs;
 mod figure;
@@ -26,6 +27,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use self::aired::Gauges;
 use self::costs::CostSums;
 pub use self::costs::Costs;
 pub use self::outcome::ParOutcome;
@@ -168,6 +170,11 @@ impl ParStudy {
         profile.has_own_method() && !profile.never_raises && profile.target.is_none()
     }
 
+    /// Whether stages change what the symbols carry, so that the costs must be taken on the stream.
+    fn is_reshaped(&self) -> bool {
+        self.system.profile().cancelling.is_some()
+    }
+
     fn rules(&self, so_far: &ParTally, tools: &Tools, is_exhaustive: bool) -> Rules {
         let profile = self.system.profile();
         let floors = so_far.counts.floors();
@@ -262,11 +269,14 @@ impl Study for ParStudy {
         conditions: Conditions<'a>,
     ) -> Result<Tallier<'a, ParTally>> {
         let powers = StagePowers::new(self.settings.reference, &ready.calibration);
-        let tools = Tools::new(ready.transmitter.clone(), powers);
+        let tools = Tools::new(self, ready.transmitter.clone(), powers);
         if self.system.stream.is_some() {
+            let gauges = self
+                .is_reshaped()
+                .then(|| Gauges::new(&self.system, None, None));
             return Ok(Box::new(move |indices, so_far| {
                 let rules = self.rules(so_far, &tools, true);
-                let mut tally = streamed::tally(&tools, &rules, indices.clone())?;
+                let mut tally = streamed::tally(&tools, &rules, gauges.as_ref(), indices.clone())?;
                 tally.add_trials(indices.end - indices.start, &rules);
                 Ok(tally)
             }));

@@ -75,7 +75,7 @@ impl ParOutcome {
             mean_weight: tally.is_weighted().then(|| tally.weighted.mean_weight()),
             stages: stages.collect(),
             reference: settings.reference,
-            costs: tally.costs(system, &spectrum),
+            costs: tally.costs(study, &spectrum),
             probabilities: probabilities(&settings.probabilities, symbols as f64 * samples as f64),
             source: system.source.clone(),
             has_one_carrier: system.carriers().len() == 1,

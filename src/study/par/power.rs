@@ -7,9 +7,9 @@ use std::ops::Range;
 use super::ParStudy;
 use crate::error::Result;
 use crate::reduce::Status;
-use crate::signal::Symbol;
+use crate::signal::{Samples, Symbol};
 use crate::study::{Calibration, Calibrator};
-use crate::transmit::{Listener, Order, Sent, Transmitter};
+use crate::transmit::{Audience, Frame, Listener, Order, Sent, Transmitter, Wants};
 
 /// It is found from this many touched symbols, among so many samples at most.
 const TOUCHED: u64 = 4096;
@@ -45,7 +45,11 @@ impl Calibrator for ParStudy {
         let indices = so_far.done..most.min(so_far.done + count.min(needed));
 
         so_far.values.resize(stages, 0.0);
-        for symbol in weigh(transmitter, indices, stages)? {
+        let weighed = match self.is_reshaped() {
+            true => weigh_frames(transmitter, indices)?,
+            false => weigh(transmitter, indices, stages)?,
+        };
+        for symbol in weighed {
             if so_far.touched == TOUCHED {
                 break;
             }
@@ -115,5 +119,40 @@ impl Listener<Weighed> for Scales {
         order.is_touched = sent.outcome.status != Status::Untouched;
         self.weighed.push(order);
         Ok(())
+    }
+}
+
+/// Peak cancellation is taken to touch every frame.
+fn weigh_frames(transmitter: &Transmitter, indices: Range<u64>) -> Result<Vec<Weighed>> {
+    let wants = Wants {
+        unreduced: true,
+        ..Wants::default()
+    };
+    let shares = transmitter.broadcast(indices.clone(), wants, FramePowers::default)?;
+    let pairs = shares
+        .into_iter()
+        .flat_map(|own| own.unreduced.into_iter().zip(own.reduced));
+    let weighed = indices.zip(pairs).map(|(index, (before, after))| Weighed {
+        index,
+        powers: vec![before, after],
+        is_touched: true,
+    });
+    Ok(weighed.collect())
+}
+
+#[derive(Default)]
+struct FramePowers {
+    unreduced: Vec<f64>,
+    reduced: Vec<f64>,
+}
+
+impl Audience for FramePowers {
+    fn unreduced(&mut self, frame: &Samples) {
+        self.unreduced.push(frame.mean_power().0);
+    }
+
+    fn frame(&mut self, frame: &Frame) {
+        self.reduced
+            .extend(frame.is_counted.then(|| frame.output.mean_power().0));
     }
 }

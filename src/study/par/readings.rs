@@ -74,6 +74,10 @@ impl ParOutcome {
                 costs.average_margin.map(|margin| margin.0),
             ),
             ("mask margin (dB)", costs.mask_margin.map(|margin| margin.0)),
+            (
+                "peaks skipped (%)",
+                costs.skipped_share.map(|share| 100.0 * share),
+            ),
             ("failed solves", Some(costs.failures as f64)),
         ] {
             if let Some(value) = value.filter(|value| value.is_finite() && value.abs() > 1e-9) {

@@ -2,17 +2,17 @@
 
 use std::ops::Range;
 
-use super::ParTally;
 use super::costs::CostMeter;
 use super::reference::StagePowers;
 use super::target::{ClipMeter, Moment};
+use super::{ParStudy, ParTally};
 use crate::backend::{self, Device, Peak};
 use crate::error::{Error, Result};
-use crate::reduce::{Bounds, Status};
+use crate::reduce::{Bounds, Outcome, Status};
 use crate::screen::{Claim, Verdict};
 use crate::signal::{Complex64, Power, Samples, Source, Symbol, Synthesiser, Tilts};
 use crate::stats::{Exceedances, Floors, Weight, levels};
-use crate::transmit::{Listener, Order, Sender, Sent, Transmitter};
+use crate::transmit::{Frame, Listener, Order, Sender, Sent, Transmitter};
 
 /// What holds throughout one round.
 pub struct Rules {
@@ -39,14 +39,20 @@ pub struct Tools {
     pub powers: StagePowers,
     /// Planned once, and cloned for each thread.
     clip_meter: Option<ClipMeter>,
+    cost_meter: CostMeter,
 }
 
 impl Tools {
-    pub fn new(transmitter: Transmitter, powers: StagePowers) -> Self {
+    pub fn new(study: &ParStudy, transmitter: Transmitter, powers: StagePowers) -> Self {
         let system = &transmitter.system;
         let meter_at = |target| ClipMeter::new(&system.source, target);
         Self {
-            clip_meter: system.profile().target.map(meter_at),
+            clip_meter: system
+                .profile()
+                .target
+                .filter(|_| !study.is_reshaped())
+                .map(meter_at),
+            cost_meter: CostMeter::new(study),
             transmitter,
             powers,
         }
@@ -115,7 +121,9 @@ pub struct Refiner<'a> {
     rules: &'a Rules,
     powers: &'a StagePowers,
     bounds: Option<Box<dyn Bounds + 'a>>,
-    meter: Option<CostMeter<'a>>,
+    meter: Option<&'a CostMeter>,
+    /// That of peak cancellation, which is judged by frames and not by symbols.
+    frames_target: Option<Power>,
     clip_meter: Option<ClipMeter>,
     /// Makes the samples that weights are found from, where those are not the measured ones.
     for_weights: Option<(Synthesiser, Samples)>,
@@ -132,7 +140,8 @@ impl<'a> Refiner<'a> {
             rules,
             powers: &tools.powers,
             bounds: tools.transmitter.bounds(),
-            meter: rules.tallies_costs.then(|| CostMeter::new(system)),
+            meter: rules.tallies_costs.then_some(&tools.cost_meter),
+            frames_target: system.profile().cancelling.map(|own| own.target),
             clip_meter: tools
                 .clip_meter
                 .as_ref()
@@ -262,16 +271,46 @@ impl<'a> Refiner<'a> {
         if !is_plain {
             return;
         }
-        tally.target.missed +=
-            u64::from(self.rules.judges_target && !outcome.status.meets_target());
         if let Some(meter) = &mut self.clip_meter {
             meter.add(Moment::After, &sent.symbol.samples, &mut tally.target);
         }
-        if let Some(meter) = &self.meter
-            && outcome.status != Status::Untouched
-        {
+        if let Some(meter) = self.meter.filter(|_| outcome.status != Status::Untouched) {
             meter.add(sent, &mut tally.costs);
-            if self.rules.judges_target {
+        }
+        if self.frames_target.is_none() {
+            self.note_outcome(outcome);
+        }
+    }
+
+    /// Notes what peak cancellation, if there is any, has done to a frame.
+    pub fn note_cancelled(&mut self, frame: &Frame) {
+        let Some(target) = self.frames_target else {
+            return;
+        };
+        if self.rules.tallies_costs {
+            self.tally.costs.add_cancelled(frame.cancelled);
+        }
+        if self.rules.judges_target {
+            self.note_outcome(match frame.cancelled.passes {
+                0 if frame.reduced.peak() <= levels::just_above(target) => Outcome::UNTOUCHED,
+                passes => Outcome::judged(passes, frame.reduced.peak(), Some(target)),
+            });
+        }
+    }
+
+    /// Notes the `tones` that a receiver finds in the stream for the first carrier's `data`.
+    pub fn note_arrived(&mut self, tones: &[Complex64], data: &[Complex64]) {
+        if let Some(meter) = self.meter {
+            meter.add_arrived(tones, data, &mut self.tally.costs);
+        }
+    }
+
+    fn note_outcome(&mut self, outcome: Outcome) {
+        let (tally, rules) = (&mut self.tally, self.rules);
+        tally.target.missed += u64::from(rules.judges_target && !outcome.status.meets_target());
+        if rules.tallies_costs && outcome.status != Status::Untouched {
+            tally.costs.touched += 1;
+            if rules.judges_target {
                 tally.target.add_iterations(outcome);
             }
         }

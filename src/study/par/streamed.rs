@@ -3,20 +3,29 @@
 use std::ops::Range;
 
 use super::ParTally;
+use super::aired::Gauges;
 use super::refiner::{Refiner, Rules, Tools};
 use crate::error::Result;
 use crate::signal::{Samples, Symbol};
 use crate::study::sum;
-use crate::transmit::{Audience, Frame, Sent, Wants};
+use crate::transmit::{Arrival, Audience, Frame, Sent, Wants};
 
-pub fn tally(tools: &Tools, rules: &Rules, indices: Range<u64>) -> Result<ParTally> {
+/// `gauges` are there if some costs must be measured on the stream.
+pub fn tally(
+    tools: &Tools,
+    rules: &Rules,
+    gauges: Option<&Gauges>,
+    indices: Range<u64>,
+) -> Result<ParTally> {
     let wants = Wants {
         unreduced: true,
-        ..Wants::default()
+        arrivals: gauges.is_some() && rules.tallies_costs,
+        ..gauges.map(Gauges::wants).unwrap_or_default()
     };
     let counters = tools.transmitter.broadcast(indices, wants, || Counter {
         refiner: Refiner::new(tools, rules),
-        has_method: rules.stages > 1,
+        gauges: gauges.filter(|_| rules.tallies_costs).cloned(),
+        last_stage: rules.stages - 1,
     })?;
     Ok(sum(counters
         .into_iter()
@@ -26,7 +35,8 @@ pub fn tally(tools: &Tools, rules: &Rules, indices: Range<u64>) -> Result<ParTal
 
 struct Counter<'a> {
     refiner: Refiner<'a>,
-    has_method: bool,
+    gauges: Option<Gauges<'a>>,
+    last_stage: usize,
 }
 
 impl Audience for Counter<'_> {
@@ -39,12 +49,31 @@ impl Audience for Counter<'_> {
     }
 
     fn unreduced(&mut self, frame: &Samples) {
-        self.refiner.count_plain(0, frame);
+        if self.last_stage > 0 {
+            self.refiner.count_plain(0, frame);
+        }
+        if self.gauges.is_some() {
+            self.refiner.tally.costs.aired.add_unreduced(frame);
+        }
     }
 
     fn frame(&mut self, frame: &Frame) {
-        if frame.is_counted && self.has_method {
-            self.refiner.count_plain(1, frame.output);
+        if frame.is_counted {
+            self.refiner.count_plain(self.last_stage, frame.output);
+            self.refiner.note_cancelled(frame);
         }
+        if let Some(gauges) = &mut self.gauges {
+            gauges.frame(frame, &mut self.refiner.tally.costs.aired);
+        }
+    }
+
+    fn arrived(&mut self, arrival: &Arrival) -> Result<()> {
+        if let Some(gauges) = self.gauges.as_mut().filter(|_| arrival.is_counted) {
+            let tones = gauges.arrived(arrival, &mut self.refiner.tally.costs.aired);
+            if arrival.carrier == 0 {
+                self.refiner.note_arrived(tones, arrival.sent.data);
+            }
+        }
+        Ok(())
     }
 }

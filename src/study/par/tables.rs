@@ -27,7 +27,7 @@ pub const LAYOUT: Layout = Layout {
             Number("mean_iterations"), Number("rate_loss"), Number("side_bits"), Number("evm_db"),
             Number("out_of_band_db"), Whole("failures"), Whole("symbols_in_means"), Number("target_db"),
             Number("missed_target_share"), Number("average_margin_db"), Number("mean_weight"), Number("mips"),
-            Number("full_search_mips"), Number("transforms"), Number("multiplications"),
+            Number("full_search_mips"), Number("transforms"), Number("multiplications"), Number("skipped_share"),
         ]),
         ("spectrum.csv", &[
             Whole("tone"), Text("role"), Number("mean_power_db"), Number("max_power_db"),
@@ -99,7 +99,7 @@ impl ParOutcome {
             Cell::Estimate(costs.rate_loss),
             Cell::Estimate(costs.side_bits),
             decibels(costs.evm),
-            decibels(costs.out_of_band),
+            decibels(Some(costs.out_of_band).filter(|level| !level.0.is_nan())),
             Cell::whole(costs.failures),
             Cell::whole(costs.symbols_in_means),
             decibels(costs.target),
@@ -110,6 +110,7 @@ impl ParOutcome {
             Cell::estimate(costs.mips.map(|mips| mips[1])),
             Cell::estimate(costs.transforms),
             Cell::estimate(costs.multiplications),
+            Cell::estimate(costs.skipped_share),
         ]
     }
 
