@@ -59,7 +59,7 @@ fn series(series: &Series) -> Value {
         "band": series.band,
         "bounds": series.bounds,
         "colour": format!("#{red:02x}{green:02x}{blue:02x}"),
-        "width": if matches!(style, Style::Marks(_)) { 0.0 } else { style.width() },
+        "width": if style.has_line() { style.width() } else { 0.0 },
         "dash": style.dash(),
         "marker": style.marker(),
         "is_theory": matches!(style, Style::Theory),

@@ -212,7 +212,7 @@ fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         }
         let pixels: Vec<_> = series.points.iter().copied().filter_map(pixel).collect();
         draw_line(area, pixels.clone(), series.style)?;
-        let is_dense = pixels.len() > 32 && !matches!(series.style, Style::Marks(_));
+        let is_dense = pixels.len() > 32 && series.style.has_line();
         let spacing = if is_dense { pixels.len() / 6 } else { 1 };
         for &pixel in pixels.iter().skip(number * 3 % spacing).step_by(spacing) {
             draw_marker(area, pixel, series.style)?;
@@ -234,7 +234,7 @@ fn fine(length: f64) -> i32 {
 
 fn draw_line(area: &Area, pixels: Vec<(i32, i32)>, style: Style) -> Drawn {
     match style.dash() {
-        _ if matches!(style, Style::Marks(_)) || pixels.len() < 2 => Ok(()),
+        _ if !style.has_line() || pixels.len() < 2 => Ok(()),
         Some((dash, gap)) => area.draw(&DashedPathElement::new(
             pixels,
             fine(dash),

@@ -34,6 +34,19 @@ const MARKERS: [&[(f64, f64)]; 5] = [
     ],
 ];
 
+#[rustfmt::skip]
+const CROSS: &[(f64, f64)] = &[
+    (0.0, 0.3), (1.7, 2.0), (2.0, 1.7), (0.3, 0.0), (2.0, -1.7), (1.7, -2.0),
+    (0.0, -0.3), (-1.7, -2.0), (-2.0, -1.7), (-0.3, 0.0), (-2.0, 1.7), (-1.7, 2.0),
+];
+
+/// Round the outside, and back round the inside.
+#[rustfmt::skip]
+const FRAME: &[(f64, f64)] = &[
+    (2.5, 2.5), (-2.5, 2.5), (-2.5, -2.5), (2.5, -2.5), (2.5, 2.5),
+    (2.0, 2.0), (2.0, -2.0), (-2.0, -2.0), (-2.0, 2.0), (2.0, 2.0),
+];
+
 /// The number picks a colour, and for some a dash and a marker.
 #[derive(Clone, Copy, Debug)]
 pub enum Style {
@@ -48,6 +61,10 @@ pub enum Style {
     Shade(f64),
     /// Markers with no line.
     Marks(usize),
+    /// A cross over a point of another series.
+    Rejected,
+    /// A frame round one.
+    Chosen,
 }
 
 impl Style {
@@ -71,6 +88,10 @@ impl Style {
         }
     }
 
+    pub(super) fn has_line(self) -> bool {
+        !matches!(self, Self::Marks(_) | Self::Rejected | Self::Chosen)
+    }
+
     pub(super) fn colour(self) -> RGBColor {
         match self {
             Self::Main(number) | Self::Nth(number) | Self::Marks(number) => {
@@ -78,6 +99,8 @@ impl Style {
             }
             Self::Minor(number) => COLOURS[2 + number % (COLOURS.len() - 2)],
             Self::Theory => RGBColor(130, 130, 130),
+            Self::Rejected => RGBColor(200, 0, 0),
+            Self::Chosen => RGBColor(0, 130, 60),
             Self::Bound(number) => [RGBColor(70, 70, 70), RGBColor(130, 60, 160)][number % 2],
             Self::Shade(place) => {
                 let mix = |from: f64, to: f64| (from + (to - from) * place) as u8;
@@ -90,7 +113,7 @@ impl Style {
         match self {
             Self::Main(_) => 1.7,
             Self::Theory | Self::Bound(_) | Self::Nth(_) => 1.3,
-            Self::Minor(_) | Self::Marks(_) => 1.0,
+            Self::Minor(_) | Self::Marks(_) | Self::Rejected | Self::Chosen => 1.0,
             Self::Shade(_) => 0.7,
         }
     }
@@ -107,6 +130,8 @@ impl Style {
     pub(super) fn marker(self) -> Option<&'static [(f64, f64)]> {
         match self {
             Self::Nth(number) | Self::Marks(number) => Some(MARKERS[number % MARKERS.len()]),
+            Self::Rejected => Some(CROSS),
+            Self::Chosen => Some(FRAME),
             _ => None,
         }
     }
