@@ -281,6 +281,14 @@ impl Curve {
         })
     }
 
+    /// A read-out's level with no interval, and whether enough symbols are over it to report it.
+    pub(crate) fn estimate(&self, probability: f64) -> (Decibels, bool) {
+        let found = self.crossing(|point| point.probability, probability);
+        found.map_or((Decibels(0.0), false), |(before, level)| {
+            (level, self.points[before].effective_hits >= FEWEST_SYMBOLS)
+        })
+    }
+
     /// The levels that a crossing may stand for. Where the curve drops at once, as at a target, the
     /// counts cannot tell where between two levels it does.
     fn span_of(&self, (before, level): (usize, Decibels)) -> Range<f64> {

@@ -80,8 +80,13 @@ impl<'a> Gauges<'a> {
         }
     }
 
-    pub fn wants(&self) -> Wants<'a> {
-        self.wants
+    /// The amplifier stays when they are no longer in use.
+    pub fn wants(&self, is_in_use: bool) -> Wants<'a> {
+        Wants {
+            arrivals: is_in_use,
+            history: if is_in_use { self.wants.history } else { 0 },
+            ..self.wants
+        }
     }
 
     pub fn frame(&mut self, frame: &Frame, sums: &mut AiredSums) {

@@ -70,6 +70,8 @@ pub struct CostMeter {
     distorts: bool,
     /// The tones are those that arrive, and not those that the method leaves.
     is_reshaped: bool,
+    /// It takes the sums for the equalised EVM, which on a stream the gauges do.
+    equalises: bool,
 }
 
 impl CostMeter {
@@ -80,6 +82,7 @@ impl CostMeter {
             weights: profile.leaves_band.then(|| source.view.tone_weights()),
             distorts: profile.effect == Effect::Distorts,
             is_reshaped: study.is_reshaped(),
+            equalises: study.settings.inspection.is_some() && !study.has_gauges(),
         }
     }
 
@@ -106,6 +109,10 @@ impl CostMeter {
                     .map(|tone| (symbol.tones[tone.position] - meant[tone.position]).norm_sqr())
                     .sum(),
             );
+        }
+        if self.distorts && self.equalises {
+            sums.aired.errors.resize_with(1, Default::default);
+            sums.aired.errors[0].add(&self.source.signal, meant, &symbol.tones);
         }
         if let Some(weights) = &self.weights {
             let in_band: f64 = weights

@@ -7,6 +7,7 @@ mod aired;
 mod arithmetic;
 mod costs;
 mod figure;
+mod inspection;
 mod outcome;
 mod power;
 mod readings;
@@ -30,11 +31,12 @@ use serde::{Deserialize, Serialize};
 use self::aired::Gauges;
 use self::costs::CostSums;
 pub use self::costs::Costs;
+pub use self::inspection::Inspection;
 pub use self::outcome::ParOutcome;
 pub use self::reference::Reference;
 use self::reference::StagePowers;
 use self::refiner::{Refiner, Rules, Tools};
-pub use self::settings::{ParSettings, Retire};
+pub use self::settings::{ParSettings, Retire, Until};
 use self::target::TargetSums;
 use self::until::Verdict;
 use super::{
@@ -91,7 +93,7 @@ impl ParTally {
         self.weighted.symbols() > 0
     }
 
-    fn symbols(&self) -> u64 {
+    pub fn symbols(&self) -> u64 {
         self.counts.symbols().max(self.weighted.symbols())
     }
 
@@ -172,19 +174,25 @@ impl ParStudy {
 
     /// Whether stages change what the symbols carry, so that the costs must be taken on the stream.
     fn is_reshaped(&self) -> bool {
-        self.system.profile().cancelling.is_some()
+        self.system.profile().cancelling.is_some() || self.amplifier().is_some()
     }
 
-    fn rules(&self, so_far: &ParTally, tools: &Tools, is_exhaustive: bool) -> Rules {
+    /// For the symbols from `first` on.
+    fn rules(&self, first: u64, so_far: &ParTally, tools: &Tools, is_exhaustive: bool) -> Rules {
         let profile = self.system.profile();
         let floors = so_far.counts.floors();
         let floor = tools
             .powers
             .lowest_that_counts(levels::threshold(floors.lowest()));
-        let tallies_costs = self.system.method.is_some() && !so_far.costs.is_retired;
+        let inspection = self.settings.inspection.as_ref();
+        let tallies_costs = match inspection {
+            Some(inspection) => first < inspection.symbols,
+            None => self.system.method.is_some() && !so_far.costs.is_retired,
+        };
+        let is_in_view = |target| inspection.is_none() && floor <= levels::just_above(target);
         let ignored_up_to = if is_exhaustive {
             Power::ZERO
-        } else if tallies_costs || !profile.never_raises {
+        } else if tallies_costs && self.system.method.is_some() || !profile.never_raises {
             floor.min(profile.target.unwrap_or(Power::ZERO))
         } else {
             floor
@@ -199,7 +207,7 @@ impl ParStudy {
             tallies_costs,
             judges_target: profile
                 .target
-                .is_some_and(|target| tallies_costs || floor <= levels::just_above(target)),
+                .is_some_and(|target| tallies_costs || is_in_view(target)),
             stages: self.system.stages_sent().len(),
         }
     }
@@ -272,19 +280,26 @@ impl Study for ParStudy {
         let tools = Tools::new(self, ready.transmitter.clone(), powers);
         if self.system.stream.is_some() {
             let gauges = self
-                .is_reshaped()
-                .then(|| Gauges::new(&self.system, None, None));
+                .has_gauges()
+                .then(|| Gauges::new(&self.system, self.amplifier(), self.channels()));
+            let counts_unreduced = self.settings.inspection.is_none();
             return Ok(Box::new(move |indices, so_far| {
-                let rules = self.rules(so_far, &tools, true);
-                let mut tally = streamed::tally(&tools, &rules, gauges.as_ref(), indices.clone())?;
+                let rules = self.rules(indices.start, so_far, &tools, true);
+                let mut tally = streamed::tally(
+                    &tools,
+                    &rules,
+                    gauges.as_ref(),
+                    counts_unreduced,
+                    indices.clone(),
+                )?;
                 tally.add_trials(indices.end - indices.start, &rules);
                 Ok(tally)
             }));
         } else if self.settings.is_tilted {
             let tilts = Tilts::new(&self.system.source);
             return Ok(Box::new(move |indices, so_far| {
-                let (indices, rules): (Vec<_>, _) =
-                    (indices.collect(), self.rules(so_far, &tools, true));
+                let rules = self.rules(indices.start, so_far, &tools, true);
+                let indices: Vec<_> = indices.collect();
                 let parts = tools.transmitter.share_out(&indices, |sender, indices| {
                     Refiner::new(&tools, &rules).refine_tilted(sender, &tilts, indices)
                 });
@@ -292,8 +307,8 @@ impl Study for ParStudy {
             }));
         } else if self.needs_every_symbol() {
             return Ok(Box::new(move |indices, so_far| {
-                let (indices, rules): (Vec<_>, _) =
-                    (indices.collect(), self.rules(so_far, &tools, true));
+                let rules = self.rules(indices.start, so_far, &tools, true);
+                let indices: Vec<_> = indices.collect();
                 let mut tally = sum(tools.transmitter.share_out(&indices, |sender, indices| {
                     Refiner::new(&tools, &rules).refine_each(sender, indices)
                 })?);
@@ -319,7 +334,7 @@ impl Study for ParStudy {
         )?;
         let mut scan = Scan::new(backend, indices);
         Ok(Box::new(move |indices, so_far| {
-            let rules = self.rules(so_far, &tools, conditions.is_exhaustive);
+            let rules = self.rules(indices.start, so_far, &tools, conditions.is_exhaustive);
             // The means and the missed targets are taken from symbols under the floors too.
             let sieve = screening
                 .as_ref()

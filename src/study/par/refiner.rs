@@ -50,7 +50,7 @@ impl Tools {
             clip_meter: system
                 .profile()
                 .target
-                .filter(|_| !study.is_reshaped())
+                .filter(|_| !study.is_reshaped() && study.settings.inspection.is_none())
                 .map(meter_at),
             cost_meter: CostMeter::new(study),
             transmitter,

@@ -1,6 +1,6 @@
 //! The keys of `[run]` that belong to the PAR study.
 
-use super::Reference;
+use super::{Inspection, Reference};
 use crate::error::Result;
 use crate::input::Section;
 use crate::signal::Decibels;
@@ -19,6 +19,8 @@ pub struct ParSettings {
     pub is_tilted: bool,
     pub until: Option<Until>,
     pub reference: Reference,
+    /// It takes the place of `cost_symbols`.
+    pub inspection: Option<Inspection>,
 }
 
 /// Whose hits decide that a level has had enough.
@@ -92,6 +94,7 @@ impl ParSettings {
             is_tilted: false,
             until: None,
             reference: Reference::Unreduced,
+            inspection: None,
         }
     }
 
@@ -99,6 +102,7 @@ impl ParSettings {
         let usual = Self::usual(is_costly);
         const MOST: u64 = 10u64.pow(15);
         let mut settings = Self {
+            inspection: None,
             reference: section
                 .or("par_reference", "unreduced")
                 .choice("a reference", Reference::NAMES)?,

@@ -15,17 +15,20 @@ pub fn tally(
     tools: &Tools,
     rules: &Rules,
     gauges: Option<&Gauges>,
+    counts_unreduced: bool,
     indices: Range<u64>,
 ) -> Result<ParTally> {
     let wants = Wants {
-        unreduced: true,
-        arrivals: gauges.is_some() && rules.tallies_costs,
-        ..gauges.map(Gauges::wants).unwrap_or_default()
+        unreduced: counts_unreduced || rules.tallies_costs,
+        ..gauges
+            .map(|own| own.wants(rules.tallies_costs))
+            .unwrap_or_default()
     };
     let counters = tools.transmitter.broadcast(indices, wants, || Counter {
         refiner: Refiner::new(tools, rules),
         gauges: gauges.filter(|_| rules.tallies_costs).cloned(),
         last_stage: rules.stages - 1,
+        counts_unreduced: counts_unreduced && rules.stages > 1,
     })?;
     Ok(sum(counters
         .into_iter()
@@ -37,6 +40,7 @@ struct Counter<'a> {
     refiner: Refiner<'a>,
     gauges: Option<Gauges<'a>>,
     last_stage: usize,
+    counts_unreduced: bool,
 }
 
 impl Audience for Counter<'_> {
@@ -49,7 +53,7 @@ impl Audience for Counter<'_> {
     }
 
     fn unreduced(&mut self, frame: &Samples) {
-        if self.last_stage > 0 {
+        if self.counts_unreduced {
             self.refiner.count_plain(0, frame);
         }
         if self.gauges.is_some() {

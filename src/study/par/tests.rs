@@ -118,7 +118,7 @@ fn the_costs_of_a_gain_and_an_offset_are_the_closed_forms() {
         gain: 0.9,
         offset: 0.01,
     });
-    let costs = tally(&study, false, 1000).costs(&study.system, &[]);
+    let costs = tally(&study, false, 1000).costs(&study, &[]);
 
     // The mean power of 2000 × 31 points of 16-QAM is 1 within 0.01 dB, as a standard deviation.
     let is_near = |found: Decibels, power: f64| (found.0 - Power(power).decibels().0).abs() < 0.04;
