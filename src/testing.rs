@@ -139,8 +139,9 @@ pub fn try_plan(source: &Source, reduction: &str) -> Option<Plan> {
         node: 0,
         oversampling: source.view.format.oversampling,
     };
-    let read = Registry::new(&Methods::default()).read(&mut Section::new("", &mut table), scene);
-    Some(read.ok()??.1)
+    let read =
+        Registry::new(&Methods::default()).read(&mut Section::new("", &mut table), scene, false);
+    Some(read.ok()??.plan)
 }
 
 pub fn reduced(method: &dyn Method, symbol: &Symbol, floor: Option<Power>) -> (Symbol, Outcome) {

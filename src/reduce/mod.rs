@@ -32,7 +32,7 @@ pub use self::own::{
     register,
 };
 pub use self::plan::Plan;
-pub use self::registry::Registry;
+pub use self::registry::{Reduction, Registry};
 #[cfg(test)]
 pub use self::reservation::Reservation;
 pub use self::reservation::ReservedTone;
@@ -69,7 +69,7 @@ pub struct Profile {
     pub ceiling: Option<Power>,
     /// Symbols at or under this level are left alone.
     pub target: Option<Power>,
-    /// It has an average limit and no target, so the run must first find the target that keeps the limit.
+    /// It has limits and no target, so the run must first find one. Any [`Self::target`] only stands in for that.
     pub seeks_target: bool,
     /// If it works on reserved tones: the positions of those with a limit on their mean power, and the limits.
     pub average_limits: Option<Vec<(usize, Decibels)>>,

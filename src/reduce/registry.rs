@@ -6,6 +6,15 @@ use super::{Listing, Methods, Plan, aimed};
 use crate::error::Result;
 use crate::input::{Section, names};
 
+const TARGET: &str = "target_db";
+
+pub struct Reduction {
+    pub name: String,
+    pub plan: Plan,
+    /// Where a target that is found belongs.
+    pub target_key: String,
+}
+
 /// One scenario's listings.
 pub struct Registry(Vec<Listing>);
 
@@ -56,27 +65,54 @@ impl Registry {
         listing.is_some_and(|listing| listing.needs_reserved_tones)
     }
 
-    /// The method or the chain of a scenario's `reduction`, if it has one, and its name.
-    pub fn read(&self, scenario: &mut Section, scene: Scene) -> Result<Option<(String, Plan)>> {
+    /// The method or the chain of a scenario's `reduction`, if it has one.
+    ///
+    /// With `seeks_target`, the last link that takes a target may lack it.
+    pub fn read(
+        &self,
+        scenario: &mut Section,
+        scene: Scene,
+        seeks_target: bool,
+    ) -> Result<Option<Reduction>> {
+        const STAND_IN_DB: f64 = 12.0;
         let mut sections = scenario.sections("reduction", Chain::MOST_LINKS)?;
-        let (mut names, mut chain) = (Vec::new(), Chain::default());
+        let listings = sections.iter_mut().map(|section| self.named_in(section));
+        let listings = listings.collect::<Result<Vec<_>>>()?;
+        let open = (listings.iter())
+            .rposition(|listing| listing.is_some_and(|listing| listing.takes(TARGET)))
+            .filter(|&link| seeks_target && !sections[link].has(TARGET));
+        let (mut names, mut chain, mut alone) = (Vec::new(), Chain::default(), None);
         let is_chain = sections.len() > 1;
-        for section in &mut sections {
-            let Some(listing) = self.named_in(section)? else {
-                continue;
-            };
+        for (link, (section, listing)) in sections.iter_mut().zip(listings).enumerate() {
+            let Some(listing) = listing else { continue };
+            if open == Some(link) {
+                section.or(TARGET, STAND_IN_DB);
+            }
             let plan = match listing.is_aimable {
                 true => aimed::read(listing, section, scene)?,
                 false => (listing.read)(section, scene.source)?,
             };
-            if !is_chain {
-                return Ok(Some((listing.name.clone(), plan)));
-            }
+            section.remove(|key| key == TARGET && open == Some(link));
             let has_own_view = listing.is_aimable && aim::KEYS.iter().any(|key| section.has(key));
-            chain.push(plan, has_own_view, section)?;
+            match is_chain {
+                true => chain.push(plan, has_own_view, section)?,
+                false => alone = Some(plan),
+            }
             names.push(listing.name.as_str());
         }
-        Ok((!names.is_empty()).then(|| (names.join(", then "), chain.plan())))
+        Ok((!names.is_empty()).then(|| {
+            let mut plan = alone.unwrap_or_else(|| chain.plan());
+            plan.profile.seeks_target |= open.is_some();
+            let target_key = match open.filter(|_| is_chain) {
+                Some(link) => format!("reduction.{}.{TARGET}", link + 1),
+                None => format!("reduction.{TARGET}"),
+            };
+            Reduction {
+                name: names.join(", then "),
+                plan,
+                target_key,
+            }
+        }))
     }
 
     /// The listing that one table names. Its keys must all be that method's.

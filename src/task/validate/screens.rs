@@ -94,11 +94,11 @@ fn stock_system(source: &Source, table: &str) -> Option<System> {
         oversampling: source.view.format.oversampling,
     };
     let mut table = table.parse().expect("it is TOML");
-    let (_, plan) = Registry::new(&Methods::default())
-        .read(&mut Section::new("", &mut table), scene)
+    let reduction = Registry::new(&Methods::default())
+        .read(&mut Section::new("", &mut table), scene, false)
         .ok()??;
     Some(System {
-        method: Some(Arc::new(plan)),
+        method: Some(Arc::new(reduction.plan)),
         ..System::plain(source.into())
     })
 }
