@@ -27,7 +27,7 @@ pub struct Checkpoint {
     pub screened: u64,
     /// The study needs no more.
     pub is_enough: bool,
-    /// The target that was found for an average limit.
+    /// The target that was found for an average limit, or in a trade-off.
     pub target_db: Option<f64>,
     /// How far the search for it has come, until it ends.
     #[serde(default, skip_serializing_if = "Option::is_none")]

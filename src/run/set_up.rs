@@ -21,7 +21,7 @@ pub fn set_up(
 ) -> Result<Option<(Arc<dyn AnyStudy>, Ready)>> {
     if study.system().profile().seeks_target && checkpoint.target_db.is_none() {
         let mut search = checkpoint.search.take().unwrap_or_else(TargetSearch::new);
-        let found = search.find(with_target, halt, |search, share| {
+        let found = search.find(&**study, with_target, halt, |search, share| {
             look_up(watcher, TargetSearch::WORK, share, || Checkpoint {
                 search: Some(search.clone()),
                 ..checkpoint.clone()
@@ -29,6 +29,13 @@ pub fn set_up(
         })?;
         let Some(target) = found else { return Ok(None) };
         checkpoint.target_db = Some(target.0);
+        if !search.tried.is_empty() {
+            checkpoint.calibration = Some(Calibration {
+                tried: search.tried,
+                share: 1.0,
+                ..Calibration::default()
+            });
+        }
         watcher.keep(checkpoint)?;
     }
     let study = checkpoint.target().map_or(Ok(study.clone()), with_target)?;

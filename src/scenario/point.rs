@@ -13,7 +13,7 @@ use super::{Outline, carriers, digest, transmitter};
 use crate::error::{Error, Result};
 use crate::input::{Entry, Section, names};
 use crate::link::Carrier;
-use crate::reduce::{Registry, Scene};
+use crate::reduce::{Reduction, Registry, Scene};
 use crate::run::RunSettings;
 use crate::signal::{self, Decibels, Kind, Line, Signal, Source};
 use crate::study::par::ParStudy;
@@ -30,6 +30,7 @@ pub struct Point {
     /// What its settings say that was passed over, or could be read another way.
     pub remarks: Vec<String>,
     method_name: Option<String>,
+    target_key: Option<String>,
     registry: Arc<Registry>,
 }
 
@@ -47,7 +48,7 @@ impl Point {
             .choice("a study", &studies)?;
         allow_for(listing, &mut top, registry)?;
         let has_length = top.section("run")?.has("symbols");
-        let mut run = RunSettings::read(&mut top.section("run")?)?;
+        let run = RunSettings::read(&mut top.section("run")?)?;
         let (unreserved, signal, mut carriers) = if top.has("carrier") {
             let carriers = carriers::read(&mut top, run.seed)?;
             let first = carriers[0].source.signal.clone();
@@ -92,11 +93,20 @@ impl Point {
             node,
             oversampling,
         };
-        let (method_name, method) = if is_idle {
+        let has_limits = !top.section("limits")?.is_empty() || source.signal.units.mask.is_some();
+        let (names, method) = if is_idle {
             top.remark("reduction", "has no effect where `reserved.count` is 0");
             (None, None)
         } else {
-            registry.read(&mut top, scene)?.unzip()
+            let read = registry.read(&mut top, scene, listing.seeks_targets && has_limits)?;
+            read.map(
+                |Reduction {
+                     name,
+                     plan,
+                     target_key,
+                 }| ((name, target_key), plan),
+            )
+            .unzip()
         };
         if carriers.is_empty() {
             carriers.push(Carrier::alone(source.clone()));
@@ -109,16 +119,20 @@ impl Point {
             stream: stream.map(Arc::new),
         };
 
+        let mut symbols = has_length.then_some(run.symbols);
         if let Some(stored) = system.profile().stored_symbols {
-            run.symbols = length_within(&mut top, has_length.then_some(run.symbols), stored)?;
+            symbols = Some(length_within(&mut top, symbols, stored)?);
         }
         let subject = Subject {
             system: system.clone(),
             chain: &chain,
             node,
+            symbols,
             unreserved: &|| seen(unreserved.clone()),
         };
         let study = (listing.read)(&mut top, subject)?;
+        let run = RunSettings::read(&mut top.section("run")?)?;
+        let (method_name, target_key) = names.unzip();
         let remarks = top.remarks();
         table.retain(|_, value| value.as_table().is_none_or(|table| !table.is_empty()));
         Ok(Self {
@@ -128,6 +142,7 @@ impl Point {
             study,
             remarks,
             method_name,
+            target_key,
             registry: registry.clone(),
         })
     }
@@ -145,7 +160,11 @@ impl Point {
     }
 
     pub fn with_target(&self, target: Decibels) -> Result<Self> {
-        self.with("reduction.target_db", target.0)
+        let key = self
+            .target_key
+            .as_ref()
+            .expect("only a method seeks a target");
+        self.with(key, target.0)
     }
 
     /// What the search for a target tries.

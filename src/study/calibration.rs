@@ -5,6 +5,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::limits::Tried;
 use crate::error::Result;
 use crate::halt::Halt;
 use crate::transmit::{System, Transmitter};
@@ -20,6 +21,9 @@ pub struct Calibration {
     pub values: Vec<f64>,
     /// The share of the work that is done, which is 1 just when it is complete.
     pub share: f64,
+    /// The targets of a trade-off's search.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tried: Vec<Tried>,
 }
 
 impl Calibration {

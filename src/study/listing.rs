@@ -23,6 +23,8 @@ pub struct Listing {
     pub harmless_elsewhere: &'static [&'static str],
     /// A key of the scenario that makes it need the stream form, if there is one.
     pub needs_a_stream: fn(&mut Section) -> Option<&'static str>,
+    /// Given limits, it finds the target of a method that has none.
+    pub seeks_targets: bool,
     /// Checks its keys, given the top of the scenario.
     pub read: Read,
 }
@@ -33,6 +35,8 @@ pub struct Subject<'a> {
     pub chain: &'a TransmitChain,
     /// The node of the chain at which the system is seen.
     pub node: usize,
+    /// The run's length, if the scenario settles it. If not, the study may set `run.symbols`.
+    pub symbols: Option<u64>,
     /// Makes the system's source with data on its reserved tones too.
     pub unreserved: &'a dyn Fn() -> Source,
 }
@@ -44,6 +48,7 @@ impl Listing {
             keys,
             harmless_elsewhere: &[],
             needs_a_stream: |_| None,
+            seeks_targets: false,
             read,
         }
     }

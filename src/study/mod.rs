@@ -10,10 +10,12 @@ mod error_rate;
 mod findings;
 mod idle;
 mod interference;
+pub mod limits;
 mod listing;
 pub mod par;
 mod radio;
 pub mod timing;
+pub mod trade_off;
 
 use std::ops::Range;
 
@@ -39,6 +41,7 @@ pub const STUDIES: &[Listing] = &[
     bit_rate::LISTING,
     timing::LISTING,
     interference::LISTING,
+    trade_off::LISTING,
 ];
 
 /// The keys of a study that sees the signal at a node of the filter chain.

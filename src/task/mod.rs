@@ -94,12 +94,13 @@ fn claim(
     Ok(Some(folder))
 }
 
-/// `point`, with the target that keeps its average limit if it has to find one.
+/// `point`, with its target if it has to find one.
 fn with_found_target(point: &Point, observer: &mut Observer) -> Result<Point> {
     if !point.system.profile().seeks_target {
         return Ok(point.clone());
     }
     let found = TargetSearch::new().find(
+        &*point.study,
         &|target| point.study_with_target(target),
         &Halt::default(),
         |_, share| {

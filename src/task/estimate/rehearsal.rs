@@ -35,7 +35,11 @@ impl Rehearsals {
             let start = Instant::now();
             let search = match self.last_search.filter(|_| self.spent > allowance) {
                 Some(last) => last,
-                None => TargetSearch::rehearse(&|target| point.study_with_target(target), each)?,
+                None => TargetSearch::rehearse(
+                    &*study,
+                    &|target| point.study_with_target(target),
+                    each,
+                )?,
             };
             (self.spent, self.last_search) = (self.spent + start.elapsed(), Some(search));
             (study, time) = (point.study_with_target(search.0)?, search.1);
