@@ -30,7 +30,13 @@ pub fn of_run(results: &Results, folder: &Path) -> String {
         }
         _ => text += &of_points(results),
     }
-    for best in results.best_points().iter().take(MOST_POINTS) {
+    let conclusion = results.conclusion();
+    let best_points = if conclusion.is_none() {
+        results.best_points()
+    } else {
+        Vec::new()
+    };
+    for best in best_points.iter().take(MOST_POINTS) {
         let figures = results
             .headlines()
             .zip(&best.readings)
@@ -41,7 +47,7 @@ pub fn of_run(results: &Results, folder: &Path) -> String {
             figures.take(2).collect::<String>()
         );
     }
-    if !results.best_points().is_empty() {
+    if !best_points.is_empty() {
         text.push('\n');
     }
     text.extend(results.scenario().note().map(|note| {
@@ -65,10 +71,12 @@ pub fn of_run(results: &Results, folder: &Path) -> String {
         Stop::MethodFailed => "\nA shard's method failed, and only its work before that is here.",
         _ => "\nInterrupted, with the work saved. The same command goes on from here.",
     };
-    text + &format!(
+    text += &format!(
         "\nWrote the CSV files, the figure and report.html to {}\n",
         folder.display()
-    )
+    );
+    text.extend(conclusion.map(|conclusion| format!("\n{conclusion}\n")));
+    text
 }
 
 fn effort(results: &Results) -> String {

@@ -67,16 +67,20 @@ impl Figures {
         }
     }
 
-    /// The curves; or for a study that has none, its readings against what is swept.
+    /// The curves, or a trade-off's costs; or for a study that has neither, its readings against what is swept.
     pub fn main(&self, overview: &Overview) -> Figure {
         let against = || {
             self.against_each_dimension(overview)
                 .pop()
                 .map(|figure| figure.panels)
         };
-        let panels = Some(self.panels.clone())
-            .filter(|panels| !panels.is_empty())
-            .or_else(against);
+        let panels = [
+            self.panels.clone(),
+            overview.standings.panels(&self.scenario),
+        ]
+        .into_iter()
+        .find(|panels| !panels.is_empty())
+        .or_else(against);
         Figure::new(self.scenario.to_string(), panels.unwrap_or_default())
     }
 

@@ -6,6 +6,7 @@ mod launch;
 mod overview;
 mod record;
 mod report;
+mod standings;
 mod tables;
 
 use std::time::{Duration, Instant};
@@ -122,8 +123,8 @@ impl Results {
             }
             effort.refined += sum.effort.refined;
             effort.screened += sum.effort.screened;
-            first.get_or_insert(PointResults::of(&mut sum.findings));
             overview.add(number, sum.symbols, &mut sum.findings);
+            first.get_or_insert(PointResults::of(&mut sum.findings));
             figures.add(number, sum.findings.panels, sum.findings.overlay);
             Ok(())
         })?;
@@ -247,8 +248,14 @@ impl Results {
     }
 
     /// In the study `bit-rate`, the best number of reserved tones for each combination of the other keys.
+    /// In `trade-off`, the point with the lowest PAR within its limits, if any keeps them.
     pub fn best_points(&self) -> Vec<&PointSummary> {
         self.overview.best_points()
+    }
+
+    /// In the study `trade-off`, in words: the best point, or the limits that the nearest one breaks and by how much.
+    pub fn conclusion(&self) -> Option<String> {
+        self.overview.standings.conclusion(self.scenario())
     }
 
     /// The symbols of all points, those of earlier runs included.

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::standings::Standings;
 use crate::scenario::Scenario;
+use crate::study::trade_off::Standing;
 use crate::study::{Findings, Quantity, Reading};
 
 /// One point of a run in brief.
@@ -25,6 +27,7 @@ pub struct Overview {
     /// Those that the scenario asks for.
     asked: Vec<Quantity>,
     pub points: Vec<PointSummary>,
+    pub standings: Standings,
 }
 
 impl Overview {
@@ -34,6 +37,7 @@ impl Overview {
             quantities: Vec::new(),
             asked: Vec::new(),
             points: Vec::new(),
+            standings: Standings::default(),
         }
     }
 
@@ -43,6 +47,13 @@ impl Overview {
                 self.asked.push(quantity);
             }
         }
+        let standing = findings
+            .details
+            .as_ref()
+            .and_then(|own| own.downcast_ref::<Standing>());
+        self.standings
+            .0
+            .extend(standing.map(|own| (number, own.clone())));
         let label = self.scenario.sweep().label(number);
         let mut readings = Vec::new();
         for (quantity, reading) in findings.readings.drain(..) {
@@ -122,6 +133,13 @@ impl Overview {
 
     /// For each combination of the other keys, the point at which a quantity with a goal is highest.
     pub fn best_points(&self) -> Vec<&PointSummary> {
+        if let Some((number, _)) = self.standings.best() {
+            return self
+                .points
+                .iter()
+                .filter(|point| point.number == *number)
+                .collect();
+        }
         let (sweep, mut best) = (self.scenario.sweep(), BTreeMap::new());
         let goal =
             self.quantities

@@ -20,8 +20,17 @@ pub fn page(results: &Results) -> io::Result<String> {
     for remark in scenario.remarks().into_iter().take(MOST_ROWS) {
         page.paragraph(&format!("Note: {remark}."));
     }
-    for best in results.best_points().iter().take(MOST_ROWS) {
-        page.paragraph(&format!("Best: point {}, {}.", best.number, best.label));
+    if let Some(conclusion) = results.conclusion() {
+        page.heading("The trade-off");
+        page.paragraph(&conclusion);
+        page.figure(&Figure {
+            title: String::new(),
+            ..figures.main(overview)
+        })?;
+    } else {
+        for best in results.best_points().iter().take(MOST_ROWS) {
+            page.paragraph(&format!("Best: point {}, {}.", best.number, best.label));
+        }
     }
 
     if figures.has_curves() {
