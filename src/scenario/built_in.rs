@@ -29,7 +29,8 @@ impl BuiltIn {
         "dvb-t2", "tone-injection", "trellis-shaping", "clip", "clip-filter", "noise-shaping",
         "peak-window", "peak-cancel", "evm-optimal", "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "nr-uplink",
         "transmit-chain", "line-driver", "clip-echo", "amplifier", "error-rate",
-        "clip-reconstruction", "bit-rate", "timing", "interference"
+        "clip-reconstruction", "bit-rate", "timing", "interference",
+        "nr-trade-off", "lte-trade-off"
     );
 
     /// The signals of standards. `preset` names one, and each runs as it is.
