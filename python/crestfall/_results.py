@@ -63,6 +63,7 @@ class Results(_Drawn):
         symbols_refined: the ones that could count, and so were made in f64 and reduced.
         seconds: the time that it took.
         stopped_by: as run.json has it, such as "symbols", "until" or "time-limit".
+        conclusion: in a trade-off, the best point in words, or how near one came; else None.
     """
 
     _own: _native.Results
@@ -73,6 +74,7 @@ class Results(_Drawn):
         self.symbols, self.symbols_resumed, self.symbols_refined = own.symbols()
         self.seconds = own.seconds()
         self.stopped_by = own.stopped_by()
+        self.conclusion = own.conclusion()
 
     def read_out(
         self, stage: str, metric: str, probability: float, point: int = 0

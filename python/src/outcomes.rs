@@ -103,6 +103,10 @@ impl Results {
         self.0.elapsed().as_secs_f64()
     }
 
+    fn conclusion(&self) -> Option<String> {
+        self.0.conclusion()
+    }
+
     fn stopped_by<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
         Ok(pythonize::pythonize::<Stop>(py, &self.0.stopped_by())?)
     }
