@@ -5,7 +5,7 @@ use std::path::Path;
 
 use toml::Value;
 
-use super::{Constellation, Decibels, Format, Load, Power};
+use super::{Constellation, Decibels, Format, Load, Power, tone_set};
 use crate::error::{Error, Result};
 use crate::input::table::{Column, KeyedTable, LIMIT_MIB, Row};
 use crate::input::{Entry, number, text};
@@ -67,7 +67,7 @@ fn constellation(text: &str) -> Option<Option<Constellation>> {
 }
 
 impl Loading {
-    /// A file's name, or the rows themselves: `[[tone, bits, gain_db], …]`.
+    /// A file's name, or the rows themselves: `[[tones, bits, gain_db], …]`.
     pub fn read(entry: &Entry, context: Context) -> Result<Self> {
         let mut loading = Self(BTreeMap::new());
         if let Some(path) = entry.file() {
@@ -75,22 +75,24 @@ impl Loading {
             entry.remark_on_file(&path, &notes);
             return Ok(loading);
         }
-        let help = r#"give a CSV file's name, or rows of tone, bits and gain_db such as [[33, 8, 0], [34, "8-psk", -1.5]]"#;
+        let help = r#"give a CSV file's name, or rows of tone, bits and gain_db such as [[33, 8, 0], ["34:60", "8-psk", -1.5]]"#;
         for row in entry
             .value()
             .as_array()
             .ok_or_else(|| entry.expected("a table of tones", help))?
         {
-            let (tone, load) = Self::inline_row(row)
+            let (mut tones, load) = Self::inline_row(row)
                 .ok_or_else(|| entry.refuse(&format!("has the row {row}"), help))?;
-            loading
-                .add(context.format, tone, load)
+            tones
+                .try_for_each(|tone| loading.add(context.format, tone, load))
                 .map_err(|error| entry.refuse(&format!("is unsound: {error}"), error.help()))?;
         }
         Ok(loading)
     }
 
-    fn inline_row(row: &Value) -> Option<(i64, Option<(Constellation, Decibels)>)> {
+    fn inline_row(
+        row: &Value,
+    ) -> Option<(impl Iterator<Item = i64>, Option<(Constellation, Decibels)>)> {
         let text = |value: &Value| {
             value
                 .as_str()
@@ -106,7 +108,7 @@ impl Loading {
             _ => return None,
         };
         Some((
-            tone.as_integer()?,
+            tone_set::listed(tone)?,
             constellation(&text(bits))?.map(|own| (own, Decibels(gain))),
         ))
     }

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use toml::Value;
 
-use super::{Format, Kind, Signal};
+use super::{Format, Kind, LARGEST_FFT, Signal};
 use crate::error::{Error, Result};
 use crate::input::{Entry, number, text};
 
@@ -54,7 +54,21 @@ pub fn read(entry: &mut Entry, format: Format) -> Result<Vec<i32>> {
     Ok(tones)
 }
 
-/// Likewise, for tones that must be among those of `signal`.
+/// The numbers as they are written, unless `value` is no set of tones that any FFT could have.
+pub fn listed(value: &Value) -> Option<impl Iterator<Item = i64> + use<>> {
+    let is_sound =
+        |span: &Span| (0..=LARGEST_FFT as i64).contains(&span.last.saturating_sub(span.first));
+    let spans = spans(value)
+        .ok()
+        .filter(|spans| spans.iter().all(is_sound))?;
+    Some(
+        spans
+            .into_iter()
+            .flat_map(|span| (span.first..=span.last).step_by(span.step)),
+    )
+}
+
+/// As [`read`], for tones that must be among those of `signal`.
 pub fn read_among_used(entry: &mut Entry, signal: &Signal) -> Result<Vec<i32>> {
     let tones = read(entry, signal.format)?;
     match tones.iter().find(|&&tone| signal.position(tone).is_none()) {
