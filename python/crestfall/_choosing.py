@@ -90,10 +90,14 @@ def tones(
     *,
     methods: Methods | None = None,
     seed: int = 1,
+    rate_loss: float | None = None,
 ) -> ToneSet:
-    """Searches for `count` tones to reserve, whose kernel has low sidelobes."""
+    """Searches for `count` tones to reserve, whose kernel has low sidelobes.
+
+    With `rate_loss`, they carry at most that share of the bits.
+    """
     request = Request(methods).about(scenario, set)
-    return ToneSet(*request.send(_native.tones, count=count, seed=seed))
+    return ToneSet(*request.send(_native.tones, count=count, seed=seed, rate_loss=rate_loss))
 
 
 def rank(

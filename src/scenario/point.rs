@@ -25,6 +25,8 @@ pub struct Point {
     /// Every setting in its usual spelling, defaults included.
     pub resolved: Table,
     pub system: System,
+    /// Its signal with data on the reserved tones too.
+    pub unreserved: Arc<Signal>,
     pub run: RunSettings,
     pub study: Arc<dyn AnyStudy>,
     /// What its settings say that was passed over, or could be read another way.
@@ -138,6 +140,7 @@ impl Point {
         Ok(Self {
             resolved: table,
             system,
+            unreserved: Arc::new(unreserved),
             run,
             study,
             remarks,

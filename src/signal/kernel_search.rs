@@ -3,7 +3,7 @@
 //! The kernel is p\[n\] = (1/U) Σ_k exp(j2πkn/N), or its real part, and a set's score is the largest
 //! |p\[n\]| for n ≠ 0. Haider (2006) keeps the best of 10,000 random sets. From there, each tone in
 //! turn moves to where it lowers Σ|p|⁸ most, a smooth stand-in for the largest value; and when none
-//! moves, one is thrown somewhere at random.
+//! moves, one is thrown somewhere at random. With a budget of bits, only sets within it are looked at.
 
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, OnceLock};
@@ -12,13 +12,15 @@ use std::thread;
 use rustfft::{Fft, FftPlannerScalar};
 
 use super::random::Generator;
-use super::{Complex64, Format, Kind, phasor};
+use super::{Budget, Complex64, Format, Kind, phasor};
 use crate::lock::locked;
 
 const DRAWS: u64 = 10_000;
 const MOVES: u64 = 10_000;
 /// The places that each move tries in full.
 const TRIED: usize = 6;
+/// With a budget, so many tones are drawn for each that is kept.
+const SPARE: usize = 16;
 
 #[derive(Clone, Debug)]
 pub struct Found {
@@ -29,10 +31,16 @@ pub struct Found {
     pub median_drawn: f64,
 }
 
-/// `count` of the `allowed` tones, of which there must be that many.
-pub fn search(format: Format, allowed: &[i32], count: usize, seed: u64) -> Found {
+/// `count` of the `allowed` tones, of which there must be that many, within any `budget` too.
+pub fn search(
+    format: Format,
+    allowed: &[i32],
+    count: usize,
+    seed: u64,
+    budget: Option<&Budget>,
+) -> Found {
     // A sweep asks for the same set at each of its points, from several threads at once.
-    type Question = (bool, usize, Vec<i32>, usize, u64);
+    type Question = (bool, usize, Vec<i32>, usize, u64, Option<Budget>);
     static KNOWN: LazyLock<Mutex<HashMap<Question, Arc<OnceLock<Found>>>>> =
         LazyLock::new(Mutex::default);
     let question = (
@@ -41,10 +49,11 @@ pub fn search(format: Format, allowed: &[i32], count: usize, seed: u64) -> Found
         allowed.to_vec(),
         count,
         seed,
+        budget.cloned(),
     );
     let answer = locked(&KNOWN).entry(question).or_default().clone();
     answer
-        .get_or_init(|| Search::new(format, allowed, seed).run(count))
+        .get_or_init(|| Search::new(format, allowed, seed, budget).run(count))
         .clone()
 }
 
@@ -71,6 +80,7 @@ static SEEDS_SEARCHED: Mutex<Vec<u64>> = Mutex::new(Vec::new());
 struct Search<'a> {
     kind: Kind,
     allowed: &'a [i32],
+    budget: Option<&'a Budget>,
     generator: Generator,
     /// Scalar, so that every type of CPU rounds alike and finds the same set.
     transform: Arc<dyn Fft<f64>>,
@@ -83,13 +93,14 @@ fn rounded(score: f64) -> i64 {
 }
 
 impl<'a> Search<'a> {
-    fn new(format: Format, allowed: &'a [i32], seed: u64) -> Self {
+    fn new(format: Format, allowed: &'a [i32], seed: u64, budget: Option<&'a Budget>) -> Self {
         #[cfg(test)]
         locked(&SEEDS_SEARCHED).push(seed);
         let size = format.fft_size;
         Self {
             kind: format.kind,
             allowed,
+            budget,
             generator: Generator::new(seed),
             transform: FftPlannerScalar::new().plan_fft_inverse(size),
             roots: (0..size as i64).map(|i| phasor(i, size)).collect(),
@@ -97,7 +108,13 @@ impl<'a> Search<'a> {
     }
 
     fn run(&self, count: usize) -> Found {
-        let draw = |index| self.generator.choose(index, self.allowed, count);
+        let choose = |index, count| self.generator.choose(index, self.allowed, count);
+        let draw = |index| match self.budget {
+            Some(budget) => {
+                budget.afford(&choose(index, self.allowed.len().min(SPARE * count)), count)
+            }
+            None => choose(index, count),
+        };
         let score = |kernel: &[Complex64]| self.highest(kernel) / count as f64;
         let mut drawn = on_own_threads(DRAWS, |index| (score(&self.kernel(&draw(index))), index));
         drawn.sort_by_key(|&(score, index)| (rounded(score), index));
@@ -122,10 +139,15 @@ impl<'a> Search<'a> {
             let old = tones[turn];
             free.push(old);
             self.add(&mut kernel, old, -1.0);
+            let mut choice = free.clone();
+            if let Some(budget) = self.budget {
+                let room = budget.left(&tones) + budget.price(&[old]);
+                choice.retain(|&tone| budget.price(&[tone]) <= room);
+            }
             let new = if unmoved < count {
-                self.best_addition(&kernel, &free)
+                self.best_addition(&kernel, &choice)
             } else {
-                self.generator.choose(number, &free, 1)[0]
+                self.generator.choose(number, &choice, 1)[0]
             };
             unmoved = if new == old && unmoved < count {
                 unmoved + 1
@@ -238,6 +260,7 @@ mod tests {
             &(-28..=28).collect::<Vec<_>>(),
             8,
             1,
+            None,
         );
         assert!((found.score - 7f64.sqrt() / 8.0).abs() < 1e-9, "{found:?}");
     }
@@ -250,7 +273,7 @@ mod tests {
             rayon::ThreadPoolBuilder::new().num_threads(4).build(),
             Vec::from_iter(1..32),
         );
-        let ask = |_| search(format(Kind::Real, 64, 1), &allowed, 5, SEED).tones;
+        let ask = |_| search(format(Kind::Real, 64, 1), &allowed, 5, SEED, None).tones;
         let sets: Vec<_> = pool
             .unwrap()
             .install(|| (0..64).into_par_iter().map(ask).collect());
@@ -267,7 +290,13 @@ mod tests {
     #[test]
     fn its_score_is_that_of_its_tones_and_beats_the_random_sets() {
         for kind in [Kind::Real, Kind::Complex] {
-            let found = search(format(kind, 512, 4), &(33..=255).collect::<Vec<_>>(), 26, 1);
+            let found = search(
+                format(kind, 512, 4),
+                &(33..=255).collect::<Vec<_>>(),
+                26,
+                1,
+                None,
+            );
             let at = |n: i64| -> Complex64 {
                 found
                     .tones

@@ -1,6 +1,7 @@
 //! Multicarrier signals: their tones, their random data and their samples.
 
 mod analysis;
+mod budget;
 mod constellation;
 mod dvb_t2;
 pub mod kernel_search;
@@ -21,6 +22,7 @@ mod transforms;
 mod units;
 mod view;
 
+pub use budget::Budget;
 pub use rustfft::num_complex::Complex64;
 
 pub use analysis::Analyser;

@@ -83,7 +83,7 @@ impl Placement {
                     .collect::<Vec<_>>(),
             )?,
             Self::Searched if count > allowed.len() => return None,
-            Self::Searched => kernel_search::search(format, allowed, count, seed).tones,
+            Self::Searched => kernel_search::search(format, allowed, count, seed, None).tones,
             Self::Equal => equally_spaced(allowed, count as i32)?,
         };
         tones.sort_unstable();

@@ -3,13 +3,20 @@
 use toml::Value;
 
 use super::placement::Placement;
-use super::{LARGEST_FFT, LARGEST_SEED, Signal, dvb_t2, tone_set};
+use super::{Budget, LARGEST_FFT, LARGEST_SEED, Signal, dvb_t2, kernel_search, tone_set};
 use crate::error::Result;
 use crate::input::{Entry, Section, names};
 
-pub const KEYS: &[&str] = &["tones", "count", "placement", "seed", "allowed"];
+pub const KEYS: &[&str] = &[
+    "tones",
+    "count",
+    "placement",
+    "seed",
+    "allowed",
+    "rate_loss",
+];
 /// The keys that stand in for a list of tones.
-const PLACEMENT_KEYS: &[&str] = &["count", "placement", "seed", "allowed"];
+const PLACEMENT_KEYS: &[&str] = &["count", "placement", "seed", "allowed", "rate_loss"];
 const FEWER_OR_WIDER: &str = "reserve fewer tones, or widen `signal.tones`";
 
 /// The keys of the table that giving `key` this `value` would contradict.
@@ -66,9 +73,22 @@ pub fn allowed(section: &mut Section, signal: &Signal) -> Result<Vec<i32>> {
     Ok(allowed)
 }
 
+/// The share of the bits that a search may give up.
+pub fn rate_loss(section: &mut Section) -> Result<Option<f64>> {
+    section.optional_number("rate_loss", 0.0..=1.0)
+}
+
 fn place(section: &mut Section, signal: &Signal) -> Result<Vec<i32>> {
+    let rate_loss = rate_loss(section)?;
     let placement = section
-        .or("placement", "top")
+        .or(
+            "placement",
+            if rate_loss.is_some() {
+                "searched"
+            } else {
+                "top"
+            },
+        )
         .choice("a placement", Placement::NAMES)?;
     if let Placement::DvbT2 { is_p2 } = placement {
         let unknown = || {
@@ -100,6 +120,17 @@ fn place(section: &mut Section, signal: &Signal) -> Result<Vec<i32>> {
     let seed = section.or("seed", 1).whole(0..=LARGEST_SEED)?;
     let mut allowed = allowed(section, signal)?;
     placement.sort(&mut allowed, signal);
+    if placement != Placement::Searched {
+        section.pass_over(&["rate_loss"], "but on the placement `searched`");
+    } else if let Some(rate_loss) = rate_loss.filter(|_| (1..=allowed.len()).contains(&count)) {
+        let budget = Budget::new(signal, &allowed, rate_loss);
+        return match budget.shortfall(count) {
+            Some((cause, help)) => Err(section.refuse("rate_loss", &cause, help)),
+            None => Ok(
+                kernel_search::search(signal.format, &allowed, count, seed, Some(&budget)).tones,
+            ),
+        };
+    }
     placement
         .place(signal.format, &allowed, count, seed)
         .ok_or_else(|| {

@@ -31,7 +31,7 @@ pub use results::{PointResults, PointSummary, Results, Stop};
 pub use run::Run;
 pub use slurm::{Script, Slurm};
 pub use symbols::{SymbolMatrix, symbol_matrix, write_symbols};
-pub use tones::{ToneSet, search_tones};
+pub use tones::{ToneSet, search_tones, search_tones_within};
 pub use validate::{Check, Validate, Validation};
 
 use std::path::{Path, PathBuf};

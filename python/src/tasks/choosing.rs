@@ -56,7 +56,11 @@ pub fn design(request: Request) -> PyResult<(Table, Recipe)> {
 pub fn tones(request: Request) -> PyResult<(Vec<i32>, f64, f64, f64)> {
     request.attend(|options, link| {
         let (count, seed) = (options.required("count")?, options.required("seed")?);
-        let set = crestfall::search_tones(&options.scenario(link)?, count, seed)?;
+        let scenario = options.scenario(link)?;
+        let set = match options.get("rate_loss")? {
+            Some(rate_loss) => crestfall::search_tones_within(&scenario, count, seed, rate_loss)?,
+            None => crestfall::search_tones(&scenario, count, seed)?,
+        };
         Ok((
             set.tones,
             set.sidelobe,

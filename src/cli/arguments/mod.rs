@@ -192,6 +192,14 @@ pub struct TonesArguments {
     /// The seed of the search
     #[arg(long, default_value = "1", conflicts_with = "rank")]
     pub seed: u64,
+    /// The share of the bits that the tones may carry, such as 0.005
+    #[arg(
+        long,
+        value_name = "SHARE",
+        conflicts_with = "rank",
+        allow_negative_numbers = true
+    )]
+    pub rate_loss: Option<f64>,
     /// Try every set with the scenario's method, or else with `optimal`
     #[arg(long)]
     pub rank: bool,

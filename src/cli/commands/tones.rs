@@ -14,11 +14,20 @@ pub fn tones(arguments: TonesArguments, methods: &Methods) -> Result<String> {
     if arguments.rank {
         return rank(&scenario, arguments);
     }
-    let found = crate::search_tones(&scenario, arguments.count, arguments.seed)?;
+    let (count, seed) = (arguments.count, arguments.seed);
+    let found = match arguments.rate_loss {
+        Some(rate_loss) => crate::search_tones_within(&scenario, count, seed, rate_loss)?,
+        None => crate::search_tones(&scenario, count, seed)?,
+    };
     Ok(format!(
         "# The kernel's highest sidelobe is {:.3}. Of 10,000 random sets the best has {:.3}, and the median {:.3}.\n\
+         # These tones cost {:.3}% of the rate.\n\
          [reserved]\ntones = {:?}\n",
-        found.sidelobe, found.best_random_sidelobe, found.median_random_sidelobe, found.tones
+        found.sidelobe,
+        found.best_random_sidelobe,
+        found.median_random_sidelobe,
+        100.0 * found.rate_loss,
+        found.tones
     ))
 }
 

@@ -28,6 +28,7 @@ pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
             &(-edge as i32..=edge as i32).collect::<Vec<_>>(),
             count as usize,
             1,
+            None,
         )
     };
     Some(match (function, arguments) {
