@@ -6,6 +6,7 @@ mod devices;
 mod estimate;
 mod measure;
 mod merge;
+mod origin;
 mod plot;
 mod rank;
 mod reduce;

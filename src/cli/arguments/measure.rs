@@ -21,24 +21,11 @@ pub struct MeasureArguments {
     /// The folder for the results [default: results/NAME]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
-    /// A sample type such as cf32, ci16, cu8 or ri16_be; or wav, npy, mat, csv or sigmf [default: by the extension]
-    #[arg(long, value_name = "TYPE")]
-    pub format: Option<String>,
     /// Variables, columns or channels from 1, where A,B are I and Q; or a recording of an archive
     #[arg(long, value_name = "NAME", aliases = ["variable", "column", "recording"])]
     pub select: Option<String>,
-    /// What real channels are: I and Q in turn, or each a signal [default: by their names; iq for two without, except in SigMF]
-    #[arg(long, value_name = "WHAT", value_parser = ["iq", "channels"])]
-    pub pair: Option<String>,
-    /// The decimal mark, where a table's 12,5 could be one number or two
-    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
-    pub decimal: Option<String>,
-    /// Whether a table's first row of numbers, such as pandas' 0,1, is a header
-    #[arg(long, value_name = "WHETHER", value_parser = ["yes", "no"])]
-    pub header: Option<String>,
-    /// Such as 30.72MHz [default: what the file states]
-    #[arg(long, value_name = "RATE", value_parser = hertz)]
-    pub sample_rate: Option<f64>,
+    #[command(flatten)]
+    pub reading: ReadingArguments,
     /// The first and the last sample, from 0, such as 2048:52735 or 1M:
     #[arg(long, value_name = "FIRST:LAST", value_parser = samples)]
     pub range: Option<Range<u64>>,
@@ -90,6 +77,26 @@ pub struct MeasureArguments {
     /// Show no progress bar and no notes
     #[arg(long, short)]
     pub quiet: bool,
+}
+
+/// How a recording is read.
+#[derive(Args, Default, PartialEq)]
+pub struct ReadingArguments {
+    /// A sample type such as cf32, ci16, cu8 or ri16_be; or wav, npy, mat, csv or sigmf [default: by the extension]
+    #[arg(long, value_name = "TYPE")]
+    pub format: Option<String>,
+    /// What real channels are: I and Q in turn, or each a signal [default: by their names; iq for two without, except in SigMF]
+    #[arg(long, value_name = "WHAT", value_parser = ["iq", "channels"])]
+    pub pair: Option<String>,
+    /// The decimal mark, where a table's 12,5 could be one number or two
+    #[arg(long, value_name = "MARK", value_parser = ["point", "comma"])]
+    pub decimal: Option<String>,
+    /// Whether a table's first row of numbers, such as pandas' 0,1, is a header
+    #[arg(long, value_name = "WHETHER", value_parser = ["yes", "no"])]
+    pub header: Option<String>,
+    /// Such as 30.72MHz [default: what the file states]
+    #[arg(long, value_name = "RATE", value_parser = hertz)]
+    pub sample_rate: Option<f64>,
 }
 
 /// A rate is no share of itself, so a bare number is in hertz however small it is.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use indicatif::HumanCount;
 
-use super::With;
+use super::{With, reading};
 use crate::cli::arguments::MeasureArguments;
 use crate::cli::progress::Progress;
 use crate::cli::table::titled;
@@ -47,16 +47,8 @@ pub fn measure(arguments: MeasureArguments) -> Result<String> {
     if let Some(model) = model {
         task = task.amplifier(model, back_offs.into_iter().map(Decibels));
     }
-    let measurement = task
-        .with(Measure::format, arguments.format)
+    let measurement = reading!(Measure, task, arguments.reading)
         .with(Measure::select, arguments.select)
-        .with(Measure::iq, arguments.pair.map(|pair| pair == "iq"))
-        .with(
-            Measure::decimal_commas,
-            arguments.decimal.map(|mark| mark == "comma"),
-        )
-        .with(Measure::header, arguments.header.map(|word| word == "yes"))
-        .with(Measure::sample_rate, arguments.sample_rate)
         .with(Measure::range, arguments.range)
         .with(Measure::interpolate, arguments.interpolate)
         .with(Measure::periodic, arguments.periodic)

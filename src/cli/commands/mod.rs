@@ -67,3 +67,19 @@ impl<Task> With for Task {}
 fn folder(out: Option<PathBuf>, scenario: &Scenario, suffix: &str) -> PathBuf {
     out.unwrap_or_else(|| Path::new("results").join(format!("{}{suffix}", scenario.name())))
 }
+
+/// Gives a `$task` of the type `$kind` the flags for reading a recording.
+macro_rules! reading {
+    ($kind:ident, $task:expr, $flags:expr) => {
+        $task
+            .with($kind::format, $flags.format)
+            .with($kind::iq, $flags.pair.map(|pair| pair == "iq"))
+            .with(
+                $kind::decimal_commas,
+                $flags.decimal.map(|mark| mark == "comma"),
+            )
+            .with($kind::header, $flags.header.map(|word| word == "yes"))
+            .with($kind::sample_rate, $flags.sample_rate)
+    };
+}
+use reading;

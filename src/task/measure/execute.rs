@@ -3,16 +3,15 @@
 use super::band::GivenBand;
 use super::{Measure, Measurement, doubts, figures, tables, words};
 use crate::error::{Error, Result};
-use crate::input::{Hints, Recording};
-use crate::recording::{self, Channel, Frequency};
+use crate::input::Recording;
+use crate::recording::{self, Channel};
 use crate::task::{Event, claim, with_threads};
 
 impl<'a> Measure<'a> {
     /// Reads the recording and measures each of its channels.
     pub fn execute(mut self) -> Result<Measurement> {
         self.check()?;
-        let mut recording = self.open().map_err(|error| error.in_file(&self.file))?;
-        self.set_rate(&mut recording);
+        let mut recording = self.origin.open()?;
         if self.settings.is_envelope && recording.is_complex {
             self.settings.is_envelope = false;
             recording.notes.push("the setting `envelope` has no effect: the samples are read as complex, and so are an envelope already".into());
@@ -20,7 +19,7 @@ impl<'a> Measure<'a> {
         let band = self
             .band
             .in_shares(recording.sample_rate_hz, recording.is_complex);
-        self.settings.band = band.map_err(|error| error.in_file(&self.file))?;
+        self.settings.band = band.map_err(|error| error.in_file(&self.origin.file))?;
         if self.band != GivenBand::default() && !self.settings.has_spectrum() {
             recording.notes.push(
                 "the band has no effect without the setting `aclr` or the setting `amplifier`"
@@ -28,16 +27,16 @@ impl<'a> Measure<'a> {
             );
         }
         self.fit_range(recording.length)
-            .map_err(|error| error.in_file(&self.file))?;
+            .map_err(|error| error.in_file(&self.origin.file))?;
         let files: Vec<_> = tables::files(&self.settings)
             .chain([figures::CCDF])
             .chain(self.settings.has_spectrum().then_some(figures::DISTORTION))
             .collect();
-        let inputs = [self.file.clone()];
+        let inputs = [self.origin.file.clone()];
         let folder = claim(self.out.as_deref(), &files, inputs, &mut self.observer)?;
         let channels = with_threads(self.threads, || self.channels(&recording))
-            .map_err(|error| error.in_file(&self.file))?;
-        let name = self.file.file_name().unwrap_or_default();
+            .map_err(|error| error.in_file(&self.origin.file))?;
+        let name = self.origin.file.file_name().unwrap_or_default();
         let measurement = Measurement {
             name: name.to_string_lossy().into(),
             is_complex: recording.is_complex,
@@ -52,49 +51,6 @@ impl<'a> Measure<'a> {
             folder.finish()?;
         }
         Ok(measurement)
-    }
-
-    fn open(&mut self) -> Result<Recording<'a>> {
-        let Some(open) = self.in_memory.take() else {
-            return Recording::open(&self.file, &self.hints);
-        };
-        let Hints {
-            format,
-            select,
-            is_iq,
-            has_decimal_commas,
-            has_header,
-            ..
-        } = &self.hints;
-        if format.is_some()
-            || select.is_some()
-            || is_iq.is_some()
-            || has_decimal_commas.or(*has_header).is_some()
-        {
-            return Err(Error::bad_input(
-                "is in memory, and needs no setting for reading a file",
-                "remove the setting `format`, the setting `select`, the setting `iq`, the setting `decimal_commas` and the setting `header`",
-            ));
-        }
-        match open()? {
-            recording if recording.length == 0 => {
-                Err(Error::bad_input("has no samples", "give at least one"))
-            }
-            recording => Ok(recording),
-        }
-    }
-
-    fn set_rate(&self, recording: &mut Recording) {
-        let Some(given) = self.sample_rate_hz else {
-            return;
-        };
-        let stated = recording.sample_rate_hz.replace(given);
-        if let Some(stated) = stated.filter(|stated| (stated / given - 1.0).abs() > 1e-6) {
-            recording.notes.push(format!(
-                "the file states a sample rate of {}, and the setting `sample_rate` takes its place",
-                Frequency::Hertz(stated)
-            ));
-        }
     }
 
     fn channels(&mut self, recording: &Recording) -> Result<Vec<Channel>> {

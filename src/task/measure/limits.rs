@@ -44,7 +44,6 @@ impl Measure<'_> {
                 trial.and_then(|trial| trial.smoothness),
                 0.1..=20.0,
             ),
-            ("sample_rate", self.sample_rate_hz, 0.001..=1e15),
         ];
         for (setting, value, range) in values.into_iter().chain(prefixes).chain(back_offs) {
             if let Some(value) = value.filter(|value| !range.contains(value)) {

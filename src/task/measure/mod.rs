@@ -15,8 +15,9 @@ use std::str::FromStr;
 
 use self::band::GivenBand;
 use super::Observer;
+use super::origin::Origin;
 use crate::error::{Error, Result};
-use crate::input::{Hints, Recording, Sample, names};
+use crate::input::{Recording, Sample, names};
 use crate::recording::{Channel, Frequency, Settings, Symbols, Trial};
 use crate::signal::Decibels;
 
@@ -43,18 +44,12 @@ impl FromStr for AmplifierModel {
     }
 }
 
-type InMemory<'a> = dyn FnOnce() -> Result<Recording<'a>> + Send + 'a;
-
 /// A measurement to be made: set its options, then [`execute`](Self::execute) it.
 #[must_use]
 pub struct Measure<'a> {
-    /// The file, or what messages call samples in memory.
-    file: PathBuf,
-    in_memory: Option<Box<InMemory<'a>>>,
-    hints: Hints,
+    origin: Origin<'a>,
     settings: Settings,
     band: GivenBand,
-    sample_rate_hz: Option<f64>,
     threads: Option<usize>,
     out: Option<PathBuf>,
     observer: Observer<'a>,
@@ -63,17 +58,18 @@ pub struct Measure<'a> {
 impl<'a> Measure<'a> {
     /// All samples of `file`, as they are. `-` is standard input.
     pub fn new(file: impl Into<PathBuf>) -> Self {
+        Self::of(Origin::of_file(file))
+    }
+
+    fn of(origin: Origin<'a>) -> Self {
         Self {
-            file: file.into(),
-            in_memory: None,
-            hints: Hints::default(),
+            origin,
             settings: Settings {
                 range: 0..u64::MAX,
                 interpolation: 1,
                 ..Settings::default()
             },
             band: GivenBand::default(),
-            sample_rate_hz: None,
             threads: None,
             out: None,
             observer: Box::new(|_| ()),
@@ -82,7 +78,7 @@ impl<'a> Measure<'a> {
 
     /// These `samples`, which are not copied.
     pub fn from_samples<S: Sample>(samples: &'a [S]) -> Self {
-        Self::in_memory(Box::new(|| Ok(Recording::of_slice(samples))))
+        Self::of(Origin::in_memory(|| Ok(Recording::of_slice(samples))))
     }
 
     /// Samples that come in `blocks` of any length.
@@ -92,45 +88,10 @@ impl<'a> Measure<'a> {
         blocks: impl IntoIterator<Item: AsRef<[S]>, IntoIter: Send + 'a>,
     ) -> Self {
         let blocks = blocks.into_iter();
-        Self::in_memory(Box::new(|| Recording::of_blocks(blocks)))
+        Self::of(Origin::in_memory(|| Recording::of_blocks(blocks)))
     }
 
-    fn in_memory(open: Box<InMemory<'a>>) -> Self {
-        Self {
-            in_memory: Some(open),
-            ..Self::new("the input")
-        }
-    }
-
-    /// Names the file's type, such as `ci16` or `wav`, where its extension does not.
-    pub fn format(mut self, name: impl Into<String>) -> Self {
-        self.hints.format = Some(name.into());
-        self
-    }
-
-    /// Chooses a variable of a `.mat` file, a column of a table or a recording of an archive.
-    pub fn select(mut self, name: impl Into<String>) -> Self {
-        self.hints.select = Some(name.into());
-        self
-    }
-
-    /// Says whether two real channels are I and Q, or signals of their own.
-    pub fn iq(mut self, is_iq: bool) -> Self {
-        self.hints.is_iq = Some(is_iq);
-        self
-    }
-
-    /// Says whether `12,5` in a table is one number or two.
-    pub fn decimal_commas(mut self, has_them: bool) -> Self {
-        self.hints.has_decimal_commas = Some(has_them);
-        self
-    }
-
-    /// Says whether a table's first row of numbers, such as `0,1`, is a header.
-    pub fn header(mut self, has_one: bool) -> Self {
-        self.hints.has_header = Some(has_one);
-        self
-    }
+    super::origin::reading!();
 
     /// Takes only these samples, counted from 0. An end of `u64::MAX` is the recording's.
     pub fn range(mut self, samples: Range<u64>) -> Self {
@@ -168,7 +129,7 @@ impl<'a> Measure<'a> {
             length,
             prefixes: prefixes.into(),
         };
-        self.hints.symbol_length = symbols
+        self.origin.hints.symbol_length = symbols
             .only_prefix()
             .map(|prefix| length.saturating_add(prefix) as u64);
         self.settings.symbols = Some(symbols);
@@ -225,12 +186,6 @@ impl<'a> Measure<'a> {
     /// Sets the distance to the adjacent channel.
     pub fn channel_spacing(mut self, spacing: impl Into<Frequency>) -> Self {
         self.band.channel_spacing = Some(spacing.into());
-        self
-    }
-
-    /// Gives the sample rate in hertz, in place of any that the file states.
-    pub fn sample_rate(mut self, hertz: f64) -> Self {
-        self.sample_rate_hz = Some(hertz);
         self
     }
 
