@@ -19,7 +19,7 @@
 //! | for | use |
 //! |---|---|
 //! | simulations | [`Run`], [`Merge`], [`Slurm`], [`Plot`] |
-//! | your own signals | [`Measure`], [`Reduce`], [`symbol_matrix`] |
+//! | your own signals | [`Measure`], [`Reduce`], [`CancelPeaks`], [`symbol_matrix`] |
 //! | your own methods | [`OwnMethod`], [`BatchMethod`], [`Plugin`], [`write_symbols`] |
 //! | choosing reserved tones | [`Design`], [`search_tones`], [`Rank`] |
 //! | checks | [`Validate`], [`Bench`], [`Reproduce`] |

@@ -11,6 +11,7 @@ _KEYWORDS = {
     " = false`": " = False`",
     "`Slurm::scripts`": "`dry_run=True`",
     "`search_tones`": "`tones`",
+    "`CancelPeaks`": "`cancel_peaks`",
 }
 
 

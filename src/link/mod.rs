@@ -31,6 +31,7 @@ pub use filter::Filter;
 pub use filters::Filters;
 pub use line::SubscriberLine;
 pub use periodogram::{Periodogram, power_between};
+pub use pulse::Pulse;
 pub use receiver::{Receiver, ReceiverKind};
 pub use stage::Stage;
 pub use stream::Stream;

@@ -51,12 +51,21 @@ impl Stream {
     }
 
     pub fn cancelling(self, settings: Cancelling) -> Self {
-        let half = settings.half_length(self.oversampling() as f64);
-        let pulse = Pulse::new(&self.bands(), half, self.format.kind);
+        let pulse = self.pulse(settings, 1.0);
         Self {
             canceller: Some(PeakCanceller::new(settings, pulse, self.format)),
             ..self
         }
+    }
+
+    /// For its carriers in samples that are `slowness` times as far apart as its own.
+    pub fn pulse(&self, settings: Cancelling, slowness: f64) -> Pulse {
+        let mut bands = self.bands();
+        for (band, _) in &mut bands {
+            (band.centre, band.width) = (band.centre * slowness, band.width * slowness);
+        }
+        let half = settings.half_length(self.oversampling() as f64 / slowness);
+        Pulse::new(&bands, half, self.format.kind)
     }
 
     /// Each carrier's band, and its share of the power.

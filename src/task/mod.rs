@@ -1,6 +1,7 @@
 //! What a user can ask for, one file each.
 
 mod bench;
+mod cancel;
 mod design;
 mod devices;
 mod estimate;
@@ -19,6 +20,7 @@ mod tones;
 mod validate;
 
 pub use bench::{Bench, JobTiming, Timing};
+pub use cancel::{CancelPeaks, Cancellation};
 pub use design::{Design, DesignRow, Recipe};
 pub use devices::{devices, devices_and_withheld};
 pub use estimate::Estimate;

@@ -34,6 +34,13 @@ impl<'a> Origin<'a> {
     }
 
     pub fn open(&mut self) -> Result<Recording<'a>> {
+        if let Some(rate) = self
+            .sample_rate_hz
+            .filter(|rate| !(0.001..=1e15).contains(rate))
+        {
+            let cause = format!("the setting `sample_rate` cannot be {rate}");
+            return Err(Error::bad_input(cause, "give a rate from 0.001 to 1e15 Hz"));
+        }
         let mut recording = self.read().map_err(|error| error.in_file(&self.file))?;
         self.set_rate(&mut recording);
         Ok(recording)

@@ -43,8 +43,10 @@ pub enum Command {
     /// Time the scans and whole jobs of this machine's backends
     #[command(after_help = "Example: crestfall bench --backend cpu --threads 1")]
     Bench(BenchArguments),
-    /// Apply a scenario's method to your own symbols
-    #[command(after_help = "Example: crestfall reduce adsl --input symbols.csv --out reduced")]
+    /// Apply a scenario's method to your own symbols, or peak-cancel to a recording
+    #[command(
+        after_help = "Examples:\n  crestfall reduce adsl --input symbols.csv --out reduced\n  crestfall reduce peak-cancel --input capture.sigmf-meta"
+    )]
     Reduce(ReduceArguments),
     /// Measure the PAR and the CCDF of a recording
     #[command(

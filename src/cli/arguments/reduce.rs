@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use clap::Args;
 
+use super::measure::ReadingArguments;
 use super::{ScenarioArguments, with_help};
 use crate::TonePower;
 
@@ -12,10 +13,10 @@ use crate::TonePower;
 pub struct ReduceArguments {
     #[command(flatten)]
     pub scenario: ScenarioArguments,
-    /// A table with the columns symbol, tone, re and im; or a .npy, .npz, .mat or CSV matrix
+    /// A table with the columns symbol, tone, re and im; or a .npy, .npz, .mat or CSV matrix. For peak-cancel, a recording
     #[arg(long, value_name = "FILE")]
     pub input: PathBuf,
-    /// The folder for par.csv and transmitted.csv [default: results/NAME]
+    /// The folder for the results [default: results/NAME]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// A data tone's mean power in the file, or `file` for the file's own mean [default: 1]
@@ -27,9 +28,11 @@ pub struct ReduceArguments {
     /// The order of a matrix's tones: as ifft takes them, or from the lowest as after fftshift
     #[arg(long, value_name = "ORDER", value_parser = ["bins", "rising"])]
     pub tone_order: Option<String>,
-    /// The variable of a .mat or .npz file
+    /// The variable of a .mat or .npz file; or a recording's columns or channels
     #[arg(long, value_name = "NAME", alias = "variable")]
     pub select: Option<String>,
+    #[command(flatten, next_help_heading = "For a recording")]
+    pub reading: ReadingArguments,
 }
 
 #[derive(Args)]

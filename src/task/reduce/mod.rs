@@ -189,6 +189,12 @@ impl<'a> Reduce<'a> {
 
     fn point(&self) -> Result<&'a Point> {
         let point = self.scenario.only_point()?;
+        if self.scenario.cancels_peaks() {
+            return Err(Error::bad_input(
+                "`peak-cancel` works on a stream of samples, and not on symbols",
+                "give a recording to `CancelPeaks`",
+            ));
+        }
         point.refuse_carriers()?;
         if point.system.profile().stored_symbols.is_some() {
             return Err(Error::bad_input(
