@@ -22,12 +22,13 @@ from ._method import Method, method
 from ._native import VERSION
 from ._results import Measurement, ReadOut, Reduction, Results
 from ._running import estimate, merge, plot, run, slurm
-from ._signals import measure, reduce, symbols, write_symbols
+from ._signals import Cancellation, cancel_peaks, measure, reduce, symbols, write_symbols
 
 __version__ = VERSION
 
 __all__ = [
     "Batch",
+    "Cancellation",
     "Error",
     "InputError",
     "Measurement",
@@ -40,6 +41,7 @@ __all__ = [
     "ToneSet",
     "WithheldError",
     "bench",
+    "cancel_peaks",
     "completions",
     "design",
     "devices",

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,11 @@ from ._gathering import Methods, PathLike
 from ._progress import Progress
 from ._request import Overrides, Request, Scenario
 from ._results import Measurement, Reduction
+from ._tables import frame_of
 from ._values import listed
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # A matrix with more than this on both sides holds symbols, and not channels.
 _USUAL_CHANNELS = 16
@@ -97,6 +102,59 @@ def reduce(
         out=out,
     )
     return Reduction(reduction)
+
+
+class Cancellation(NamedTuple):
+    """What `cancel_peaks` did.
+
+    Attributes:
+        samples: on the input's scale, with a column for each channel if there are
+            several; None if they went to a folder.
+        table: cancellation.csv.
+    """
+
+    samples: Numbers | None
+    table: "DataFrame"
+
+
+def cancel_peaks(
+    scenario: Scenario,
+    samples: ArrayLike | PathLike,
+    set: Overrides | None = None,
+    *,
+    sample_rate: float | None = None,
+    iq: bool | None = None,
+    select: str | None = None,
+    format: str | None = None,
+    decimal_commas: bool | None = None,
+    header: bool | None = None,
+    out: PathLike | None = None,
+    progress: Progress = None,
+) -> Cancellation:
+    """Applies a scenario's `peak-cancel` to a recording, against its own mean power.
+
+    With `out`, the samples go there as SigMF and may be of any length. The other
+    arguments are those of `measure`.
+    """
+    if not isinstance(samples, str | os.PathLike):
+        samples = numbers(samples, "`samples`")
+    request = Request(progress=progress, unit="samples").about(scenario, set)
+    with _readable(samples, select) as recording:
+        table, channels, is_complex = request.send(
+            _native.cancel_peaks,
+            samples=recording,
+            sample_rate=sample_rate,
+            iq=iq,
+            select=select,
+            format=format,
+            decimal_commas=decimal_commas,
+            header=header,
+            out=out,
+        )
+    if not channels:
+        return Cancellation(None, frame_of(table))
+    reduced = channels[0] if len(channels) == 1 else np.stack(channels, axis=1)
+    return Cancellation(reduced if is_complex else reduced.real.copy(), frame_of(table))
 
 
 def measure(

@@ -28,7 +28,7 @@ mod _native {
         choosing::{design, rank, tones},
         listings::{built_ins, devices, experiments, init, main},
         running::{estimate, merge, plot, run, slurm},
-        signals::{measure, reduce, symbols, write_symbols},
+        signals::{cancel_peaks, measure, reduce, symbols, write_symbols},
     };
 
     #[pymodule_init]

@@ -1,8 +1,11 @@
-//! `symbols`, `reduce` and `measure`.
+//! `symbols`, `reduce`, `cancel_peaks` and `measure`.
 
 use std::path::PathBuf;
 
-use crestfall::{AmplifierModel, Complex64, Frequency, Measure, Reduce, Sample, ToneOrder};
+use crestfall::{
+    AmplifierModel, CancelPeaks, Cancellation, Complex64, Frequency, Measure, Reduce, Sample,
+    Scenario, ToneOrder,
+};
 use numpy::{Complex32, Element, IntoPyArray, PyArray1, PyReadonlyArray1};
 use pyo3::prelude::*;
 
@@ -10,6 +13,7 @@ use crate::attend::Link;
 use crate::failure::{Result, bad_input};
 use crate::outcomes::{Measurement, Reduction};
 use crate::request::{Options, Request};
+use crate::tables::Table;
 use crate::with::With;
 
 /// The values, and how many make a row.
@@ -89,6 +93,63 @@ enum Recording<'py> {
     File(PathBuf),
 }
 
+/// Gives a `$task` of the type `$kind` the options for reading a recording.
+macro_rules! reading {
+    ($kind:ident, $task:expr, $options:expr) => {
+        $task
+            .with($kind::format, $options.get::<String>("format")?)
+            .with($kind::select, $options.get::<String>("select")?)
+            .with($kind::iq, $options.get("iq")?)
+            .with($kind::decimal_commas, $options.get("decimal_commas")?)
+            .with($kind::header, $options.get("header")?)
+            .with($kind::sample_rate, $options.get("sample_rate")?)
+    };
+}
+
+type Channels<'py> = Vec<Bound<'py, PyArray1<Complex64>>>;
+
+/// The table, the channels' samples, and whether those are complex.
+#[pyfunction]
+pub fn cancel_peaks<'py>(
+    py: Python<'py>,
+    request: Request,
+) -> PyResult<(Table, Channels<'py>, bool)> {
+    let done = request.attend(|options, link| {
+        let scenario = &options.scenario(link)?;
+        options.with("samples", |samples| match samples.extract()? {
+            Recording::Real32(array) => cancel_in_array(scenario, array, options, link),
+            Recording::Real64(array) => cancel_in_array(scenario, array, options, link),
+            Recording::Complex32(array) => cancel_in_array(scenario, array, options, link),
+            Recording::Complex64(array) => cancel_in_array(scenario, array, options, link),
+            Recording::File(file) => (samples.py())
+                .detach(|| cancel_with(CancelPeaks::new(scenario, file), options, link)),
+        })
+    })?;
+    let channels = done.samples.into_iter().map(|own| own.into_pyarray(py));
+    Ok((Table(done.table), channels.collect(), done.is_complex))
+}
+
+fn cancel_in_array<S: Sample + Element>(
+    scenario: &Scenario,
+    array: PyReadonlyArray1<S>,
+    options: &Options,
+    link: &Link,
+) -> Result<Cancellation> {
+    let samples = array.as_slice().map_err(PyErr::from)?;
+    (array.py()).detach(|| cancel_with(CancelPeaks::from_samples(scenario, samples), options, link))
+}
+
+fn cancel_with<'a>(
+    task: CancelPeaks<'a>,
+    options: &Options,
+    link: &'a Link,
+) -> Result<Cancellation> {
+    let task = reading!(CancelPeaks, task, options)
+        .with(CancelPeaks::out, options.get::<PathBuf>("out")?)
+        .on_event(|event| link.tell(event));
+    Ok(task.execute()?)
+}
+
 #[pyfunction]
 pub fn measure(request: Request) -> PyResult<Measurement> {
     request.attend(|options, link| {
@@ -129,16 +190,10 @@ fn measure_with<'a>(
     }
     let range = options.get("start")?.unwrap_or(0)..options.get("stop")?.unwrap_or(u64::MAX);
     let frequency = |name| options.parsed::<Frequency>(name);
-    let task = task
+    let task = reading!(Measure, task, options)
         .range(range)
         .when(options.is_set("envelope")?, Measure::envelope)
         .when(options.is_set("aclr")?, Measure::aclr)
-        .with(Measure::format, options.get::<String>("format")?)
-        .with(Measure::select, options.get::<String>("select")?)
-        .with(Measure::iq, options.get("iq")?)
-        .with(Measure::decimal_commas, options.get("decimal_commas")?)
-        .with(Measure::header, options.get("header")?)
-        .with(Measure::sample_rate, options.get("sample_rate")?)
         .with(Measure::interpolate, options.get("interpolate")?)
         .with(Measure::periodic, options.get("periodic")?)
         .with(Measure::gate, options.get("gate")?)
