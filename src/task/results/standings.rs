@@ -80,10 +80,22 @@ impl Standings {
 
     /// `None` in the other studies.
     pub fn conclusion(&self, scenario: &Scenario) -> Option<String> {
+        const HELP: &str = "Merge any other shards, or raise `run.symbols`.";
         self.0.first()?;
-        let Some((number, standing)) = self.leader() else {
-            return Some("The symbols are too few to judge by. Merge any other shards, or raise `run.symbols`.".into());
-        };
+        let is_judged = |own: &Standing| own.par.is_some() && own.meets_limits().is_some();
+        let left_out = scenario.points() - self.0.iter().filter(|(_, own)| is_judged(own)).count();
+        Some(match self.of_the_leader(scenario) {
+            None => format!("The symbols are too few to judge by. {HELP}"),
+            Some(words) if left_out == 0 => words,
+            Some(words) => format!(
+                "{words} That leaves out {left_out} of the {} points, whose symbols are too few. {HELP}",
+                scenario.points()
+            ),
+        })
+    }
+
+    fn of_the_leader(&self, scenario: &Scenario) -> Option<String> {
+        let (number, standing) = self.leader()?;
         let point = match scenario.points() {
             1 => String::new(),
             _ => format!(
@@ -156,10 +168,13 @@ impl Standings {
             .collect()
     }
 
-    /// The PAR against two of the costs that vary, and first against those that have a limit.
+    /// The PAR against a cost that varies, and against another that varies or has a limit. Those with limits come first.
     pub fn panels(&self, scenario: &Scenario) -> Vec<Panel> {
         let lines = self.lines(scenario);
         let marks: Vec<_> = lines.iter().flat_map(|(_, marks)| marks).copied().collect();
+        if marks.is_empty() {
+            return Vec::new();
+        }
         let varies = |&cost: &Cost| {
             let values: Vec<_> = marks.iter().filter_map(|mark| mark.against(cost)).collect();
             values
@@ -177,18 +192,14 @@ impl Standings {
             .collect();
         // A margin only matters where it runs out, which the crosses show.
         let is_margin = |cost| matches!(cost, Cost::MaskMargin | Cost::AverageMargin);
-        costs.sort_by_key(|cost| {
-            (
-                !varies(cost),
-                is_margin(*cost),
-                self.limits_on(*cost).is_empty(),
-            )
-        });
-        costs.truncate(costs.iter().filter(|cost| varies(cost)).count().clamp(1, 2));
-        costs
-            .into_iter()
-            .map(|cost| self.panel(cost, &lines, &marks))
-            .collect()
+        costs.extend(costs.is_empty().then_some(Cost::RateLoss));
+        let is_limited = |cost: &Cost| !is_margin(*cost) && !self.limits_on(*cost).is_empty();
+        costs.sort_by_key(|cost| (!varies(cost), is_margin(*cost), !is_limited(cost)));
+        let first = costs.remove(0);
+        costs.retain(|cost| varies(cost) || is_limited(cost));
+        let second = costs.into_iter().min_by_key(|cost| !is_limited(cost));
+        let costs = [first].into_iter().chain(second);
+        costs.map(|cost| self.panel(cost, &lines, &marks)).collect()
     }
 
     /// As they are shown.
@@ -239,14 +250,11 @@ impl Standings {
             ),
             Series::new("best", Style::Chosen, best),
         ];
-        let series = limits
-            .filter(|_| !marks.is_empty())
-            .chain(lines)
-            .chain(verdicts);
+        let series = limits.chain(lines).chain(verdicts);
         let label = cost.label();
         Panel {
             x: Axis::linear(label[..1].to_uppercase() + &label[1..]),
-            y: Axis::linear(self.0[0].1.par_label()),
+            y: Axis::linear(self.0[0].1.par_label()).over(ends[0]..ends[1]),
             series: series.filter(|series| !series.points.is_empty()).collect(),
         }
     }
