@@ -56,17 +56,23 @@ pub(super) fn all_but_ratios(scenario: &mut Section, system: &System) -> Result<
     mask(scenario, system)?;
     costs(scenario)?;
     let has_cable = scenario.section("channel")?.has("cable");
+    units(
+        scenario,
+        has_cable,
+        "in this study without a `channel.cable`",
+    )
+}
+
+/// For a study whose levels are all ratios, but for a mask. `reason` is why the spacing may not be used.
+pub(super) fn units(scenario: &mut Section, uses_spacing: bool, reason: &str) -> Result<()> {
     let signal = scenario.section("signal")?;
     if !signal.has("mask") {
         signal.pass_over(
             &["psd_dbm_hz"],
             "in this study, whose levels are all ratios",
         );
-        if !has_cable {
-            signal.pass_over(
-                &["tone_spacing_khz"],
-                "in this study without a `channel.cable`",
-            );
+        if !uses_spacing {
+            signal.pass_over(&["tone_spacing_khz"], reason);
         }
     }
     Ok(())

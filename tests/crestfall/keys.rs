@@ -41,6 +41,7 @@ const STUDIES: &[&[&str]] = &[
         "study=interference channel.taps=[1,0,0,0,0,0,0,0.5,0.3] run.white_samples=true",
         REAL,
     ],
+    &["study=trade-off run.judge_at.probability=0.01", REAL],
 ];
 
 /// Each line of the file: a key, two values for it, and the other settings that it needs.

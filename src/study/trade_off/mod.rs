@@ -102,10 +102,17 @@ impl TradeOff {
         let limits = Limits::read(&mut scenario.section("limits")?, &system)?;
         let amplifier = Amplifier::read(&mut scenario.section("amplifier")?, kind)?;
         let channels = read_channels(scenario, &system, &limits)?;
+        idle::units(scenario, channels.is_some(), "with no mask and no ACLR")?;
         for link in scenario.sections("reduction", usize::MAX)? {
             link.pass_over(&["bounds", "side_bits"], "outside the study `par`");
         }
         let mut run = scenario.section("run")?;
+        if !system.profile().seeks_target {
+            run.pass_over(&["search_symbols"], "with no target to search for");
+        }
+        if system.method.is_none() && system.stream.is_none() {
+            run.pass_over(&["cost_symbols"], "without a method");
+        }
         let judge = JudgeAt::read(run.section("judge_at")?, kind)?;
         let sizes = Sizes::read(&mut run, judge, &system, symbols)?;
         let settings = ParSettings {
@@ -158,22 +165,24 @@ impl TradeOff {
 
     /// The study that tries this one's target, and its number of symbols.
     pub fn trial(&self, is_full: bool) -> (Self, u64) {
-        let ((costs, symbols), mut par) = (self.sizes.of_trial(is_full), self.par.clone());
-        par.settings
-            .inspection
-            .iter_mut()
-            .for_each(|own| own.symbols = costs);
-        (
-            Self {
-                par,
-                sizes: Sizes {
-                    costs,
-                    ..self.sizes
-                },
-                ..*self
-            },
-            symbols,
-        )
+        let (costs, symbols) = self.sizes.of_trial(is_full);
+        (self.over(self.par.clone(), costs), symbols)
+    }
+
+    /// The same around another `par`, with so many symbols for the `costs`.
+    fn over(&self, mut par: ParStudy, costs: u64) -> Self {
+        if let Some(inspection) = &mut par.settings.inspection {
+            inspection.symbols = costs;
+        }
+        let sizes = Sizes {
+            costs,
+            ..self.sizes
+        };
+        Self {
+            par,
+            sizes,
+            ..*self
+        }
     }
 
     /// What a [`trial`](Self::trial) of the target `level` has found.
@@ -282,6 +291,7 @@ impl Study for TradeOff {
         };
         let (costs, quality) = inspected.unzip();
         let others = [
+            Cell::estimate(standing.prices.get(Cost::AverageMargin)),
             Cell::estimate(costs.as_ref().and_then(|costs| costs.transforms)),
             Cell::estimate(costs.and_then(|costs| costs.skipped_share)),
             Cell::whole(tally.symbols()),
@@ -311,21 +321,9 @@ impl Study for TradeOff {
     }
 
     fn miniature(&self, largest: f64) -> Option<(Self, f64)> {
-        let (mut par, scale) = self.par.miniature(largest.min(10.0))?;
-        let costs = self.sizes.costs.div_ceil(scale as u64);
-        par.settings
-            .inspection
-            .iter_mut()
-            .for_each(|own| own.symbols = costs);
+        let (par, scale) = self.par.miniature(largest.min(10.0))?;
         Some((
-            Self {
-                par,
-                sizes: Sizes {
-                    costs,
-                    ..self.sizes
-                },
-                ..*self
-            },
+            self.over(par, self.sizes.costs.div_ceil(scale as u64)),
             scale,
         ))
     }

@@ -15,7 +15,7 @@ pub const LAYOUT: Layout = Layout {
             Number("par_db"), Number("ci_low_db"), Number("ci_high_db"), Number("target_db"),
             Number("evm_percent"), Number("aclr_db"), Number("rate_loss"), Number("added_power_db"),
             Number("mask_margin_db"), Number("multiplications"), Text("meets_limits"), Text("broken_limits"),
-            Number("transforms"), Number("skipped_share"), Whole("symbols"),
+            Number("average_margin_db"), Number("transforms"), Number("skipped_share"), Whole("symbols"),
         ]),
         ("search.csv", &[
             Number("target_db"), Number("par_db"), Number("evm_percent"), Number("aclr_db"), Number("rate_loss"),
