@@ -30,7 +30,7 @@ impl BuiltIn {
         "peak-window", "peak-cancel", "evm-optimal", "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "nr-uplink",
         "transmit-chain", "line-driver", "clip-echo", "amplifier", "error-rate",
         "clip-reconstruction", "bit-rate", "timing", "interference",
-        "nr-trade-off", "lte-trade-off"
+        "nr-trade-off", "lte-trade-off", "vdsl2-trade-off"
     );
 
     /// The signals of standards. `preset` names one, and each runs as it is.
