@@ -37,7 +37,8 @@ impl Experiment {
         "transmit-chain",
         "clip-reconstruction",
         "timing",
-        "interference"
+        "interference",
+        "radio"
     );
 
     /// The one called `name`.
