@@ -39,7 +39,7 @@ fn a_run_writes_the_promised_files_and_columns() {
         (
             "costs",
             "point,symbols,reduced_share,mean_power_change_db,mean_iterations,rate_loss,side_bits,evm_db,\
-             out_of_band_db,failures,symbols_in_means,target_db,missed_target_share,average_margin_db,mean_weight,mips,full_search_mips",
+             out_of_band_db,failures,symbols_in_means,target_db,missed_target_share,average_margin_db,mean_weight,mips,full_search_mips,transforms,multiplications,skipped_share",
         ),
     ] {
         assert_eq!(

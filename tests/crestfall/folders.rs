@@ -56,7 +56,7 @@ fn after_any_command_the_folder_has_what_a_new_one_would_and_the_users_files() {
 
     let notes = workspace.succeed(&format!("{PAR} --out o")).stderr;
     assert!(
-        notes.contains("written: error-rate.csv, error-rate.svg\n"),
+        notes.contains("written: carriers.csv, error-rate.csv, error-rate.svg\n"),
         "{notes}"
     );
     assert_eq!(workspace.record("o")["symbols_resumed"], 20);
@@ -92,7 +92,8 @@ fn a_folder_in_which_the_release_mixed_two_runs_is_sorted_out() {
         let lines = list.lines().filter(|line| !line.starts_with('#'));
         lines.map(|line| format!("{line}\n")).collect()
     };
-    let later = files(&workspace, "later");
+    let mut later = files(&workspace, "later");
+    later.retain(|name| name != "carriers.csv");
     let mut list = lines("o");
     list.retain(|line| later.iter().all(|name| !line.contains(name)));
     workspace.write(

@@ -18,22 +18,28 @@ fn copy(from: &Path, to: &Path) {
     }
 }
 
+/// Release 0.1.0 kept no sums for these, so they are empty for its symbols.
+const NOT_STORED: [&str; 3] = ["transforms", "multiplications", "evm_percent"];
+
 /// Numbers may differ in their last digit, between types of CPU.
 #[track_caller]
 fn assert_alike(found: &str, expected: &str) {
-    let cells = |text: &str| {
-        text.split([',', '\n'])
-            .map(String::from)
-            .collect::<Vec<_>>()
-    };
-    assert_eq!(cells(found).len(), cells(expected).len());
-    for (found, expected) in cells(found)
-        .into_iter()
-        .zip(cells(expected))
-        .filter(|(found, expected)| found != expected)
-    {
-        let [found, expected] = [found, expected].map(|cell| cell.parse::<f64>().unwrap());
-        assert_near(found, expected, 2e-5 * expected.abs() + 1e-12);
+    assert_eq!(found.lines().count(), expected.lines().count());
+    let mut header = "";
+    for (found, expected) in found.lines().zip(expected.lines()) {
+        header = if expected.starts_with("point,") {
+            expected
+        } else {
+            header
+        };
+        assert_eq!(found.split(',').count(), expected.split(',').count());
+        let cells = found.split(',').zip(expected.split(',')).enumerate();
+        for (place, (found, expected)) in cells.filter(|(_, (found, expected))| found != expected) {
+            if !(found.is_empty() && NOT_STORED.contains(&header.split(',').nth(place).unwrap())) {
+                let [found, expected] = [found, expected].map(|cell| cell.parse::<f64>().unwrap());
+                assert_near(found, expected, 2e-5 * expected.abs() + 1e-12);
+            }
+        }
     }
 }
 
