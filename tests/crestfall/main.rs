@@ -22,6 +22,7 @@ mod measuring;
 mod methods;
 mod numbers;
 mod own_methods;
+mod radio;
 mod recordings;
 mod reduce;
 mod screens;
