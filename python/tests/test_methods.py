@@ -226,3 +226,33 @@ def test_a_name_that_is_taken_is_refused():
         cf.method(lambda: 0)
     with pytest.raises(cf.InputError, match="takes `beta`, which is no key"):
         cf.method(twins[0]).receiver(lambda tones, side, beta: tones)
+
+
+def test_a_trade_off_finds_the_target_of_a_function():
+    @cf.method()
+    def limit(batch, target_db=6.0):
+        x, level = batch.samples, 10 ** (target_db / 20)
+        return cf.Samples(x * level / np.maximum(abs(x), level))
+
+    def run(method):
+        return cf.run(
+            {
+                "study": "trade-off",
+                "signal": {
+                    "kind": "complex",
+                    "fft_size": 64,
+                    "tones": "-26:26",
+                    "constellation": "qpsk",
+                },
+                "reduction": {"method": method},
+                "limits": {"evm_percent": 5},
+                "run": {"symbols": 1000, "judge_at": {"probability": 1e-3}},
+            }
+        )
+
+    own, built_in = run(limit), run("clip")
+    row = own.table("trade-off").iloc[0]
+    assert row["target_db"] == built_in.table("trade-off")["target_db"][0]
+    assert 4.9 < row["evm_percent"] <= 5
+    assert own.conclusion.startswith("Best within the limits")
+    assert {"limit", "best"} <= {line.get_label() for line in own.plot().lines}

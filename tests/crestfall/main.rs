@@ -33,4 +33,5 @@ mod studies;
 mod support;
 mod sweeps;
 mod tables;
+mod trade_off;
 mod values;
