@@ -110,3 +110,20 @@ def test_an_array_that_is_no_signal_is_refused(array):
         cf.measure(array)
     with pytest.raises(cf.InputError):
         cf.reduce("slm", array)
+
+
+def test_cancel_peaks_gives_the_samples_that_it_would_write():
+    keys = {"reduction": {"method": "peak-cancel", "target_db": 7}}
+    x = np.fft.ifft(np.insert(cf.symbols("lte-1.4", 40), [64] * 384, 0, axis=1)).ravel()
+    done = cf.cancel_peaks("lte-1.4", x, keys, sample_rate=7.68e6)
+    peak_db = 10 * np.log10(np.max(abs(done.samples) ** 2) / np.mean(abs(x) ** 2))
+    assert done.table["peak_after_db"][0] == pytest.approx(peak_db, abs=1e-4)
+    assert peak_db < done.table["peak_before_db"][0] - 2
+
+    written = cf.cancel_peaks("lte-1.4", x, keys, sample_rate=7.68e6, out="out")
+    assert written.samples is None
+    assert_is_file(done.table, "out/cancellation.csv")
+    stored = np.fromfile("out/reduced.sigmf-data", np.complex64)
+    np.testing.assert_allclose(stored, done.samples, atol=1e-7)
+    with pytest.raises(cf.InputError, match="cancel_peaks"):
+        cf.reduce("lte-1.4", cf.symbols("lte-1.4", 1), keys)

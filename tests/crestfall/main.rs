@@ -2,6 +2,7 @@
 
 mod backends;
 mod bad_input;
+mod cancelling;
 mod checkpoints;
 mod clusters;
 mod commands;

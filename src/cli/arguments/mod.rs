@@ -45,7 +45,7 @@ pub enum Command {
     Bench(BenchArguments),
     /// Apply a scenario's method to your own symbols, or peak-cancel to a recording
     #[command(
-        after_help = "Examples:\n  crestfall reduce adsl --input symbols.csv --out reduced\n  crestfall reduce peak-cancel --input capture.sigmf-meta"
+        after_help = "Examples:\n  crestfall reduce adsl --input symbols.csv --out reduced\n  crestfall reduce peak-cancel --input capture.cf32 --sample-rate 491.52MHz"
     )]
     Reduce(ReduceArguments),
     /// Measure the PAR and the CCDF of a recording
