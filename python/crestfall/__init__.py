@@ -22,7 +22,14 @@ from ._method import Method, method
 from ._native import VERSION
 from ._results import Measurement, ReadOut, Reduction, Results
 from ._running import estimate, merge, plot, run, slurm
-from ._signals import Cancellation, cancel_peaks, measure, reduce, symbols, write_symbols
+from ._signals import (
+    Cancellation,
+    cancel_peaks,
+    measure,
+    reduce,
+    symbols,
+    write_symbols,
+)
 
 __version__ = VERSION
 

@@ -97,7 +97,9 @@ def tones(
     With `rate_loss`, they carry at most that share of the bits.
     """
     request = Request(methods).about(scenario, set)
-    return ToneSet(*request.send(_native.tones, count=count, seed=seed, rate_loss=rate_loss))
+    return ToneSet(
+        *request.send(_native.tones, count=count, seed=seed, rate_loss=rate_loss)
+    )
 
 
 def rank(

@@ -155,7 +155,7 @@ def method(
         name: in place of the function's own.
         never_raises: no symbol's peak ends higher than it was. It then gets only the
             symbols that can still count, and a sample of the others as a check.
-        in_band: it sends nothing outside the used tones, as the stream form needs.
+        in_band: it sends nothing outside the used tones.
         keeps_data: it changes no data tone, as in tone reservation.
         distorts: False if its receiver or the slicer gets the data back, so that a
             change to a data tone is no error.

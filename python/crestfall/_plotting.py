@@ -83,7 +83,8 @@ def _draw_series(ax: "Axes", series: Any, is_across: bool) -> None:
         linewidth=series["width"],
         linestyle=(0, series["dash"]) if series["dash"] else "-",
         marker=[(dx, -dy) for dx, dy in [*outline, outline[0]]] if outline else "",
-        markersize=4.2 * max((abs(part) for corner in outline or [] for part in corner), default=1),
+        markersize=4.2
+        * max((abs(part) for corner in outline or [] for part in corner), default=1),
         markevery=0.15 if len(x) > _MOST_MARKERS and series["width"] else None,
     )
     # A theory goes on where the results end, so the axes are not fitted to it; nor to intervals.

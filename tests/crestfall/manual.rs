@@ -177,6 +177,7 @@ fn every_column_of_every_table_is_in_the_manual() {
         "bit-rate --set reserved.count=0 --set channel.length_km=1",
         "timing --set channel.snr_db=5",
         "interference",
+        "nr-trade-off",
     ] {
         workspace.succeed(&format!("run {study} --backend cpu --set run.symbols=10"));
     }
@@ -184,6 +185,7 @@ fn every_column_of_every_table_is_in_the_manual() {
         "measure capture.cf32 --amplifier clip",
         "symbols clip --count 1 --out x.npy",
         "reduce clip --input x.npy",
+        "reduce peak-cancel --input capture.cf32",
         "design adsl",
         "bench --backend cpu --time-limit 0.1s",
         "validate lte-15 --symbols 1 --out results/validate",

@@ -41,7 +41,7 @@ impl Promises {
         }
     }
 
-    /// It sends nothing outside the used tones. The stream form needs that.
+    /// It sends nothing outside the used tones.
     pub fn in_band(self) -> Self {
         Self {
             is_in_band: true,
