@@ -76,3 +76,39 @@ pub fn power_between(powers: &[f64], edges: [f64; 2]) -> f64 {
     let whole: f64 = powers[start..].iter().chain(powers).take(count).sum();
     whole + at(first) * (first as f64 + 1.0 - low) + at(last) * (high - last as f64)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::signal::{Constellation, Power, Signal, Source};
+    use crate::testing::{self, format};
+
+    #[test]
+    fn a_short_piece_of_an_lte_symbol_leaks_under_70_db_into_the_next_channel() {
+        let tones = Vec::from_iter(-600..=600);
+        let signal = Signal::uniform(
+            format(Kind::Complex, 2048, 4),
+            Constellation::qam(6),
+            &tones,
+            &[],
+        );
+        let piece = testing::symbol(&Source::new(signal, 1), 0).samples;
+        // Of the segments, only the last ends in the final quarter.
+        let (mut periodogram, mut frame) = (
+            Periodogram::new(512, Kind::Complex),
+            Samples::zeros(format(Kind::Complex, 128, 1)),
+        );
+        for start in (0..512).step_by(128) {
+            frame.fill_from(&Vec::from_iter((start..start + 128).map(|n| piece.at(n))));
+            periodogram.add(start as Position, &frame, start == 384);
+        }
+        let power = |khz: f64| {
+            power_between(
+                &periodogram.powers,
+                [khz - 9007.5, khz + 9007.5].map(|edge| edge / 122_880.0),
+            )
+        };
+        let aclr = Power(power(0.0) / power(2e4).max(power(-2e4))).decibels();
+        assert!((70.0..100.0).contains(&aclr.0), "{aclr:?}");
+    }
+}
