@@ -5,9 +5,7 @@
 
 use std::cell::Cell;
 
-use serde::{Deserialize, Serialize};
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Work {
     pub transforms: u64,
     /// Real ones, those of the transforms included.

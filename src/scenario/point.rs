@@ -258,11 +258,7 @@ impl fmt::Display for Point {
             .filter(|first| constellations.all(|other| other == *first))
         {
             Some(constellation) => write!(f, " of {constellation}")?,
-            None => write!(
-                f,
-                " with {} bits",
-                signal.data().map(|tone| tone.bits()).sum::<u32>()
-            )?,
+            None => write!(f, " with {} bits", signal.bits())?,
         }
         match signal.pilots().count() {
             0 => {}

@@ -17,18 +17,13 @@ pub struct Budget {
 impl Budget {
     /// `signal` has no reserved tones yet, and `rate_loss` is a share of its bits.
     pub fn new(signal: &Signal, allowed: &[i32], rate_loss: f64) -> Self {
-        let bits_of = |&tone: &i32| {
-            (
-                tone,
-                signal
-                    .position(tone)
-                    .map_or(0, |own| signal.tones[own].load.bits()),
-            )
-        };
-        let bits: BTreeMap<_, _> = allowed.iter().map(bits_of).collect();
+        let bits: BTreeMap<_, _> = allowed
+            .iter()
+            .map(|&tone| (tone, signal.bits_on(tone)))
+            .collect();
         let mut by_price = allowed.to_vec();
         by_price.sort_by_key(|tone| bits[tone]);
-        let total: u32 = signal.data().map(|tone| tone.bits()).sum();
+        let total = signal.bits();
         Self {
             bits,
             by_price,

@@ -337,6 +337,17 @@ impl Signal {
             .collect()
     }
 
+    /// Those of one symbol.
+    pub fn bits(&self) -> u32 {
+        self.data().map(|tone| tone.bits()).sum()
+    }
+
+    /// Those of the tone `number`, which need not be a used one.
+    pub fn bits_on(&self, number: i32) -> u32 {
+        self.position(number)
+            .map_or(0, |position| self.tones[position].load.bits())
+    }
+
     pub fn data_tones(&self) -> usize {
         self.tones.iter().filter(|tone| tone.carries_data()).count()
     }

@@ -44,14 +44,11 @@ impl Placement {
 
     /// Puts the tones that may be reserved in the order that [`Self::place`] needs.
     pub fn sort(self, allowed: &mut [i32], signal: &Signal) {
-        let bits = |number: i32| {
-            signal
-                .position(number)
-                .map_or(0, |position| signal.tones[position].load.bits())
-        };
         match self {
             Self::First => {}
-            Self::FewestBits => allowed.sort_unstable_by_key(|&number| (bits(number), -number)),
+            Self::FewestBits => {
+                allowed.sort_unstable_by_key(|&number| (signal.bits_on(number), -number))
+            }
             _ => allowed.sort_unstable(),
         }
     }

@@ -22,17 +22,14 @@ pub enum Metric {
 
 impl Metric {
     pub(crate) const BOTH: [Self; 2] = [Self::Symbol, Self::Sample];
+    pub(crate) const NAMES: &[(&str, Self)] = &[("symbol", Self::Symbol), ("sample", Self::Sample)];
 }
 
 impl std::str::FromStr for Metric {
     type Err = crate::Error;
 
     fn from_str(name: &str) -> crate::Result<Self> {
-        crate::input::names::choose(
-            name,
-            "a metric",
-            &[("symbol", Self::Symbol), ("sample", Self::Sample)],
-        )
+        crate::input::names::choose(name, "a metric", Self::NAMES)
     }
 }
 

@@ -36,10 +36,15 @@ pub(super) fn mask(scenario: &mut Section, system: &System) -> Result<()> {
     Ok(())
 }
 
+/// For a study with no curves for the bounds, and no column for the side bits.
+pub(super) fn bounds_and_side_bits(link: &Section) {
+    link.pass_over(&["bounds", "side_bits"], "outside the study `par`");
+}
+
 /// For a study that has no `costs.csv`, and no curves.
 pub(super) fn costs(scenario: &mut Section) -> Result<()> {
     for link in scenario.sections("reduction", usize::MAX)? {
-        link.pass_over(&["bounds", "side_bits"], "outside the study `par`");
+        bounds_and_side_bits(&link);
         if link.has("target_db") {
             link.pass_over(
                 &["average_limit_db"],

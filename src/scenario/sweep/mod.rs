@@ -163,6 +163,12 @@ impl Sweep {
         steps
     }
 
+    /// A point's step `along` one dimension; and each other dimension with its step, which name its line.
+    pub fn place_on_line(&self, point: usize, along: usize) -> (usize, Vec<(usize, usize)>) {
+        let mut others: Vec<_> = self.steps(point).into_iter().enumerate().collect();
+        (others.remove(along).1, others)
+    }
+
     pub fn dimensions(&self) -> Vec<Dimension> {
         let cases = self
             .cases

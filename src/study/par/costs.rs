@@ -275,7 +275,7 @@ impl ParTally {
         let out_of_band = sums.mean(sums.out_of_band.value());
         let data_tones = signal.tones.iter().filter(|tone| tone.carries_data());
         let data_power: f64 = data_tones.map(|tone| tone.load.mean_power().0).sum();
-        let bits: u32 = signal.data().map(|tone| tone.bits()).sum();
+        let bits = signal.bits();
         let carried = system.profile().carried.as_ref().map_or(bits, |masks| {
             masks.iter().map(|mask| mask.count_ones()).sum()
         });

@@ -50,11 +50,10 @@ fn is_probability(probability: f64) -> bool {
 impl Until {
     fn read(mut section: Section) -> Result<Self> {
         section.allow(&["metric", "probability", "within_db"])?;
-        let metrics = [("symbol", Metric::Symbol), ("sample", Metric::Sample)];
         Ok(Self {
             metric: section
                 .required("metric", r#""sample""#)?
-                .choice("a metric", &metrics)?,
+                .choice("a metric", Metric::NAMES)?,
             probability: section
                 .required("probability", "1e-7")?
                 .number("a probability between 1e-30 and 1", is_probability)?,

@@ -104,7 +104,7 @@ impl TradeOff {
         let channels = read_channels(scenario, &system, &limits)?;
         idle::units(scenario, channels.is_some(), "with no mask and no ACLR")?;
         for link in scenario.sections("reduction", usize::MAX)? {
-            link.pass_over(&["bounds", "side_bits"], "outside the study `par`");
+            idle::bounds_and_side_bits(&link);
         }
         let mut run = scenario.section("run")?;
         if !system.profile().seeks_target {

@@ -32,12 +32,11 @@ const MOST_SAMPLES_FOR_A_BOUND: f64 = (1u64 << 30) as f64;
 impl JudgeAt {
     pub fn read(mut section: Section, kind: Kind) -> Result<Self> {
         section.allow(&["metric", "probability"])?;
-        let metrics = [("symbol", Metric::Symbol), ("sample", Metric::Sample)];
         let usual = if kind == Kind::Real { 1e-7 } else { 1e-4 };
         Ok(Self {
             metric: section
                 .or("metric", "sample")
-                .choice("a metric", &metrics)?,
+                .choice("a metric", Metric::NAMES)?,
             probability: section.or("probability", usual).number_in(1e-12..=0.5)?,
         })
     }

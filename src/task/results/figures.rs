@@ -134,8 +134,7 @@ impl Figures {
 
         let mut groups: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for point in &overview.points {
-            let mut others: Vec<_> = sweep.steps(point.number).into_iter().enumerate().collect();
-            let (_, step) = others.remove(along);
+            let (step, others) = sweep.place_on_line(point.number, along);
             let x = numbers
                 .as_ref()
                 .map_or(step as f64, |numbers| numbers[step]);

@@ -156,8 +156,7 @@ impl Overview {
                 });
         for (point, (place, along)) in self.points.iter().filter_map(|point| Some((point, goal?))) {
             let value = |point: &PointSummary| point.readings[place].map(|reading| reading.value);
-            let mut others = sweep.steps(point.number);
-            others.remove(along);
+            let (_, others) = sweep.place_on_line(point.number, along);
             let so_far = best.entry(others).or_insert(point);
             if value(point) > value(so_far) {
                 *so_far = point;

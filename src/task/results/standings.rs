@@ -152,8 +152,7 @@ impl Standings {
         };
         let mut lines: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for (number, standing) in &self.0 {
-            let mut others: Vec<_> = sweep.steps(*number).into_iter().enumerate().collect();
-            others.remove(along);
+            let (_, others) = sweep.place_on_line(*number, along);
             lines.entry(others).or_default().extend(Mark::of(standing));
         }
         let name = |others: Vec<(usize, usize)>| {
