@@ -40,7 +40,8 @@ impl Pulse {
             let window = bessel(KAISER_BETA * (1.0 - (n / half.max(1) as f64).powi(2)).sqrt());
             bands.iter().map(term).sum::<Complex64>() * window
         };
-        let taps = (0..=2 * half).map(|place| at(place as f64 - half as f64) / at(0.0).re);
+        let middle = at(0.0).re;
+        let taps = (0..=2 * half).map(|place| at(place as f64 - half as f64) / middle);
         let (re, mut im): (Vec<_>, Vec<_>) = taps.map(|tap| (tap.re, tap.im)).unzip();
         if kind == Kind::Real || im.iter().all(|part| part.abs() < 1e-12) {
             im.clear();

@@ -139,15 +139,19 @@ impl<'a> Search<'a> {
             let old = tones[turn];
             free.push(old);
             self.add(&mut kernel, old, -1.0);
-            let mut choice = free.clone();
-            if let Some(budget) = self.budget {
+            let affordable = self.budget.map(|budget| {
                 let room = budget.left(&tones) + budget.price(&[old]);
-                choice.retain(|&tone| budget.price(&[tone]) <= room);
-            }
+                Vec::from_iter(
+                    free.iter()
+                        .copied()
+                        .filter(|&tone| budget.price(&[tone]) <= room),
+                )
+            });
+            let choice = affordable.as_ref().unwrap_or(&free);
             let new = if unmoved < count {
-                self.best_addition(&kernel, &choice)
+                self.best_addition(&kernel, choice)
             } else {
-                self.generator.choose(number, &choice, 1)[0]
+                self.generator.choose(number, choice, 1)[0]
             };
             unmoved = if new == old && unmoved < count {
                 unmoved + 1

@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use crate::input::Section;
 use crate::scenario::{Point, Scenario};
-use crate::signal::{Budget, Signal, kernel_search, reserved};
+use crate::signal::{Budget, kernel_search, reserved};
 
 /// What [`search_tones`] found. A sidelobe is the kernel's largest value off its peak, which is 1.
 #[derive(Clone, Debug)]
@@ -24,11 +24,10 @@ pub struct ToneSet {
 /// The `count` tones that `placement = "searched"` reserves with this `seed`, among the scenario's
 /// `reserved.allowed` or else all its tones, and within any `reserved.rate_loss`.
 pub fn search_tones(scenario: &Scenario, count: usize, seed: u64) -> Result<ToneSet> {
-    let mut table = scenario.only_point()?.resolved.clone();
-    match reserved::rate_loss(&mut Section::new("", &mut table).section("reserved")?)? {
-        Some(rate_loss) => search_tones_within(scenario, count, seed, rate_loss),
-        None => search(scenario.only_point()?, count, seed, None),
-    }
+    let point = scenario.only_point()?;
+    let mut table = point.resolved.clone();
+    let rate_loss = reserved::rate_loss(&mut Section::new("", &mut table).section("reserved")?)?;
+    search(point, count, seed, rate_loss)
 }
 
 /// As [`search_tones`], among the sets that carry at most this share of the signal's bits.
@@ -45,27 +44,28 @@ pub fn search_tones_within(
             "give a share from 0 to 1, such as 0.005",
         ));
     }
-    let budget = Budget::new(&point.unreserved, &allowed_tones(point, count)?, rate_loss);
-    match budget.shortfall(count) {
-        Some((cause, help)) => Err(Error::bad_input(
-            format!("a rate loss of {rate_loss} {cause}"),
-            help,
-        )),
-        None => search(point, count, seed, Some(&budget)),
-    }
+    search(point, count, seed, Some(rate_loss))
 }
 
-fn search(point: &Point, count: usize, seed: u64, budget: Option<&Budget>) -> Result<ToneSet> {
-    let (mut signal, allowed) = (
-        Signal::clone(&point.unreserved),
-        allowed_tones(point, count)?,
-    );
-    let found = kernel_search::search(signal.format, &allowed, count, seed, budget);
-    signal.reserve(&found.tones);
-    let kept: u32 = signal.data().map(|tone| tone.bits()).sum();
+fn search(point: &Point, count: usize, seed: u64, rate_loss: Option<f64>) -> Result<ToneSet> {
+    let (signal, allowed) = (&*point.unreserved, allowed_tones(point, count)?);
+    let within = |rate_loss| {
+        let budget = Budget::new(signal, &allowed, rate_loss);
+        match budget.shortfall(count) {
+            Some((cause, help)) => Err(Error::bad_input(
+                format!("a rate loss of {rate_loss} {cause}"),
+                help,
+            )),
+            None => Ok(budget),
+        }
+    };
+    let budget = rate_loss.map(within).transpose()?;
+    let found = kernel_search::search(signal.format, &allowed, count, seed, budget.as_ref());
+    let lost: u32 = found.tones.iter().map(|&tone| signal.bits_on(tone)).sum();
     Ok(ToneSet {
         tones: found.tones,
-        rate_loss: f64::from(signal.bits_forgone) / f64::from(kept + signal.bits_forgone),
+        rate_loss: f64::from(lost + signal.bits_forgone)
+            / f64::from(signal.bits() + signal.bits_forgone),
         sidelobe: found.score,
         best_random_sidelobe: found.best_drawn,
         median_random_sidelobe: found.median_drawn,

@@ -1,5 +1,7 @@
 //! One channel of a recording on its way through the canceller.
 
+use std::collections::VecDeque;
+
 use crate::error::{Error, Result};
 use crate::input::Recording;
 use crate::link::{Cancelling, PeakCanceller, Pulse, Stage};
@@ -25,11 +27,11 @@ pub struct Track {
     mean: f64,
     canceller: PeakCanceller,
     frame: Samples,
-    /// The first sample that has not gone in, and the first that has not come out.
-    fed: u64,
+    /// The samples that have come out.
     done: u64,
-    /// A frame as it was, and as it is now.
-    values: [Vec<Complex64>; 2],
+    /// The frames that are in the canceller, as they went in.
+    waiting: VecDeque<Vec<Complex64>>,
+    reduced: Vec<Complex64>,
     levels: [Levels; 2],
     error: f64,
     peaks: u64,
@@ -117,9 +119,9 @@ impl Track {
             mean,
             canceller: PeakCanceller::new(Cancelling { target, ..settings }, pulse, format),
             frame: Samples::zeros(format),
-            fed: 0,
             done: 0,
-            values: Default::default(),
+            waiting: VecDeque::new(),
+            reduced: Vec::new(),
             levels: Default::default(),
             error: 0.0,
             peaks: 0,
@@ -129,15 +131,18 @@ impl Track {
 
     /// The next reduced samples, in step with the input. Silence follows the recording's end.
     pub fn next_frame(&mut self, recording: &Recording) -> Result<&[Complex64]> {
-        let [before, after] = &mut self.values;
-        while self.fed <= self.done + self.canceller.lag() * FRAME as u64 {
-            read(recording, self.channel, self.fed, before)?;
+        while self.waiting.len() as u64 <= self.canceller.lag() {
+            let (first, mut values) = (self.done + (self.waiting.len() * FRAME) as u64, Vec::new());
+            read(recording, self.channel, first, &mut values)?;
             self.frame.clear();
-            self.frame.fill_from(before);
+            self.frame.fill_from(&values);
             self.canceller.process(&mut self.frame);
-            self.fed += FRAME as u64;
+            self.waiting.push_back(values);
         }
-        read(recording, self.channel, self.done, before)?;
+        let (before, after) = (
+            self.waiting.pop_front().expect("one went in"),
+            &mut self.reduced,
+        );
         after.resize(before.len(), Complex64::ZERO);
         self.frame.copy_to(after);
         self.done += before.len() as u64;
@@ -149,7 +154,7 @@ impl Track {
             .sum::<f64>();
         self.peaks += self.canceller.cancelled.peaks;
         self.skipped += self.canceller.cancelled.skipped;
-        for (levels, values) in self.levels.iter_mut().zip([&*before, &*after]) {
+        for (levels, values) in self.levels.iter_mut().zip([&before, &*after]) {
             levels.add(values, self.mean);
         }
         Ok(after)
