@@ -4,13 +4,15 @@
 //! In integer units a square QAM has the levels ±1 … ±(M − 1) on each axis, and Δ = 2M·`spacing`. One
 //! shift moves a sample by at most δ, so K of them take at most Kδ off a peak: the bound of eq. (11).
 
+mod lattice;
 mod search;
 
+use self::lattice::{Lattice, Outward};
 use self::search::Search;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{Bounds, Effect, Listing, Method, Plan, Profile, Reducer, aim, read_target};
-use crate::signal::{Complex64, DataTone, Power, Responses, Samples, Source};
+use crate::signal::{DataTone, Power, Responses, Samples, Source};
 
 pub fn listing() -> Listing {
     let keys = [
@@ -26,15 +28,6 @@ pub fn listing() -> Listing {
         aim::KEYS,
     ];
     Listing::new("tone-injection", &keys, read)
-}
-
-/// Where a point may also move outwards, by M (section 6 of the paper).
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Outward {
-    Nowhere,
-    OuterPoints,
-    /// Every point of those tones, and in place of the usual shift.
-    EvenTones,
 }
 
 fn read(section: &mut Section, source: &Source) -> Result<Plan> {
@@ -132,58 +125,6 @@ struct Injection {
     lattices: Vec<Lattice>,
     responses: Responses,
     blank: Samples,
-}
-
-/// One tone's constellation, continued over the plane.
-#[derive(Clone)]
-struct Lattice {
-    position: usize,
-    /// Half the distance between two points.
-    unit: f64,
-    /// M.
-    levels: f64,
-    /// Δ.
-    period: f64,
-    outward: Outward,
-}
-
-impl Lattice {
-    /// The shifts that a coordinate may take, in integer units. One that has moved has none.
-    fn shifts(&self, coordinate: f64) -> [Option<f64>; 2] {
-        let is_outer = (coordinate.abs() - self.levels + 1.0).abs() < 0.5;
-        let is_home = coordinate.abs() < self.levels;
-        let across = -self.period.copysign(coordinate);
-        let out = self.levels.copysign(coordinate);
-        match self.outward {
-            Outward::EvenTones => [None, is_home.then_some(out)],
-            outward => [
-                is_outer.then_some(across),
-                (is_outer && outward == Outward::OuterPoints).then_some(out),
-            ],
-        }
-    }
-
-    /// The receiver's modulo.
-    fn fold(&self, coordinate: f64) -> f64 {
-        let went_out = match self.outward {
-            Outward::Nowhere => false,
-            Outward::OuterPoints => coordinate.abs() > 1.5 * self.levels,
-            Outward::EvenTones => coordinate.abs() > self.levels,
-        };
-        coordinate
-            - if went_out {
-                self.levels.copysign(coordinate)
-            } else {
-                self.period * (coordinate / self.period + 0.5).floor()
-            }
-    }
-
-    fn folded(&self, value: Complex64) -> Complex64 {
-        Complex64::new(
-            self.fold(value.re / self.unit),
-            self.fold(value.im / self.unit),
-        ) * self.unit
-    }
 }
 
 impl Method for Injection {
