@@ -19,6 +19,7 @@ const METHODS: &[&str] = &[
     "method = 'tone-injection', shifts = 'double', spacing = 1.25, target_db = 4",
     "method = 'tone-injection', outward = 'outer-points'",
     "method = 'tone-injection', outward = 'even-tones', oversampling = 1",
+    "method = 'tone-injection', points = 'interior', spacing = 1.1",
     "method = 'trellis-shaping', rate = '1/2'",
     "method = 'trellis-shaping', pairs = 'opposite', metric = 'dft'",
     "method = 'trellis-shaping', rate = '1/8', metric = 'dft-all'",

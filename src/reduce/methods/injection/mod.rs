@@ -7,7 +7,7 @@
 mod lattice;
 mod search;
 
-use self::lattice::{Lattice, Outward};
+use self::lattice::{Lattice, Moves};
 use self::search::Search;
 use crate::error::Result;
 use crate::input::Section;
@@ -23,6 +23,7 @@ pub fn listing() -> Listing {
             "shifts",
             "candidates",
             "outward",
+            "points",
             "bounds",
         ],
         aim::KEYS,
@@ -30,52 +31,67 @@ pub fn listing() -> Listing {
     Listing::new("tone-injection", &keys, read)
 }
 
-fn read(section: &mut Section, source: &Source) -> Result<Plan> {
+/// Of a loading table, the tones with other constellations are left as they are.
+fn read_lattices(section: &mut Section, source: &Source) -> Result<Vec<Lattice>> {
     let spacing = section
         .or("spacing", 1)
         .number("a spacing from 1 to 100", |spacing| {
             (1.0..=100.0).contains(&spacing)
         })?;
     let choices = [
-        ("none", Outward::Nowhere),
-        ("outer-points", Outward::OuterPoints),
-        ("even-tones", Outward::EvenTones),
+        ("none", Moves::Outer),
+        ("outer-points", Moves::OuterBothWays),
+        ("even-tones", Moves::AnyOutwards),
     ];
-    let outward = section.or("outward", "none").choice("a rule", &choices)?;
+    let mut moves = section.or("outward", "none").choice("a rule", &choices)?;
+    if let Some(mut entry) = section.optional("points")
+        && entry.choice("a kind of point", &[("outer", false), ("interior", true)])?
+    {
+        if moves != Moves::Outer {
+            return Err(entry.refuse("cannot move outwards", "remove `outward`"));
+        }
+        moves = Moves::Interior;
+    }
     let lattice = |tone: DataTone| {
         let grid = tone.constellation.square()?;
-        let is_even = source.signal.tones[tone.position].number % 2 == 0;
+        let is_odd = source.signal.tones[tone.position].number % 2 != 0;
         let levels = f64::from(grid.columns());
-        let outward = if outward == Outward::EvenTones && !is_even {
-            Outward::Nowhere
-        } else {
-            outward
-        };
-        Some(Lattice {
+        (moves != Moves::Interior || levels >= 4.0).then_some(Lattice {
             position: tone.position,
             unit: grid.unit() * tone.gain,
             levels,
             period: 2.0 * levels * spacing,
-            outward,
+            moves: match moves {
+                Moves::AnyOutwards if is_odd => Moves::Outer,
+                moves => moves,
+            },
         })
     };
-    // Of a loading table, the tones with other constellations are left as they are.
     let lattices: Vec<_> = source.signal.data().filter_map(lattice).collect();
-    if lattices.is_empty() {
-        return Err(section.refuse(
+    let is_crowded = spacing != 1.0 || lattices.iter().any(|lattice| lattice.levels < 4.0);
+    let (key, cause, help) = match moves {
+        Moves::Interior if lattices.is_empty() => (
+            "points",
+            "needs square QAM with interior points",
+            "use 16-qam, 64-qam …",
+        ),
+        _ if lattices.is_empty() => (
             "method",
             "needs square QAM, whose points repeat along both axes",
             "use 4-qam, 16-qam, 64-qam …",
-        ));
-    } else if outward == Outward::OuterPoints
-        && (spacing != 1.0 || lattices.iter().any(|lattice| lattice.levels < 4.0))
-    {
-        return Err(section.refuse(
+        ),
+        Moves::OuterBothWays if is_crowded => (
             "outward",
             "would send two points to one place",
             "use it with `spacing = 1`, and 16-qam or more",
-        ));
-    }
+        ),
+        _ => return Ok(lattices),
+    };
+    Err(section.refuse(key, cause, help))
+}
+
+fn read(section: &mut Section, source: &Source) -> Result<Plan> {
+    let lattices = read_lattices(section, source)?;
     let iterations = section.or("iterations", 4).whole(1..=1000)? as u32;
     let target = read_target(section)?;
     let is_double = section
