@@ -249,6 +249,8 @@ pub enum Status {
     IterationsUsed,
     /// A reserved tone is full.
     ToneLimit,
+    /// Every further step would add more power than is allowed.
+    PowerLimit,
     /// The reserved tones cannot lower all the highest peaks together.
     Singular,
     /// Stopped early, since it can no longer count.
@@ -266,6 +268,7 @@ impl Status {
             Self::TargetReached => "target-reached",
             Self::IterationsUsed => "iterations-used",
             Self::ToneLimit => "tone-limit",
+            Self::PowerLimit => "power-limit",
             Self::Singular => "singular",
             Self::UnderFloor => "under-floor",
             Self::Optimal => "optimal",

@@ -20,6 +20,7 @@ const METHODS: &[&str] = &[
     "method = 'tone-injection', outward = 'outer-points'",
     "method = 'tone-injection', outward = 'even-tones', oversampling = 1",
     "method = 'tone-injection', points = 'interior', spacing = 1.1",
+    "method = 'tone-injection', shifts = 'double', power_limit_db = 1",
     "method = 'trellis-shaping', rate = '1/2'",
     "method = 'trellis-shaping', pairs = 'opposite', metric = 'dft'",
     "method = 'trellis-shaping', rate = '1/8', metric = 'dft-all'",
@@ -113,6 +114,19 @@ proptest! {
                 prop_assert_eq!(tone.label(&received.tones) & carried, tone.label(&before.tones) & carried, "tone {}", i);
             }
         }
+    }
+
+    #[test]
+    fn tone_injection_keeps_its_power_limit(
+        source in any_source(),
+        shifts in select(vec!["single", "double"]),
+        limit_db in 0.0..3.0_f64,
+    ) {
+        let links = format!("method = 'tone-injection', iterations = 9, power_limit_db = {limit_db:?}, shifts = '{shifts}'");
+        let Some((method, _)) = build(&source, &links) else { return Ok(()) };
+        let before = testing::symbol(&source, 0);
+        let added = reduced(&*method, &before, None).0.samples.mean_power().0 - before.samples.mean_power().0;
+        prop_assert!(added <= 10f64.powf(limit_db / 10.0) - 1.0 + 1e-9, "{added}");
     }
 
     #[test]

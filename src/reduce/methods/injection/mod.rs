@@ -12,7 +12,7 @@ use self::search::Search;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{Bounds, Effect, Listing, Method, Plan, Profile, Reducer, aim, read_target};
-use crate::signal::{DataTone, Power, Responses, Samples, Source};
+use crate::signal::{DataTone, Decibels, Power, Responses, Samples, Source};
 
 pub fn listing() -> Listing {
     let keys = [
@@ -24,6 +24,7 @@ pub fn listing() -> Listing {
             "candidates",
             "outward",
             "points",
+            "power_limit_db",
             "bounds",
         ],
         aim::KEYS,
@@ -101,6 +102,11 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
         .optional("candidates")
         .map(|mut entry| entry.whole(1..=1 << 20));
     let candidates = candidates.transpose()?.map(|count| count as usize);
+    let allowance = section
+        .optional("power_limit_db")
+        .map(|entry| entry.number("a level from 0 dB up, or inf", |level| level >= 0.0));
+    let rise = Decibels(allowance.transpose()?.unwrap_or(f64::INFINITY));
+    let allowance = Power((rise.power().0 - 1.0) * source.signal.total_power().0);
     let has_bound = section.or("bounds", false).flag()?;
     let profile = Profile {
         never_raises: true,
@@ -120,6 +126,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
             target,
             is_double,
             candidates,
+            allowance,
             has_bound,
             reach: reach.fold(0.0, f64::max),
             blank: Samples::zeros(source.view.format),
@@ -135,6 +142,8 @@ struct Injection {
     is_double: bool,
     /// Only so many of the shifts that lower the peak sample most are tried.
     candidates: Option<usize>,
+    /// The most that a symbol's shifts may add to the sum of its tones' powers (section 5).
+    allowance: Power,
     has_bound: bool,
     /// δ.
     reach: f64,

@@ -6,7 +6,7 @@
 
 use super::Injection;
 use crate::halt::Halt;
-use crate::reduce::{Outcome, SymbolReducer, good_enough};
+use crate::reduce::{Outcome, Status, SymbolReducer, good_enough};
 use crate::signal::{Complex64, Power, Samples, Symbol};
 use crate::work;
 
@@ -19,6 +19,8 @@ struct Shift {
     value: Complex64,
     /// How it moves the peak sample's magnitude, times that.
     effect: f64,
+    /// What it adds to the tone's power.
+    cost: f64,
 }
 
 pub struct Search<'a> {
@@ -29,6 +31,8 @@ pub struct Search<'a> {
     shifts: Vec<Shift>,
     /// The samples that a step could leave highest, as magnitude and index, falling.
     high: Vec<(f64, usize)>,
+    /// What is left of the allowance of power.
+    room: f64,
 }
 
 impl<'a> Search<'a> {
@@ -39,6 +43,7 @@ impl<'a> Search<'a> {
             samples: method.blank.clone(),
             shifts: Vec::new(),
             high: Vec::new(),
+            room: 0.0,
         }
     }
 
@@ -63,8 +68,8 @@ impl<'a> Search<'a> {
         let highest = self.high[0].1;
         work::multiply(4 * lattices.len());
         for lattice in lattices {
-            let position = lattice.position;
-            let point = self.tones[lattice.position] / lattice.unit;
+            let (position, tone) = (lattice.position, self.tones[lattice.position]);
+            let point = tone / lattice.unit;
             let pull = responses.at(position, highest) * self.samples.at(highest).conj();
             for (axis, coordinate) in [(Complex64::ONE, point.re), (Complex64::I, point.im)] {
                 for value in lattice
@@ -78,17 +83,27 @@ impl<'a> Search<'a> {
                         position,
                         value,
                         effect,
+                        cost: value.norm_sqr() + 2.0 * (value * tone.conj()).re,
                     }));
                 }
             }
         }
-        self.shifts.sort_by(|a, b| a.effect.total_cmp(&b.effect));
+        let is_room = |shift: &Shift| shift.cost <= self.room;
+        // Those that cost too much come last, so that they take no candidate's place.
+        self.shifts.sort_by(|a, b| {
+            is_room(b)
+                .cmp(&is_room(a))
+                .then(a.effect.total_cmp(&b.effect))
+        });
         self.shifts
             .truncate(candidates.unwrap_or(if *is_double { PAIRED } else { usize::MAX }));
     }
 
-    /// The peak after `shifts`, unless that is `bound` or more.
+    /// The peak after `shifts`, unless that is `bound` or more, or they add too much power.
     fn peak_after(&self, shifts: &[Shift], bound: f64) -> Option<f64> {
+        if shifts.iter().map(|shift| shift.cost).sum::<f64>() > self.room {
+            return None;
+        }
         let reach = self.method.reach * shifts.len() as f64;
         let is_real = self.samples.parts().1.is_empty();
         let mut peak = 0.0_f64;
@@ -151,13 +166,18 @@ impl SymbolReducer for Search<'_> {
         }
         self.tones.clone_from(&symbol.tones);
         self.samples.copy_from(&symbol.samples);
+        self.room = self.method.allowance.0;
         let (mut lowest, mut done) = (peak, 0);
         while done < self.method.iterations && lowest > good_enough(target, floor) {
             self.list_candidates(peak);
             let Some((first, second)) = self.choose(halt) else {
-                break;
+                if self.shifts.is_empty() {
+                    break;
+                }
+                return Outcome::after(done, Status::PowerLimit);
             };
             for shift in [first].into_iter().chain(second) {
+                self.room -= shift.cost;
                 self.tones[shift.position] += shift.value;
                 self.method
                     .responses
