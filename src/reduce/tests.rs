@@ -21,6 +21,7 @@ const METHODS: &[&str] = &[
     "method = 'tone-injection', outward = 'even-tones', oversampling = 1",
     "method = 'tone-injection', points = 'interior', spacing = 1.1",
     "method = 'tone-injection', shifts = 'double', power_limit_db = 1",
+    "method = 'tone-injection', shifts = 'kernel', kernel_tones = 2",
     "method = 'trellis-shaping', rate = '1/2'",
     "method = 'trellis-shaping', pairs = 'opposite', metric = 'dft'",
     "method = 'trellis-shaping', rate = '1/8', metric = 'dft-all'",
@@ -119,7 +120,7 @@ proptest! {
     #[test]
     fn tone_injection_keeps_its_power_limit(
         source in any_source(),
-        shifts in select(vec!["single", "double"]),
+        shifts in select(vec!["single", "double", "kernel"]),
         limit_db in 0.0..3.0_f64,
     ) {
         let links = format!("method = 'tone-injection', iterations = 9, power_limit_db = {limit_db:?}, shifts = '{shifts}'");
@@ -130,7 +131,7 @@ proptest! {
     }
 
     #[test]
-    fn tone_injection_stays_above_its_bound(source in any_source(), shifts in select(vec!["single", "double"])) {
+    fn tone_injection_stays_above_its_bound(source in any_source(), shifts in select(vec!["single", "double", "kernel"])) {
         let links = format!("method = 'tone-injection', iterations = 1, bounds = true, shifts = '{shifts}'");
         let Some((method, _)) = build(&source, &links) else { return Ok(()) };
         let before = testing::symbol(&source, 0);

@@ -57,6 +57,13 @@ pub fn search(
         .clone()
 }
 
+/// The best `sets` of the random ones, each `count` of the `allowed` tones.
+pub fn best_drawn(format: Format, allowed: &[i32], count: usize, sets: usize) -> Vec<Vec<i32>> {
+    let search = Search::new(format, allowed, 1, None);
+    let best = search.rank_draws(count).into_iter().take(sets);
+    best.map(|(_, index)| search.draw(index, count)).collect()
+}
+
 /// `work` on each index under `count`, in order. A thread of rayon's could take up another point
 /// while it waited here, and then wait for the very search that it had left.
 fn on_own_threads<T: Send>(count: u64, work: impl Fn(u64) -> T + Sync) -> Vec<T> {
@@ -107,21 +114,29 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn run(&self, count: usize) -> Found {
-        let choose = |index, count| self.generator.choose(index, self.allowed, count);
-        let draw = |index| match self.budget {
-            Some(budget) => {
-                budget.afford(&choose(index, self.allowed.len().min(SPARE * count)), count)
-            }
-            None => choose(index, count),
-        };
-        let score = |kernel: &[Complex64]| self.highest(kernel) / count as f64;
-        let mut drawn = on_own_threads(DRAWS, |index| (score(&self.kernel(&draw(index))), index));
+    fn draw(&self, index: u64, count: usize) -> Vec<i32> {
+        let choose = |count| self.generator.choose(index, self.allowed, count);
+        match self.budget {
+            Some(budget) => budget.afford(&choose(self.allowed.len().min(SPARE * count)), count),
+            None => choose(count),
+        }
+    }
+
+    /// The score and the index of each random set, the best first.
+    fn rank_draws(&self, count: usize) -> Vec<(f64, u64)> {
+        let score = |index| self.highest(&self.kernel(&self.draw(index, count))) / count as f64;
+        let mut drawn = on_own_threads(DRAWS, |index| (score(index), index));
         drawn.sort_by_key(|&(score, index)| (rounded(score), index));
+        drawn
+    }
+
+    fn run(&self, count: usize) -> Found {
+        let score = |kernel: &[Complex64]| self.highest(kernel) / count as f64;
+        let drawn = self.rank_draws(count);
         let best_drawn = drawn[0].0;
         let median_drawn = drawn[drawn.len() / 2].0;
 
-        let mut tones = draw(drawn[0].1);
+        let mut tones = self.draw(drawn[0].1, count);
         let mut found = Found {
             tones: tones.clone(),
             score: best_drawn,

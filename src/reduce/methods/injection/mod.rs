@@ -6,9 +6,11 @@
 
 mod lattice;
 mod search;
+mod step;
 
 use self::lattice::{Lattice, Moves};
 use self::search::Search;
+use self::step::Step;
 use crate::error::Result;
 use crate::input::Section;
 use crate::reduce::{Bounds, Effect, Listing, Method, Plan, Profile, Reducer, aim, read_target};
@@ -25,6 +27,7 @@ pub fn listing() -> Listing {
             "outward",
             "points",
             "power_limit_db",
+            "kernel_tones",
             "bounds",
         ],
         aim::KEYS,
@@ -95,13 +98,7 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
     let lattices = read_lattices(section, source)?;
     let iterations = section.or("iterations", 4).whole(1..=1000)? as u32;
     let target = read_target(section)?;
-    let is_double = section
-        .or("shifts", "single")
-        .choice("a kind of step", &[("single", false), ("double", true)])?;
-    let candidates = section
-        .optional("candidates")
-        .map(|mut entry| entry.whole(1..=1 << 20));
-    let candidates = candidates.transpose()?.map(|count| count as usize);
+    let step = Step::read(section, &lattices)?;
     let allowance = section
         .optional("power_limit_db")
         .map(|entry| entry.number("a level from 0 dB up, or inf", |level| level >= 0.0));
@@ -124,8 +121,8 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
         Ok(Injection {
             iterations,
             target,
-            is_double,
-            candidates,
+            step,
+            kernels: step.kernels(&source.signal, &lattices),
             allowance,
             has_bound,
             reach: reach.fold(0.0, f64::max),
@@ -139,9 +136,8 @@ fn read(section: &mut Section, source: &Source) -> Result<Plan> {
 struct Injection {
     iterations: u32,
     target: Option<Power>,
-    is_double: bool,
-    /// Only so many of the shifts that lower the peak sample most are tried.
-    candidates: Option<usize>,
+    step: Step,
+    kernels: Vec<Vec<usize>>,
     /// The most that a symbol's shifts may add to the sum of its tones' powers (section 5).
     allowance: Power,
     has_bound: bool,
@@ -158,7 +154,7 @@ impl Method for Injection {
     }
 
     fn bounds(&self) -> Option<Box<dyn Bounds + '_>> {
-        let shifts = self.iterations * if self.is_double { 2 } else { 1 };
+        let shifts = self.iterations * self.step.most_shifts();
         self.has_bound.then(|| {
             Box::new(ShiftBound(
                 f64::from(shifts) * self.reach,

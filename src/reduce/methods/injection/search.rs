@@ -5,13 +5,16 @@
 //! first, and nearly every candidate is out after a few.
 
 use super::Injection;
+use super::lattice::Lattice;
+use super::step::Kind;
 use crate::halt::Halt;
 use crate::reduce::{Outcome, Status, SymbolReducer, good_enough};
 use crate::signal::{Complex64, Power, Samples, Symbol};
 use crate::work;
 
-/// A double step chooses among this many.
-const PAIRED: usize = 16;
+/// A kernel shifts an axis that has more than this share of the tone's pull on the peak. That is about the nearest of
+/// the eight directions ±Δ, ±jΔ and ±Δ ± jΔ, and no tone's phase lies on the border.
+const LEAST_PULL: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 struct Shift {
@@ -47,56 +50,72 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn list_candidates(&mut self, peak: Power) {
-        let Injection {
-            lattices,
-            responses,
-            is_double,
-            candidates,
-            reach,
-            ..
-        } = self.method;
-        let lowest = (peak.amplitude().0 - reach * if *is_double { 4.0 } else { 2.0 }).max(0.0);
+    fn list_high_samples(&mut self, peak: Power) {
+        let reach = self.method.reach * f64::from(self.method.step.most_shifts());
+        let lowest = (peak.amplitude().0 - 2.0 * reach).max(0.0);
         self.high.clear();
         self.samples
             .for_each_above(Power(lowest * lowest), |n, power| {
                 self.high.push((power.amplitude().0, n))
             });
         self.high.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+    }
 
-        self.shifts.clear();
+    /// Adding v to the tone moves the peak sample's magnitude by Re(v · pull), over that magnitude.
+    fn pull(&self, lattice: &Lattice) -> Complex64 {
+        work::multiply(4);
         let highest = self.high[0].1;
-        work::multiply(4 * lattices.len());
-        for lattice in lattices {
-            let (position, tone) = (lattice.position, self.tones[lattice.position]);
-            let point = tone / lattice.unit;
-            let pull = responses.at(position, highest) * self.samples.at(highest).conj();
+        self.method.responses.at(lattice.position, highest) * self.samples.at(highest).conj()
+    }
+
+    /// `by` is in integer units.
+    fn shift(&self, lattice: &Lattice, by: Complex64, pull: Complex64) -> Shift {
+        let (position, value) = (lattice.position, by * lattice.unit);
+        Shift {
+            position,
+            value,
+            effect: (value * pull).re,
+            cost: value.norm_sqr() + 2.0 * (value * self.tones[position].conj()).re,
+        }
+    }
+
+    /// The shifts that lower the peak sample most.
+    fn list_shifts(&mut self) {
+        self.shifts.clear();
+        for lattice in &self.method.lattices {
+            let (point, pull) = (
+                self.tones[lattice.position] / lattice.unit,
+                self.pull(lattice),
+            );
             for (axis, coordinate) in [(Complex64::ONE, point.re), (Complex64::I, point.im)] {
-                for value in lattice
-                    .shifts(coordinate)
-                    .into_iter()
-                    .flatten()
-                    .map(|shift| axis * shift * lattice.unit)
-                {
-                    let effect = (value * pull).re;
-                    self.shifts.extend((effect < -1e-12).then_some(Shift {
-                        position,
-                        value,
-                        effect,
-                        cost: value.norm_sqr() + 2.0 * (value * tone.conj()).re,
-                    }));
+                for by in lattice.shifts(coordinate).into_iter().flatten() {
+                    let shift = self.shift(lattice, axis * by, pull);
+                    self.shifts.extend((shift.effect < -1e-12).then_some(shift));
                 }
             }
         }
-        let is_room = |shift: &Shift| shift.cost <= self.room;
         // Those that cost too much come last, so that they take no candidate's place.
+        let is_dear = |shift: &Shift| shift.cost > self.room;
         self.shifts.sort_by(|a, b| {
-            is_room(b)
-                .cmp(&is_room(a))
+            is_dear(a)
+                .cmp(&is_dear(b))
                 .then(a.effect.total_cmp(&b.effect))
         });
-        self.shifts
-            .truncate(candidates.unwrap_or(if *is_double { PAIRED } else { usize::MAX }));
+        self.shifts.truncate(self.method.step.candidates);
+    }
+
+    /// The shifts of one kernel, turned against the peak sample.
+    fn list_kernel(&mut self, kernel: &[usize]) {
+        self.shifts.clear();
+        for lattice in kernel.iter().map(|&place| &self.method.lattices[place]) {
+            let pull = self.pull(lattice);
+            for (axis, own) in [(Complex64::ONE, pull.re), (Complex64::I, -pull.im)] {
+                if own.abs() > LEAST_PULL * pull.norm() {
+                    let shift = self.shift(lattice, -axis * lattice.period.copysign(own), pull);
+                    self.shifts.push(shift);
+                }
+            }
+        }
     }
 
     /// The peak after `shifts`, unless that is `bound` or more, or they add too much power.
@@ -127,28 +146,41 @@ impl<'a> Search<'a> {
         Some(peak)
     }
 
-    /// The one or two shifts that leave the least peak.
-    fn choose(&self, halt: &Halt) -> Option<(Shift, Option<Shift>)> {
-        let (mut lowest, mut best) = (f64::INFINITY, None);
-        for &shift in halt.until_called(&self.shifts) {
-            if let Some(peak) = self.peak_after(&[shift], lowest) {
-                (lowest, best) = (peak, Some((shift, None)));
-            }
+    /// Makes `shifts` the `best`, if they leave a peak under the `lowest` so far.
+    fn weigh(&self, shifts: &[Shift], lowest: &mut f64, best: &mut Vec<Shift>) {
+        if let Some(peak) = self.peak_after(shifts, *lowest) {
+            *lowest = peak;
+            shifts.clone_into(best);
         }
-        if self.method.is_double && self.method.target.is_none_or(|target| lowest > target.0) {
+    }
+
+    /// Fills `best` with the step that leaves the least peak, if there is any.
+    fn choose(&mut self, best: &mut Vec<Shift>, halt: &Halt) {
+        let (method, mut lowest) = (self.method, f64::INFINITY);
+        best.clear();
+        if method.step.kind == Kind::Kernel {
+            for kernel in halt.until_called(&method.kernels) {
+                self.list_kernel(kernel);
+                self.weigh(&self.shifts, &mut lowest, best);
+            }
+            return;
+        }
+        self.list_shifts();
+        for &shift in halt.until_called(&self.shifts) {
+            self.weigh(&[shift], &mut lowest, best);
+        }
+        if method.step.kind == Kind::Double && method.target.is_none_or(|target| lowest > target.0)
+        {
             for (i, &first) in self.shifts.iter().enumerate() {
                 let is_other_axis = |second: &&Shift| {
                     second.position != first.position
                         || (second.value.re == 0.0) != (first.value.re == 0.0)
                 };
                 for &second in halt.until_called(&self.shifts[..i]).filter(is_other_axis) {
-                    if let Some(peak) = self.peak_after(&[first, second], lowest) {
-                        (lowest, best) = (peak, Some((first, Some(second))));
-                    }
+                    self.weigh(&[first, second], &mut lowest, best);
                 }
             }
         }
-        best
     }
 }
 
@@ -167,16 +199,16 @@ impl SymbolReducer for Search<'_> {
         self.tones.clone_from(&symbol.tones);
         self.samples.copy_from(&symbol.samples);
         self.room = self.method.allowance.0;
-        let (mut lowest, mut done) = (peak, 0);
+        let (mut lowest, mut done, mut step) = (peak, 0, Vec::new());
         while done < self.method.iterations && lowest > good_enough(target, floor) {
-            self.list_candidates(peak);
-            let Some((first, second)) = self.choose(halt) else {
-                if self.shifts.is_empty() {
-                    break;
-                }
+            self.list_high_samples(peak);
+            self.choose(&mut step, halt);
+            if step.is_empty() && self.shifts.is_empty() {
+                break;
+            } else if step.is_empty() {
                 return Outcome::after(done, Status::PowerLimit);
-            };
-            for shift in [first].into_iter().chain(second) {
+            }
+            for shift in &step {
                 self.room -= shift.cost;
                 self.tones[shift.position] += shift.value;
                 self.method
