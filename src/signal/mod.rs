@@ -2,6 +2,7 @@
 
 mod analysis;
 mod budget;
+mod clips;
 mod constellation;
 mod dvb_t2;
 pub mod kernel_search;

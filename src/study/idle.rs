@@ -68,6 +68,15 @@ pub(super) fn all_but_ratios(scenario: &mut Section, system: &System) -> Result<
     )
 }
 
+/// For a study that only looks at the samples of cyclic symbols.
+pub(super) fn all_but_samples(scenario: &mut Section, system: &System) -> Result<()> {
+    channel_spacing(scenario)?;
+    prefix(scenario)?;
+    mask(scenario, system)?;
+    costs(scenario)?;
+    units(scenario, false, "in this study")
+}
+
 /// For a study whose levels are all ratios, but for a mask. `reason` is why the spacing may not be used.
 pub(super) fn units(scenario: &mut Section, uses_spacing: bool, reason: &str) -> Result<()> {
     let signal = scenario.section("signal")?;

@@ -5,6 +5,7 @@
 mod any;
 mod bit_rate;
 mod calibration;
+mod clips;
 mod distortion;
 mod error_rate;
 mod findings;
@@ -42,6 +43,7 @@ pub const STUDIES: &[Listing] = &[
     timing::LISTING,
     interference::LISTING,
     trade_off::LISTING,
+    clips::LISTING,
 ];
 
 /// The keys of a study that sees the signal at a node of the filter chain.

@@ -12,6 +12,7 @@
 
 use std::f64::consts::PI;
 
+use statrs::distribution::{Binomial, Discrete, DiscreteCDF, Poisson};
 use statrs::function::erf::erfc;
 
 use crate::signal::{Format, Kind, Power, Signal, View};
@@ -52,9 +53,9 @@ impl GaussianModel {
         }
     }
 
-    pub fn probability_above(&self, metric: Metric, level: Power) -> f64 {
-        let Power(square) = level;
-        let (per_sample, crossings) = match self.format.kind {
+    /// p and ν.
+    fn rates(&self, Power(square): Power) -> (f64, f64) {
+        match self.format.kind {
             Kind::Real => (
                 erfc((square / 2.0).sqrt()),
                 2.0 * self.bandwidth * (-square / 2.0).exp(),
@@ -66,7 +67,27 @@ impl GaussianModel {
                     2.0 * (PI * square).sqrt() * self.bandwidth * per_sample,
                 )
             }
+        }
+    }
+
+    /// The shares of the symbols that have exactly `count` clips, and at least so many, from 1 up.
+    ///
+    /// Independent samples make that binomial (Paper II, eq. (4)), and a continuous signal Poisson (Paper IV, eq. (36)).
+    pub fn probability_of_clips(&self, level: Power, count: u64) -> [f64; 2] {
+        let (per_sample, crossings) = self.rates(level);
+        let samples = self.format.samples() as u64;
+        let shares = if samples as f64 * per_sample < crossings || self.format.oversampling == 1 {
+            let law = Binomial::new(per_sample, samples).ok();
+            law.map(|law| [law.pmf(count), law.sf(count - 1)])
+        } else {
+            let law = Poisson::new(crossings).ok();
+            law.map(|law| [law.pmf(count), law.sf(count - 1)])
         };
+        shares.unwrap_or_default()
+    }
+
+    pub fn probability_above(&self, metric: Metric, level: Power) -> f64 {
+        let (per_sample, crossings) = self.rates(level);
         if metric == Metric::Sample {
             return per_sample;
         }

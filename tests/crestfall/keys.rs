@@ -42,6 +42,7 @@ const STUDIES: &[&[&str]] = &[
         REAL,
     ],
     &["study=trade-off run.judge_at.probability=0.01", REAL],
+    &["study=clips", REAL],
 ];
 
 /// Each line of the file: a key, two values for it, and the other settings that it needs.

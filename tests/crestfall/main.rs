@@ -23,6 +23,7 @@ mod measuring;
 mod methods;
 mod numbers;
 mod own_methods;
+mod peaks;
 mod radio;
 mod recordings;
 mod reduce;

@@ -178,6 +178,7 @@ fn every_column_of_every_table_is_in_the_manual() {
         "timing --set channel.snr_db=5",
         "interference",
         "nr-trade-off",
+        "clips",
     ] {
         workspace.succeed(&format!("run {study} --backend cpu --set run.symbols=10"));
     }
