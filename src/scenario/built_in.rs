@@ -29,7 +29,7 @@ impl BuiltIn {
         "dvb-t2", "tone-injection", "trellis-shaping", "clip", "clip-filter", "noise-shaping",
         "peak-window", "peak-cancel", "evm-optimal", "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "nr-uplink",
         "transmit-chain", "line-driver", "clip-echo", "amplifier", "error-rate",
-        "clip-reconstruction", "bit-rate", "timing", "interference", "clips",
+        "clip-reconstruction", "bit-rate", "timing", "interference", "clips", "added-power",
         "nr-trade-off", "lte-trade-off", "vdsl2-trade-off"
     );
 

@@ -2,6 +2,7 @@
 //!
 //! To add one: write a folder with a [`Study`], and add its [`Listing`] to [`STUDIES`].
 
+mod added_power;
 mod any;
 mod bit_rate;
 mod calibration;
@@ -44,6 +45,7 @@ pub const STUDIES: &[Listing] = &[
     interference::LISTING,
     trade_off::LISTING,
     clips::LISTING,
+    added_power::LISTING,
 ];
 
 /// The keys of a study that sees the signal at a node of the filter chain.

@@ -43,6 +43,10 @@ const STUDIES: &[&[&str]] = &[
     ],
     &["study=trade-off run.judge_at.probability=0.01", REAL],
     &["study=clips", REAL],
+    &[
+        "study=added-power reserved.count=3 reduction={method='active-set',target_db=5}",
+        REAL,
+    ],
 ];
 
 /// Each line of the file: a key, two values for it, and the other settings that it needs.

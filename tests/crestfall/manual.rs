@@ -179,6 +179,7 @@ fn every_column_of_every_table_is_in_the_manual() {
         "interference",
         "nr-trade-off",
         "clips",
+        "added-power",
     ] {
         workspace.succeed(&format!("run {study} --backend cpu --set run.symbols=10"));
     }

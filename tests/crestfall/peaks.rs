@@ -51,3 +51,40 @@ fn the_clips_of_nearly_independent_samples_are_binomial() {
     }
     assert_eq!(rows.len(), 8);
 }
+
+#[test]
+fn a_lone_clip_costs_what_equal_tones_in_phase_do_and_a_new_peak_costs_more() {
+    for (kind, tones, target_db, parts) in [("real", "1:31", 9, 2.0), ("complex", "-26:26", 7, 1.0)]
+    {
+        let workspace = Workspace::new();
+        let rest = format!(
+            "[reserved]\ntones = [3, 7, 16, 22]\n[reduction]\nmethod = 'optimal'\ntarget_db = {target_db}\n[run]\nsymbols = 2000"
+        );
+        workspace.write("s.toml", signal(kind, 64, tones, "16-qam", 1) + &rest);
+        workspace.succeed("run s.toml --out out --set study=added-power --threads 1");
+        workspace.succeed("run s.toml --out shared --set study=added-power --threads 3");
+        assert_eq!(workspace.tables("out"), workspace.tables("shared"));
+
+        let mut seen = [0, 0];
+        for row in workspace.rows("out/examples.csv") {
+            let ratio = row.number("added_rms") * f64::sqrt(4.0 * parts) / row.number("excess");
+            match [row.text("clips_before"), row.text("clips_after")] {
+                ["1", "1"] => seen[0] += usize::from((ratio - 1.0).abs() < 1e-3),
+                ["1", _] => seen[1] += 1,
+                _ => continue,
+            }
+            assert!(ratio > 1.0 - 1e-3, "{row:?}");
+        }
+        // Two neighbours at the target are one clip, but cost more.
+        let lone = workspace.rows("out/added-power.csv")[0].number("symbols");
+        assert!(
+            seen[0] as f64 > 0.95 * lone.min(500.0) && lone > 200.0 && seen[1] > 0,
+            "{seen:?} of {lone}"
+        );
+    }
+}
+
+#[test]
+fn the_added_power_needs_a_target() {
+    Workspace::new().refuse("run adsl --set study=added-power", &["reduction.target_db"]);
+}
