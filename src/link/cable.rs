@@ -45,15 +45,17 @@ const GAUGES: [(&str, Constants); 2] = [
         ],
     ),
 ];
-const LOAD_OHMS: f64 = 100.0;
+pub const LOAD_OHMS: f64 = 100.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Cable {
     constants: Constants,
     length_km: f64,
 }
 
 impl Cable {
+    pub const KEYS: &[&str] = &["cable", "length_km"];
+
     pub fn read(section: &mut Section) -> Result<Option<Self>> {
         let Some(mut entry) = section.optional("cable") else {
             return Ok(None);
@@ -77,7 +79,8 @@ impl Cable {
         }))
     }
 
-    pub fn gain(self, frequency_khz: f64) -> Complex64 {
+    /// Its characteristic impedance, and what is left of a wave at the far end.
+    fn wave(self, frequency_khz: f64) -> (Complex64, Complex64) {
         let (f, [r, a, l0, l_inf, f_m, b, c, g0, g_e]) =
             ((1e3 * frequency_khz).max(1e-3), self.constants);
         let v = (f / f_m).powf(b);
@@ -87,9 +90,19 @@ impl Cable {
         );
         let shunt = Complex64::new(g0 * f.powf(g_e), TAU * f * c);
         let along = (series * shunt).sqrt() * self.length_km;
-        let impedance = (series / shunt).sqrt();
-        // Written with the decaying exponential alone, which cannot overflow.
-        let decay = (-along).exp();
+        // The decaying exponential alone cannot overflow.
+        ((series / shunt).sqrt(), (-along).exp())
+    }
+
+    /// In ohms, with `far_end_ohms` across the other end.
+    pub fn input_impedance(self, frequency_khz: f64, far_end_ohms: f64) -> Complex64 {
+        let (impedance, decay) = self.wave(frequency_khz);
+        let reflected = decay * decay * (far_end_ohms - impedance) / (far_end_ohms + impedance);
+        impedance * (1.0 + reflected) / (1.0 - reflected)
+    }
+
+    pub fn gain(self, frequency_khz: f64) -> Complex64 {
+        let (impedance, decay) = self.wave(frequency_khz);
         let mismatch = impedance + LOAD_OHMS * LOAD_OHMS / impedance;
         4.0 * LOAD_OHMS * decay
             / (2.0 * LOAD_OHMS * (1.0 + decay * decay) + mismatch * (1.0 - decay * decay))

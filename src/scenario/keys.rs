@@ -104,9 +104,15 @@ pub fn refuse_misplaced_keys(top: &Table, registry: &Registry) -> Result<()> {
     });
     for (name, table) in [("", top)].into_iter().chain(tables) {
         for key in table.keys().filter(|key| !belongs(name, key)) {
+            // Of the tables that share these keys, it is seldom these that are meant.
+            let is_rare = |home: &str| match key.as_str() {
+                "seed" => home == "reserved",
+                "cable" | "length_km" => home != "channel",
+                _ => false,
+            };
             let help = match TABLES
                 .iter()
-                .find(|home| belongs(home, key) && (**home, key.as_str()) != ("reserved", "seed"))
+                .find(|home| belongs(home, key) && !is_rare(home))
             {
                 None => continue,
                 Some(&"") => "move it to the top of the file".to_owned(),

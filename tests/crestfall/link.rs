@@ -273,3 +273,20 @@ fn a_link_that_cannot_be_is_refused_with_the_cause() {
         workspace.refuse(&format!("run {command}"), message);
     }
 }
+
+#[test]
+fn a_bridge_on_no_cable_leaks_by_its_imbalance_alone() {
+    let workspace = Workspace::new();
+    workspace.succeed(
+        "run hybrid-echo --out out --set run.symbols=200 --set echo.length_km=0 --set echo.balance_ohms=150 --set echo.receive_order=0",
+    );
+    for row in &workspace.rows("out/psd.csv")[33..256] {
+        // 2 · 100/200 − 2 · 150/250 = −0.2.
+        assert_near(row.number("hybrid_db"), -13.9794, 1e-3);
+        assert_near(
+            row.number("signal_echo_dbm_hz") - row.number("psd_dbm_hz"),
+            -13.9794,
+            1e-3,
+        );
+    }
+}

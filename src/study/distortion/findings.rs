@@ -40,7 +40,7 @@ impl Distortion {
         let corrected = without_common_gain(error, common).decibels().0;
         let back_offs = [1.0, all.output.value() / all.symbols as f64]
             .map(|power| Some(decibels(self.amplifier.as_ref()?.level.0 / power)));
-        let clear_above = spectra.echo_clear_above_khz();
+        let [clear_above, all_clear_above] = spectra.echoes_clear_above_khz();
         let distorted = sums.distorted.share(sums.symbols, 1);
         let poor = sums.poor[2].share(sums.symbols, 1);
         let numbers = [
@@ -56,6 +56,7 @@ impl Distortion {
         row.extend([
             Cell::whole(all.symbols),
             Cell::estimate(quality.worst_evm_percent()),
+            Cell::estimate(all_clear_above),
         ]);
 
         let (plotted, listed) = (

@@ -1,6 +1,7 @@
 //! What a method and an amplifier do to the signal: its EVM and ACLR; and after Andgart (2005), Paper VII,
 //! the spectrum of the amplifier's error d, the echo of that through a hybrid, and each tone's ratio of signal to d.
 
+mod echo;
 mod findings;
 mod leakage;
 mod spectra;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 
 use toml::{Table, Value};
 
+use self::echo::Echo;
 use self::leakage::Leakage;
 use self::sums::{Meter, Sums};
 use super::{
@@ -18,7 +20,8 @@ use super::{
     Tallier, idle, radio, sum,
 };
 use crate::error::Result;
-use crate::input::{Breakpoints, GAINS, Section};
+use crate::input::Section;
+use crate::link::cable::Cable;
 use crate::link::{Amplifier, TransmitChain};
 use crate::report::Heading::{Number, Whole};
 use crate::signal::Signal;
@@ -31,15 +34,8 @@ pub const LISTING: Listing = Listing::new(
         FORM_KEY,
         ("amplifier", Amplifier::KEYS),
         ("amplifier", &["channel_spacing"]),
-        (
-            "echo",
-            &[
-                "hybrid_db",
-                "receive_order",
-                "receive_corner_khz",
-                "floor_dbm_hz",
-            ],
-        ),
+        ("echo", Echo::KEYS),
+        ("echo", Cable::KEYS),
     ],
     |scenario, subject| Ok(Arc::new(Distortion::read(scenario, subject)?)),
 );
@@ -55,14 +51,6 @@ struct Distortion {
     node: usize,
     leakage: Leakage,
     echo: Option<Echo>,
-}
-
-struct Echo {
-    hybrid: Breakpoints,
-    /// The order of the receiver's Butterworth filter, or 0 for none.
-    receive_order: i32,
-    receive_corner_khz: f64,
-    floor_dbm_hz: f64,
 }
 
 impl Distortion {
@@ -82,36 +70,8 @@ impl Distortion {
         idle::mask(scenario, &system)?;
         idle::costs(scenario)?;
 
-        let mut section = scenario.section("echo")?;
-        if !section.is_empty()
-            && signal
-                .units
-                .tone_spacing_khz
-                .zip(signal.units.psd_dbm_hz)
-                .is_none()
-        {
-            return Err(section.refuse(
-                "hybrid_db",
-                "needs physical units",
-                "add `tone_spacing_khz` and `psd_dbm_hz` under [signal]",
-            ));
-        }
-        let echo = (!section.is_empty()).then(|| -> Result<_> {
-            Ok(Echo {
-                hybrid: section.or("hybrid_db", -20).response(GAINS)?,
-                receive_order: section.or("receive_order", 0).whole(0..=20)? as i32,
-                receive_corner_khz: section
-                    .or("receive_corner_khz", 138)
-                    .number_in(1e-3..=1e9)?,
-                floor_dbm_hz: section.or("floor_dbm_hz", -140).number_in(-300.0..=100.0)?,
-            })
-        });
-        let echo = echo.transpose()?;
-        if echo.as_ref().is_some_and(|echo| echo.receive_order == 0) {
-            section.pass_over(&["receive_corner_khz"], "without a `receive_order`");
-        }
         Ok(Self {
-            echo,
+            echo: Echo::read(&mut scenario.section("echo")?, &signal.units)?,
             system,
             amplifier,
             chain: chain.clone(),
@@ -143,11 +103,12 @@ impl Study for Distortion {
                 Number("distorted_share_ci_low"), Number("distorted_share_ci_high"),
                 Number("under_40_db_share"), Number("under_40_db_share_ci_low"),
                 Number("under_40_db_share_ci_high"), Number("echo_clear_above_khz"), Whole("symbols"),
-                Number("evm_percent"),
+                Number("evm_percent"), Number("signal_echo_clear_above_khz"),
             ]),
             ("psd.csv", &[
                 Number("frequency"), Number("psd_db"), Number("error_psd_db"), Number("folded_error_psd_db"),
                 Number("frequency_khz"), Number("psd_dbm_hz"), Number("error_dbm_hz"), Number("echo_dbm_hz"),
+                Number("signal_echo_dbm_hz"), Number("hybrid_db"),
             ]),
             ("sdr.csv", &[
                 Whole("tone"), Number("sdr_db"), Number("under_20_db"), Number("under_30_db"),

@@ -32,6 +32,8 @@ struct Row {
     output_dbm_hz: Option<f64>,
     error_dbm_hz: Option<f64>,
     echo_dbm_hz: Option<f64>,
+    signal_echo_dbm_hz: Option<f64>,
+    hybrid_db: Option<f64>,
 }
 
 impl<'a> Spectra<'a> {
@@ -96,16 +98,8 @@ impl<'a> Spectra<'a> {
             .tone_spacing_khz
             .map(|spacing| spacing * frequency as f64);
         let error = self.error_at(frequency);
-        let echo = echo
-            .as_ref()
-            .zip(khz.zip(on_line(error)))
-            .map(|(echo, (khz, level))| {
-                let stopped = match echo.receive_order {
-                    0 => 0.0,
-                    order => (khz / echo.receive_corner_khz).powi(2 * order),
-                };
-                level + echo.hybrid.at(khz) - decibels(1.0 + stopped)
-            });
+        let path = echo.as_ref().zip(khz);
+        let echoed = |power| Some(on_line(power)? + path.map(|(echo, khz)| echo.gain(khz))?.0);
         Row {
             frequency: frequency as f64,
             output_db: decibels(output),
@@ -115,15 +109,20 @@ impl<'a> Spectra<'a> {
             khz,
             output_dbm_hz: on_line(output),
             error_dbm_hz: on_line(error),
-            echo_dbm_hz: echo,
+            echo_dbm_hz: echoed(error),
+            signal_echo_dbm_hz: echoed(output),
+            hybrid_db: path.map(|(echo, khz)| echo.hybrid_gain(khz).0),
         }
     }
 
-    /// The frequency above which the echo stays under its floor.
-    pub fn echo_clear_above_khz(&self) -> Option<f64> {
-        let floor = self.study.echo.as_ref()?.floor_dbm_hz;
-        let last = self.rows.iter().rfind(|row| row.echo_dbm_hz > Some(floor));
-        Some(last.and_then(|row| row.khz).unwrap_or(0.0))
+    /// The frequencies above which the echoes of the error and of the whole output stay under the floor.
+    pub fn echoes_clear_above_khz(&self) -> [Option<f64>; 2] {
+        let echoes: [fn(&Row) -> _; 2] = [|row| row.echo_dbm_hz, |row| row.signal_echo_dbm_hz];
+        echoes.map(|echo| {
+            let floor = self.study.echo.as_ref()?.floor_dbm_hz;
+            let last = self.rows.iter().rfind(|row| echo(row) > Some(floor));
+            Some(last.and_then(|row| row.khz).unwrap_or(0.0))
+        })
     }
 
     pub fn table(&self) -> Vec<Vec<Cell>> {
@@ -135,6 +134,8 @@ impl<'a> Spectra<'a> {
                 row.output_dbm_hz,
                 row.error_dbm_hz,
                 row.echo_dbm_hz,
+                row.signal_echo_dbm_hz,
+                row.hybrid_db,
             ];
             always
                 .into_iter()
@@ -150,8 +151,13 @@ impl<'a> Spectra<'a> {
         let units = &self.study.signal().units;
         let is_physical = units.tone_spacing_khz.zip(units.psd_dbm_hz).is_some();
         let levels = |row: &Row| match is_physical {
-            true => [row.output_dbm_hz, row.error_dbm_hz, row.echo_dbm_hz],
-            false => [Some(row.output_db), Some(row.error_db), None],
+            true => [
+                row.output_dbm_hz,
+                row.error_dbm_hz,
+                row.echo_dbm_hz,
+                row.signal_echo_dbm_hz,
+            ],
+            false => [Some(row.output_db), Some(row.error_db), None, None],
         };
         let [x, y] = match is_physical {
             true => ["Frequency (kHz)", "PSD (dBm/Hz)"],
@@ -166,7 +172,8 @@ impl<'a> Spectra<'a> {
         let looks = [
             ("output", Style::Main(0)),
             ("error", Style::Main(1)),
-            ("echo", Style::Minor(0)),
+            ("echo of the error", Style::Minor(0)),
+            ("echo of the output", Style::Minor(1)),
         ];
         let series = looks
             .into_iter()
@@ -182,6 +189,15 @@ impl<'a> Spectra<'a> {
                     points.filter(|point| point.1 > highest - DEPTH_DB),
                 )
             });
+        let floor = self.study.echo.as_ref().map(|echo| {
+            let ends = self.rows.first().into_iter().chain(self.rows.last());
+            Series::new(
+                "floor",
+                Style::Bound(0),
+                ends.map(|row| (place(row), echo.floor_dbm_hz)),
+            )
+        });
+        let series = series.chain(floor);
         Panel {
             x: Axis::linear(x),
             y: Axis::linear(y),
