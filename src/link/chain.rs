@@ -19,7 +19,7 @@ impl TransmitChain {
     const MOST_FILTERS: usize = 32;
 
     /// Reads the list of tables under `key`.
-    pub fn read(parent: &mut Section, key: &'static str) -> Result<Self> {
+    pub fn read(parent: &mut Section, key: &'static str, signal: &Signal) -> Result<Self> {
         let mut chain = Self::default();
         if !parent.has(key) {
             return Ok(chain);
@@ -29,8 +29,9 @@ impl TransmitChain {
             .into_iter()
             .zip(1..)
         {
-            let filter = Filter::read(&mut section, number)?;
-            let raised = chain.rate(chain.filters.len()) * filter.up;
+            let rate = chain.rate(chain.filters.len());
+            let filter = Filter::read(&mut section, number, signal, rate)?;
+            let raised = rate * filter.up;
             if raised > 64 || !raised.is_multiple_of(filter.down) || raised / filter.down > 16 {
                 let cause = format!("makes the rate {raised}/{} times the FFT's", filter.down);
                 return Err(section.refuse(

@@ -6,7 +6,7 @@ use crate::link::TransmitChain;
 use crate::signal::{Format, Signal, Source, View};
 
 /// The keys with which a method is given another view than the measured one.
-pub const KEYS: &[&str] = &["oversampling", "aim_at", "model", "images"];
+pub const KEYS: &[&str] = &["oversampling", "aim_at", "model", "images", "load_ohms"];
 
 /// The signal that a scenario measures, the chain that it comes through, and the node where it is measured.
 #[derive(Clone, Copy)]
@@ -35,7 +35,10 @@ pub fn read_view(section: &mut Section, scene: Scene) -> Result<(View, Option<us
         .is_some_and(|entry| entry.value().as_str() == Some("ideal"));
     let has_model = section.has("model");
     if is_ideal || section.has("oversampling") || scene.chain.filters.is_empty() && !has_model {
-        section.pass_over(&["images", "model"], "under ideal interpolation");
+        section.pass_over(
+            &["images", "model", "load_ohms"],
+            "under ideal interpolation",
+        );
     }
     if let Some(mut entry) = section.optional("oversampling") {
         let oversampling = entry.whole(1..=16)? as usize;
@@ -52,11 +55,19 @@ pub fn read_view(section: &mut Section, scene: Scene) -> Result<(View, Option<us
     } else if scene.chain.filters.is_empty() && !has_model && !section.has("aim_at") {
         return Ok((scene.source.view.clone(), None));
     }
-    let model = if has_model {
-        TransmitChain::read(section, "model")?
+    let mut model = if has_model {
+        TransmitChain::read(section, "model", signal)?
     } else {
         scene.chain.clone()
     };
+    let mut is_true_chain = !has_model;
+    if let Some(ohms) = section.optional_number("load_ohms", 1e-3..=1e9)? {
+        let filters = model.filters.iter_mut();
+        match filters.map(|filter| filter.assume_load(ohms)).max() {
+            Some(true) => is_true_chain = false,
+            _ => section.pass_over(&["load_ohms"], "without a line driver"),
+        }
+    }
     let node = section
         .optional("aim_at")
         .map(|entry| model.node(entry))
@@ -81,5 +92,5 @@ pub fn read_view(section: &mut Section, scene: Scene) -> Result<(View, Option<us
             "remove that tone, or aim at another point",
         ));
     }
-    Ok((view, Some(node).filter(|_| !has_model && has_images)))
+    Ok((view, Some(node).filter(|_| is_true_chain && has_images)))
 }

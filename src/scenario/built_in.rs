@@ -28,7 +28,7 @@ impl BuiltIn {
         "small-dmt", "compare", "chain", "lp", "optimal", "min-clip-energy", "gradient", "pocs",
         "dvb-t2", "tone-injection", "trellis-shaping", "clip", "clip-filter", "noise-shaping",
         "peak-window", "peak-cancel", "evm-optimal", "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "nr-uplink",
-        "transmit-chain", "line-driver", "clip-echo", "hybrid-echo", "amplifier", "error-rate",
+        "transmit-chain", "line-driver", "driver-load", "clip-echo", "hybrid-echo", "amplifier", "error-rate",
         "clip-reconstruction", "bit-rate", "timing", "interference", "clips", "added-power",
         "nr-trade-off", "lte-trade-off", "vdsl2-trade-off"
     );

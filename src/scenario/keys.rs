@@ -7,7 +7,7 @@ use toml::Table;
 use super::carriers;
 use crate::error::Result;
 use crate::input::{Section, names};
-use crate::link::Filter;
+use crate::link::{Driver, Filter};
 use crate::reduce::Registry;
 use crate::run::RunSettings;
 use crate::signal;
@@ -46,7 +46,7 @@ pub fn keys_of<'a>(table: &str, registry: &'a Registry) -> Vec<&'a str> {
         "carrier" => [carriers::KEYS, signal::settings::SIGNAL_KEYS].concat(),
         "reserved" => signal::reserved::KEYS.into(),
         "reduction" => registry.keys(),
-        "filter" => Filter::KEYS.into(),
+        "filter" => [Filter::KEYS, Driver::KEYS].concat(),
         _ => {
             let mut keys: Vec<_> = STUDIES
                 .iter()

@@ -62,7 +62,7 @@ impl Point {
         };
 
         let oversampling = signal.format.oversampling;
-        let (chain, node) = transmitter::read_chain(&mut top)?;
+        let (chain, node) = transmitter::read_chain(&mut top, &signal)?;
         if !chain.filters.is_empty() {
             let reason = "on the measured samples, whose rate the filters set";
             top.section("signal")?.pass_over(&["oversampling"], reason);

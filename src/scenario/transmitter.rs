@@ -4,11 +4,12 @@ use crate::error::Result;
 use crate::input::Section;
 use crate::link::{Carrier, Stream, TransmitChain};
 use crate::reduce::{Profile, Scene};
+use crate::signal::Signal;
 use crate::study::Listing;
 
 /// The chain, and the node that is measured.
-pub fn read_chain(top: &mut Section) -> Result<(TransmitChain, usize)> {
-    let mut chain = TransmitChain::read(top, "filter")?;
+pub fn read_chain(top: &mut Section, signal: &Signal) -> Result<(TransmitChain, usize)> {
+    let mut chain = TransmitChain::read(top, "filter", signal)?;
     let mut section = top.section("transmitter")?;
     let mut node = |key| {
         section

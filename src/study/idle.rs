@@ -2,6 +2,7 @@
 
 use crate::error::Result;
 use crate::input::Section;
+use crate::link::Driver;
 use crate::transmit::System;
 
 /// For a study that reports no ACLR.
@@ -79,13 +80,18 @@ pub(super) fn all_but_samples(scenario: &mut Section, system: &System) -> Result
 
 /// For a study whose levels are all ratios, but for a mask. `reason` is why the spacing may not be used.
 pub(super) fn units(scenario: &mut Section, uses_spacing: bool, reason: &str) -> Result<()> {
+    let has_driver = scenario.has("filter")
+        && scenario
+            .sections("filter", usize::MAX)?
+            .iter()
+            .any(Driver::is_in);
     let signal = scenario.section("signal")?;
     if !signal.has("mask") {
         signal.pass_over(
             &["psd_dbm_hz"],
             "in this study, whose levels are all ratios",
         );
-        if !uses_spacing {
+        if !uses_spacing && !has_driver {
             signal.pass_over(&["tone_spacing_khz"], reason);
         }
     }

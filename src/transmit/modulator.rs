@@ -244,17 +244,21 @@ mod tests {
     fn a_symbol_sent_again_and_again_takes_the_cyclic_form_with_all_that_it_has_out_of_band() {
         let text = "filter = [{ b = [1, -0.3], a = [2, -1] }, { up = 3, b = [1, 2, 3, 1] }, { up = 4, down = 2, b = [1, 1], a = [1, 0, 0.5] }]";
         for (kind, added_at) in [(Kind::Real, 0), (Kind::Real, 2), (Kind::Complex, 2)] {
-            let chain = TransmitChain {
-                added_at,
-                ..TransmitChain::read(&mut Section::new("", &mut text.parse().unwrap()), "filter")
-                    .unwrap()
-            };
             let signal = Signal::uniform(
                 format(kind, 16, 1),
                 Constellation::qam(4),
                 &[1, 2, 3, 5, 7],
                 &[2],
             );
+            let chain = TransmitChain {
+                added_at,
+                ..TransmitChain::read(
+                    &mut Section::new("", &mut text.parse().unwrap()),
+                    "filter",
+                    &signal,
+                )
+                .unwrap()
+            };
             let source = Source::new(signal.clone(), 1).through(chain.view(&signal, 3, true));
             let mut symbol = testing::symbol(&source, 0);
             symbol.tones[1] = Complex64::new(0.3, -2.0);

@@ -290,3 +290,30 @@ fn a_bridge_on_no_cable_leaks_by_its_imbalance_alone() {
         );
     }
 }
+
+#[test]
+fn a_line_driver_shapes_a_stream_as_it_does_cyclic_symbols() {
+    let workspace = Workspace::new();
+    let gains = |form: &str| {
+        workspace.succeed(&format!(
+            "run driver-load --out {form} --set sweep={{}} --set study=distortion --set reduction.method=none \
+             --set filter.5.length_km=0.1 --set filter.5.load_ohms=1e4 --set run.symbols=200 --set transmitter.form={form}"
+        ));
+        let rows = workspace.rows(&format!("{form}/psd.csv"));
+        let band = |from: usize| {
+            rows[from..from + 10]
+                .iter()
+                .map(|row| row.number("psd_db"))
+                .sum::<f64>()
+                / 10.0
+        };
+        [80, 120, 160, 225].map(|from| band(from) - band(35))
+    };
+    let (cyclic, stream) = (gains("cyclic"), gains("stream"));
+    assert!(cyclic[0] < -2.0, "{cyclic:?}");
+    // Four deviations of the ratio of two bands, each with 2000 powers.
+    cyclic
+        .into_iter()
+        .zip(stream)
+        .for_each(|(cyclic, stream)| assert_near(stream, cyclic, 0.55));
+}

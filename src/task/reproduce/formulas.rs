@@ -10,7 +10,9 @@ use crate::link::TransmitChain;
 use crate::link::cable::Cable;
 use crate::scenario::BuiltIn;
 use crate::signal::random::{Generator, Purpose};
-use crate::signal::{Amplitude, Complex64, Decibels, Dft, Format, Kind, energy, kernel_search};
+use crate::signal::{
+    self, Amplitude, Complex64, Decibels, Dft, Format, Kind, energy, kernel_search,
+};
 use crate::study::timing::Estimators;
 use crate::theory::{PsdBounds, boundary, shaping};
 
@@ -143,9 +145,8 @@ pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
 }
 
 fn built_in_chain(name: &str) -> Option<TransmitChain> {
-    TransmitChain::read(
-        &mut Section::new("", &mut BuiltIn::find(name).ok()?.text().parse().ok()?),
-        "filter",
-    )
-    .ok()
+    let mut table = BuiltIn::find(name).ok()?.text().parse().ok()?;
+    let mut top = Section::new("", &mut table);
+    let (signal, _) = signal::settings::read(&mut top).ok()?;
+    TransmitChain::read(&mut top, "filter", &signal).ok()
 }
