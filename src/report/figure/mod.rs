@@ -3,6 +3,8 @@
 mod axis;
 mod chart;
 mod draw;
+mod panel;
+mod pen;
 mod style;
 
 use std::io::{self, Write};

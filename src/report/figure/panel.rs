@@ -1,0 +1,118 @@
+//! One panel: its axes, and its series within them.
+
+use plotters::prelude::*;
+
+use super::pen::{
+    Area, Drawn, FINE, draw_bound, draw_line, draw_marker, fitted, font, stroke, widest,
+};
+use super::{Panel, Scale, Series, Style};
+
+pub fn names(panel: &Panel) -> &[String] {
+    match &panel.y.scale {
+        Scale::Names(names) => names,
+        _ => &[],
+    }
+}
+
+pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
+    let (width, height) = area.dim_in_pixel();
+    let (width, height) = (width as i32 / FINE, height as i32 / FINE);
+    // A theory goes on where the results end, and is cut off there.
+    let is_fitted = |series: &&Series| !matches!(series.style, Style::Theory);
+    let points = || {
+        panel
+            .series
+            .iter()
+            .filter(is_fitted)
+            .flat_map(|series| series.points.iter().chain(&series.bounds))
+    };
+    // Beside names, an interval runs across: (name, low, high).
+    let bars = panel
+        .series
+        .iter()
+        .filter(|_| !names(panel).is_empty())
+        .flat_map(|series| &series.band)
+        .flat_map(|&(_, low, high)| [low, high]);
+    let across = panel.x.ticks(
+        points().map(|point| point.0).chain(bars),
+        width as usize / 36,
+    );
+    let up = panel
+        .y
+        .ticks(points().map(|point| point.1), height as usize / 32);
+    let label_width = (widest(names(panel).iter()) + 6).clamp(58, width / 2);
+
+    let mut chart = ChartBuilder::on(area)
+        .margin(8 * FINE)
+        .margin_right(14 * FINE)
+        .x_label_area_size(40 * FINE)
+        .y_label_area_size(label_width * FINE)
+        .build_cartesian_2d(across.clone(), up.clone())?;
+    chart
+        .configure_mesh()
+        .max_light_lines(0)
+        .bold_line_style(RGBColor(222, 222, 222).stroke_width(FINE as u32 * 6 / 10))
+        .axis_style(BLACK.stroke_width(FINE as u32 * 8 / 10))
+        .set_all_tick_mark_size(3 * FINE)
+        .label_style(font(12))
+        .axis_desc_style(font(12))
+        .x_label_formatter(&|place| panel.x.tick_label(*place))
+        .y_label_formatter(&|place| fitted(&panel.y.tick_label(*place), label_width))
+        .x_desc(fitted(&panel.x.label, width))
+        .y_desc(fitted(&panel.y.label, height))
+        .draw()?;
+
+    let is_bar =
+        |series: &Series| matches!(series.style, Style::Marks(_)) && !names(panel).is_empty();
+    for series in panel
+        .series
+        .iter()
+        .filter(|series| !series.band.is_empty() && !is_bar(series))
+    {
+        let band = series
+            .band
+            .iter()
+            .filter(|&&(x, low, high)| across.holds(panel.x.place(x)) && low <= high);
+        let outline = band
+            .clone()
+            .map(|&(x, low, _)| (x, low))
+            .chain(band.rev().map(|&(x, _, high)| (x, high)));
+        let outline = outline.map(|(x, y)| {
+            (
+                panel.x.place(x),
+                panel.y.place(y).clamp(up.range.start, up.range.end),
+            )
+        });
+        chart.draw_series([Polygon::new(
+            outline.collect::<Vec<_>>(),
+            series.style.colour().mix(0.17),
+        )])?;
+    }
+    let (left, above) = area.get_base_pixel();
+    let pixel = |(x, y): (f64, f64)| {
+        let place = (panel.x.place(x), panel.y.place(y));
+        let (x, y) =
+            (across.holds(place.0) && up.holds(place.1)).then(|| chart.backend_coord(&place))?;
+        Some((x - left, y - above))
+    };
+    for (number, series) in panel.series.iter().enumerate() {
+        for &(y, low, high) in series.band.iter().filter(|_| is_bar(series)) {
+            let ends = [low, high].map(|x| (x.clamp(across.range.start, across.range.end), y));
+            area.draw(&PathElement::new(
+                ends.into_iter().filter_map(pixel).collect::<Vec<_>>(),
+                stroke(series.style),
+            ))?;
+        }
+        let pixels: Vec<_> = series.points.iter().copied().filter_map(pixel).collect();
+        draw_line(area, pixels.clone(), series.style)?;
+        let is_dense = pixels.len() > 32 && series.style.has_line();
+        let spacing = if is_dense { pixels.len() / 6 } else { 1 };
+        for &pixel in pixels.iter().skip(number * 3 % spacing).step_by(spacing) {
+            draw_marker(area, pixel, series.style)?;
+        }
+        for pixel in series.bounds.iter().copied().filter_map(pixel) {
+            draw_bound(area, pixel, series.style, !names(panel).is_empty())?;
+        }
+    }
+    Ok(())
+}
