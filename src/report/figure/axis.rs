@@ -5,6 +5,8 @@ use std::ops::Range;
 use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
 use plotters::coord::types::RangedCoordf64;
 
+use super::pen::widest;
+
 #[derive(Clone)]
 pub struct Axis {
     pub label: String,
@@ -88,7 +90,7 @@ impl Axis {
                 let bottom = bottom.min(top - 1);
                 let decades = (bottom..=top)
                     .rev()
-                    .step_by(1 + (top - bottom) as usize / (most + 4));
+                    .step_by(1 + (top - bottom) as usize / (most + most / 3));
                 Ticks {
                     range: f64::from(bottom)..f64::from(top),
                     at: decades.map(f64::from).collect(),
@@ -99,6 +101,33 @@ impl Axis {
                 at: (0..names.len()).map(|i| -(i as f64)).collect(),
             },
         }
+    }
+
+    /// As many as have room for their labels side by side in `width` pixels.
+    pub(super) fn ticks_across(
+        &self,
+        values: impl Iterator<Item = f64> + Clone,
+        width: i32,
+    ) -> Ticks {
+        const GAP: i32 = 10;
+        let has_room = |ticks: &Ticks| {
+            let needed = f64::from(self.widest_label(ticks) + GAP) / f64::from(width);
+            let span = ticks.range.end - ticks.range.start;
+            ticks
+                .at
+                .windows(2)
+                .all(|pair| (pair[1] - pair[0]).abs() >= needed * span)
+        };
+        let mut choices = (3..width as usize / 28)
+            .rev()
+            .map(|most| self.ticks(values.clone(), most));
+        choices
+            .find(has_room)
+            .unwrap_or_else(|| self.ticks(values.clone(), 2))
+    }
+
+    pub(super) fn widest_label(&self, ticks: &Ticks) -> i32 {
+        widest(ticks.at.iter().map(|&place| self.tick_label(place)))
     }
 
     pub(super) fn tick_label(&self, place: f64) -> String {
@@ -116,7 +145,7 @@ impl Axis {
 #[derive(Clone)]
 pub struct Ticks {
     pub range: Range<f64>,
-    at: Vec<f64>,
+    pub at: Vec<f64>,
 }
 
 impl Ticks {

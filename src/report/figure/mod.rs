@@ -160,6 +160,20 @@ mod tests {
     }
 
     #[test]
+    fn long_tick_labels_get_room() {
+        for ends in [
+            [-245_760.0, 245_760.0],
+            [-0.001_24, -0.001_23],
+            [0.0, 35_328.0],
+        ] {
+            let axis = Axis::linear("");
+            let ticks = axis.ticks_across(ends.into_iter(), 250);
+            let step = 250.0 * (ticks.at[1] - ticks.at[0]) / (ticks.range.end - ticks.range.start);
+            assert!(step > f64::from(axis.widest_label(&ticks)), "{ends:?}");
+        }
+    }
+
+    #[test]
     #[cfg(feature = "pdf")]
     fn any_numbers_can_be_drawn() {
         use svg2pdf::usvg;

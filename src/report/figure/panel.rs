@@ -2,9 +2,7 @@
 
 use plotters::prelude::*;
 
-use super::pen::{
-    Area, Drawn, FINE, draw_bound, draw_line, draw_marker, fitted, font, stroke, widest,
-};
+use super::pen::{Area, Drawn, FINE, draw_bound, draw_line, draw_marker, fitted, font, stroke};
 use super::{Panel, Scale, Series, Style};
 
 pub fn names(panel: &Panel) -> &[String] {
@@ -33,18 +31,19 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         .filter(|_| !names(panel).is_empty())
         .flat_map(|series| &series.band)
         .flat_map(|&(_, low, high)| [low, high]);
-    let across = panel.x.ticks(
-        points().map(|point| point.0).chain(bars),
-        width as usize / 36,
-    );
     let up = panel
         .y
         .ticks(points().map(|point| point.1), height as usize / 32);
-    let label_width = (widest(names(panel).iter()) + 6).clamp(58, width / 2);
+    let title_width = if panel.y.label.is_empty() { 6 } else { 26 };
+    let label_width = (panel.y.widest_label(&up) + title_width).clamp(58, 58.max(width / 2));
+    let across = panel.x.ticks_across(
+        points().map(|point| point.0).chain(bars),
+        width - label_width - 26,
+    );
 
     let mut chart = ChartBuilder::on(area)
         .margin(8 * FINE)
-        .margin_right(14 * FINE)
+        .margin_right(18 * FINE)
         .x_label_area_size(40 * FINE)
         .y_label_area_size(label_width * FINE)
         .build_cartesian_2d(across.clone(), up.clone())?;

@@ -18,8 +18,10 @@ const FONT: &str = "Helvetica, Arial, sans-serif";
 pub type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
 pub type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<io::Error>>;
 
-pub fn widest<'a>(labels: impl Iterator<Item = &'a String>) -> i32 {
-    let letters = labels.map(|label| label.chars().count().min(1000)).max();
+pub fn widest(labels: impl Iterator<Item = impl AsRef<str>>) -> i32 {
+    let letters = labels
+        .map(|label| label.as_ref().chars().count().min(1000))
+        .max();
     letters.unwrap_or(0) as i32 * LETTER_WIDTH / 10 + 1
 }
 

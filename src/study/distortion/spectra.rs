@@ -3,6 +3,7 @@
 use super::Distortion;
 use super::sums::Sums;
 use crate::link::power_between;
+use crate::recording::Frequency;
 use crate::report::{Axis, Cell, Panel, Series, Style};
 use crate::signal::{Kind, Power};
 use crate::stats::FixedSum;
@@ -159,11 +160,13 @@ impl<'a> Spectra<'a> {
             ],
             false => [Some(row.output_db), Some(row.error_db), None, None],
         };
-        let [x, y] = match is_physical {
-            true => ["Frequency (kHz)", "PSD (dBm/Hz)"],
-            false => ["Frequency (tones)", "PSD against a data tone (dB)"],
+        let y = match is_physical {
+            true => "PSD (dBm/Hz)",
+            false => "PSD against a data tone (dB)",
         };
-        let place = |row: &Row| row.khz.filter(|_| is_physical).unwrap_or(row.frequency);
+        let highest_khz = self.rows.last().and_then(|row| row.khz);
+        let (unit, size) = highest_khz.map_or(("tones", 1.0), |khz| Frequency::unit(1e3 * khz));
+        let place = |row: &Row| row.khz.map_or(row.frequency, |khz| 1e3 * khz / size);
         let highest = self
             .rows
             .iter()
@@ -199,7 +202,7 @@ impl<'a> Spectra<'a> {
         });
         let series = series.chain(floor);
         Panel {
-            x: Axis::linear(x),
+            x: Axis::linear(format!("Frequency ({unit})")),
             y: Axis::linear(y),
             series: series.filter(|series| !series.points.is_empty()).collect(),
         }

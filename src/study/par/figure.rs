@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::ParOutcome;
 use super::costs::TonePower;
 use super::outcome::Stage;
+use crate::recording::Frequency;
 use crate::report::{Axis, Panel, Series, Style};
 use crate::signal::{Decibels, Signal};
 use crate::stats::{Curve, Metric};
@@ -59,11 +60,11 @@ impl ParOutcome {
             ..
         } = &self.source.signal;
         let (nominal, mut mask) = (units.psd_dbm_hz?, Vec::new());
-        for number in tones[0].number..=tones[tones.len() - 1].number {
-            mask.push((
-                units.frequency_khz(number)?,
-                nominal + units.limit(number)?.0,
-            ));
+        let (first, last) = (tones[0].number, tones[tones.len() - 1].number);
+        let (unit, size) = Frequency::unit(1e3 * units.frequency_khz(last.max(-first))?);
+        let place = |tone: i32| Some(1e3 * units.frequency_khz(tone)? / size);
+        for number in first..=last {
+            mask.push((place(number)?, nominal + units.limit(number)?.0));
         }
         let points = |is_reserved: bool, level: &dyn Fn(&TonePower) -> Option<f64>| {
             let own = tones
@@ -73,7 +74,7 @@ impl ParOutcome {
                 .filter(|(position, _)| reserved.contains(position) == is_reserved);
             let heard = own.filter(|(_, (_, power))| power.mean.decibels().0 > -DEPTH_DB);
             heard
-                .filter_map(|(_, (tone, power))| units.frequency_khz(tone.number).zip(level(power)))
+                .filter_map(|(_, (tone, power))| place(tone.number).zip(level(power)))
                 .collect::<Vec<_>>()
         };
         let panel = |label: &str, limit: Series, level: &dyn Fn(&TonePower) -> Option<f64>| {
@@ -87,12 +88,12 @@ impl ParOutcome {
                 .filter(|series| !series.points.is_empty())
                 .collect();
             Panel {
-                x: Axis::linear("Frequency (kHz)"),
+                x: Axis::linear(format!("Frequency ({unit})")),
                 y: Axis::linear(label),
                 series,
             }
         };
-        let zero = [mask[0], mask[mask.len() - 1]].map(|(khz, _)| (khz, 0.0));
+        let zero = [mask[0], mask[mask.len() - 1]].map(|(place, _)| (place, 0.0));
         Some([
             panel(
                 "Mean PSD (dBm/Hz)",
