@@ -91,9 +91,16 @@ impl Axis {
                 let decades = (bottom..=top)
                     .rev()
                     .step_by(1 + (top - bottom) as usize / (most + most / 3));
+                // A given range is kept, if it has a decade to label.
+                let range = match self.range.is_some() && low < high && low.ceil() <= high {
+                    true => low..high,
+                    false => f64::from(bottom)..f64::from(top),
+                };
+                let is_within =
+                    |place: &f64| (range.start - 1e-9..=range.end + 1e-9).contains(place);
                 Ticks {
-                    range: f64::from(bottom)..f64::from(top),
-                    at: decades.map(f64::from).collect(),
+                    at: decades.map(f64::from).filter(is_within).collect(),
+                    range,
                 }
             }
             Scale::Names(names) => Ticks {

@@ -1,5 +1,7 @@
 //! One panel: its axes, and its series within them.
 
+use std::ops::Range;
+
 use plotters::prelude::*;
 
 use super::pen::{Area, Drawn, FINE, draw_bound, draw_line, draw_marker, fitted, font, stroke};
@@ -88,11 +90,13 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         )])?;
     }
     let (left, above) = area.get_base_pixel();
+    let at = |[x, y]: [f64; 2]| {
+        let (x, y) = chart.backend_coord(&(x, y));
+        (x - left, y - above)
+    };
     let pixel = |(x, y): (f64, f64)| {
-        let place = (panel.x.place(x), panel.y.place(y));
-        let (x, y) =
-            (across.holds(place.0) && up.holds(place.1)).then(|| chart.backend_coord(&place))?;
-        Some((x - left, y - above))
+        let place = [panel.x.place(x), panel.y.place(y)];
+        (across.holds(place[0]) && up.holds(place[1])).then(|| at(place))
     };
     for (number, series) in panel.series.iter().enumerate() {
         for &(y, low, high) in series.band.iter().filter(|_| is_bar(series)) {
@@ -102,8 +106,15 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
                 stroke(series.style),
             ))?;
         }
+        let places: Vec<_> = series
+            .points
+            .iter()
+            .map(|&(x, y)| [panel.x.place(x), panel.y.place(y)])
+            .collect();
+        for piece in pieces_within(&places, [&across.range, &up.range]) {
+            draw_line(area, piece.into_iter().map(at).collect(), series.style)?;
+        }
         let pixels: Vec<_> = series.points.iter().copied().filter_map(pixel).collect();
-        draw_line(area, pixels.clone(), series.style)?;
         let is_dense = pixels.len() > 32 && series.style.has_line();
         let spacing = if is_dense { pixels.len() / 6 } else { 1 };
         for &pixel in pixels.iter().skip(number * 3 % spacing).step_by(spacing) {
@@ -114,4 +125,57 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         }
     }
     Ok(())
+}
+
+/// The parts of a line that lie within the `frame`. It has a gap at any place that is not finite.
+fn pieces_within(places: &[[f64; 2]], frame: [&Range<f64>; 2]) -> Vec<Vec<[f64; 2]>> {
+    let (mut pieces, mut is_open) = (Vec::<Vec<_>>::new(), false);
+    for pair in places.windows(2) {
+        let (from, step) = (pair[0], [0, 1].map(|axis| pair[1][axis] - pair[0][axis]));
+        // The shares of the step at which it enters and leaves. Along an edge they are NaN, which changes neither.
+        let (mut enters, mut leaves) = (0.0_f64, 1.0_f64);
+        for (axis, range) in frame.iter().enumerate() {
+            let [low, high] = [range.start, range.end].map(|end| (end - from[axis]) / step[axis]);
+            let [near, far] = if step[axis].is_sign_negative() {
+                [high, low]
+            } else {
+                [low, high]
+            };
+            (enters, leaves) = (enters.max(near), leaves.min(far));
+        }
+        let is_seen = step.iter().all(|step| step.is_finite()) && enters <= leaves;
+        let at = |share: f64| [0, 1].map(|axis| from[axis] + share * step[axis]);
+        match pieces.last_mut() {
+            _ if !is_seen => {}
+            Some(piece) if is_open => piece.push(at(leaves)),
+            _ => pieces.push(vec![at(enters), at(leaves)]),
+        }
+        is_open = is_seen && leaves == 1.0;
+    }
+    pieces
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_line_is_cut_at_the_frame_and_broken_at_a_gap() {
+        let line = [
+            [-1.0, 0.0],
+            [1.0, 0.0],
+            [2.0, 8.0],
+            [3.0, 8.0],
+            [3.0, 2.0],
+            [3.5, f64::NAN],
+            [4.0, 1.0],
+            [6.0, 3.0],
+        ];
+        assert_eq!(
+            super::pieces_within(&line, [&(0.0..5.0), &(0.0..4.0)]),
+            [
+                vec![[0.0, 0.0], [1.0, 0.0], [1.5, 4.0]],
+                vec![[3.0, 4.0], [3.0, 2.0]],
+                vec![[4.0, 1.0], [5.0, 2.0]],
+            ]
+        );
+    }
 }

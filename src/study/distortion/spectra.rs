@@ -186,10 +186,17 @@ impl<'a> Spectra<'a> {
                     .rows
                     .iter()
                     .filter_map(|row| Some((place(row), levels(row)[column]?)));
+                let shown = |level: f64| {
+                    if level > highest - DEPTH_DB {
+                        level
+                    } else {
+                        f64::NAN
+                    }
+                };
                 Series::new(
                     label,
                     style,
-                    points.filter(|point| point.1 > highest - DEPTH_DB),
+                    points.map(|(place, level)| (place, shown(level))),
                 )
             });
         let floor = self.study.echo.as_ref().map(|echo| {
@@ -204,7 +211,9 @@ impl<'a> Spectra<'a> {
         Panel {
             x: Axis::linear(format!("Frequency ({unit})")),
             y: Axis::linear(y),
-            series: series.filter(|series| !series.points.is_empty()).collect(),
+            series: series
+                .filter(|series| series.points.iter().any(|point| point.1.is_finite()))
+                .collect(),
         }
     }
 }
