@@ -16,6 +16,8 @@ _MOST_MARKERS = 32
 def draw(charts: list[str], which: int | str, ax: "Axes | None") -> "Axes":
     panel = _choose([p for chart in charts for p in json.loads(chart)["panels"]], which)
     ax = ax or _new_axes()
+    if panel["caption"]:
+        ax.set_title(_literal(panel["caption"]))
     ax.set_xlabel(_literal(panel["x"]["label"]))
     ax.set_ylabel(_literal(panel["y"]["label"]))
     if panel["x"]["is_logarithmic"]:
@@ -46,7 +48,8 @@ def draw(charts: list[str], which: int | str, ax: "Axes | None") -> "Axes":
 
 
 def _choose(panels: list[Any], which: int | str) -> Any:
-    labels = [f"{panel['y']['label']} / {panel['x']['label']}" for panel in panels]
+    parts = [(own["caption"], own["y"]["label"], own["x"]["label"]) for own in panels]
+    labels = [" / ".join(filter(None, words)) for words in parts]
     for number, label in enumerate(labels):
         if which == number or (
             isinstance(which, str) and which.lower() in label.lower()

@@ -8,14 +8,16 @@ const STYLE: &str = "
 body { font: 15px/1.45 system-ui, sans-serif; color: #1b1b1b; background: #fff; margin: 2em auto; padding: 0 1em; max-width: 1280px }
 h1 { font-size: 1.5em; overflow-wrap: anywhere }
 h2 { font-size: 1.15em; margin-top: 2em; border-bottom: 1px solid #ddd }
-svg { max-width: 100%; height: auto }
+.figure { display: flex; flex-wrap: wrap; align-items: flex-start }
+.figure svg { width: 420px; max-width: 100%; height: auto }
+.few svg { flex-grow: 1; max-width: min(100%, 560px) }
 .scroll { overflow: auto; max-height: 80vh }
 table { border-collapse: collapse; font-size: 13px; font-variant-numeric: tabular-nums }
 th, td { padding: 3px 10px; text-align: right }
 td { white-space: nowrap }
 th { position: sticky; top: 0; background: #fff; box-shadow: 0 1px #999; vertical-align: bottom }
 tr:nth-child(even) td { background: #f4f4f4 }
-pre { background: #f4f4f4; padding: 1em; overflow: auto; max-height: 80vh }
+pre { background: #f4f4f4; padding: 1em; white-space: pre-wrap; overflow: auto; max-height: 80vh }
 ";
 
 pub struct Page {
@@ -55,8 +57,18 @@ impl Page {
         self.html += &(element("pre", text) + "\n");
     }
 
+    /// Without its title. Each panel is drawn apart, so that a narrow window can put them under each other.
     pub fn figure(&mut self, figure: &Figure) -> io::Result<()> {
-        self.html += &figure.svg()?;
+        let class = if figure.panels.len() <= 2 {
+            "figure few"
+        } else {
+            "figure"
+        };
+        let tiles: String = figure
+            .tiles()
+            .map(|tile| tile.svg())
+            .collect::<io::Result<_>>()?;
+        self.html += &format!("<div class=\"{class}\">{tiles}</div>\n");
         Ok(())
     }
 

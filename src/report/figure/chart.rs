@@ -25,14 +25,15 @@ impl Chart {
     ///
     /// | object | has |
     /// |---|---|
-    /// | panel | the axes `x` and `y`, and `series`, of which later ones lie on top |
+    /// | panel | the axes `x` and `y`, and `series`, of which later ones lie on top; a `caption`, or `null` |
     /// | axis | `label`; `is_logarithmic`; `range`, or `null` to fit; `names` for the values 0, 1, …, or `null` |
     /// | series | `label`; `points` as \[x, y\]; `band` as \[x, low, high\], or beside names \[y, low, high\]; `bounds` as \[x, y\], where only an upper bound is known |
     /// | its look | `colour`; `width`, 0 for no line; `dash` as \[on, off\]; `marker` as an outline; `is_theory`, which the axes are not fitted to |
     pub fn json(&self) -> String {
-        let panels = self.0.panels.iter().map(|panel| {
+        let panels = self.0.panels.iter().enumerate().map(|(number, panel)| {
             let series: Vec<_> = panel.series.iter().map(series).collect();
-            json!({ "x": axis(&panel.x), "y": axis(&panel.y), "series": series })
+            let caption = self.0.captions.get(number);
+            json!({ "x": axis(&panel.x), "y": axis(&panel.y), "series": series, "caption": caption })
         });
         json!({ "title": self.0.title, "panels": panels.collect::<Vec<_>>() }).to_string()
     }

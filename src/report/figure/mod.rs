@@ -3,6 +3,7 @@
 mod axis;
 mod chart;
 mod draw;
+mod legend;
 mod panel;
 mod pen;
 mod style;
@@ -13,19 +14,25 @@ pub use self::axis::{Axis, Scale};
 pub use self::chart::Chart;
 pub use self::style::Style;
 
-/// Panels side by side, which share a legend.
+/// Panels in rows.
 #[derive(Clone)]
 pub struct Figure {
     pub title: String,
     pub panels: Vec<Panel>,
+    /// One for each panel, which then has a legend of its own; or none.
+    pub captions: Vec<String>,
     pub size: Size,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Size {
     Screen,
-    /// Each panel is 3.5 inches wide, with text of about 9 points.
-    Column,
+    /// A panel alone is as small as one of several.
+    Tile,
+    /// So many pixels in all, at 96 an inch. The text then has 9 points.
+    Print {
+        width: i32,
+    },
 }
 
 #[derive(Clone)]
@@ -102,8 +109,20 @@ impl Figure {
         Self {
             title: title.into(),
             panels: panels.into(),
+            captions: Vec::new(),
             size: Size::Screen,
         }
+    }
+
+    /// Each panel as a figure of its own, under its caption.
+    pub fn tiles(&self) -> impl Iterator<Item = Self> {
+        self.panels.iter().enumerate().map(|(number, panel)| Self {
+            size: Size::Tile,
+            ..Self::new(
+                self.captions.get(number).cloned().unwrap_or_default(),
+                [panel.clone()],
+            )
+        })
     }
 
     pub fn svg(&self) -> io::Result<String> {

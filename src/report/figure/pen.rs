@@ -36,6 +36,18 @@ pub fn fitted(text: &str, width: i32) -> String {
     letters.into_iter().collect()
 }
 
+/// The same in a few lines, which end between words where they can.
+pub fn wrapped(text: &str, width: i32) -> Vec<String> {
+    const FULL_LINES: i32 = 4;
+    // A key stays with its value.
+    let text = fitted(text, FULL_LINES * width).replace(" = ", "\u{a0}=\u{a0}");
+    let lines = textwrap::wrap(&text, (width * 10 / LETTER_WIDTH) as usize);
+    lines
+        .iter()
+        .map(|line| line.replace('\u{a0}', " "))
+        .collect()
+}
+
 pub fn stroke(style: Style) -> ShapeStyle {
     style.colour().stroke_width(fine(style.width()) as u32)
 }

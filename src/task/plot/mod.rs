@@ -133,7 +133,7 @@ impl<'a> Plot<'a> {
         let panel = self.panel()?;
         let curves = panel.series.len();
         let figure = Figure {
-            size: Size::Column,
+            size: Size::Print { width: 336 },
             ..Figure::new(self.title, [panel])
         };
         let (mut folder, name) = Folder::around(file)?;

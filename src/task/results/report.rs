@@ -3,7 +3,7 @@
 use std::io;
 
 use super::{PointResults, Results, Stop};
-use crate::report::{Cell, Figure, Page, Style};
+use crate::report::{Cell, Page, Style};
 use crate::stats::Metric;
 
 pub const FILE: &str = "report.html";
@@ -23,10 +23,7 @@ pub fn page(results: &Results) -> io::Result<String> {
     if let Some(conclusion) = results.conclusion() {
         page.heading("The trade-off");
         page.paragraph(&conclusion);
-        page.figure(&Figure {
-            title: String::new(),
-            ..figures.main(overview)
-        })?;
+        page.figure(&figures.main(overview))?;
     } else {
         for best in results.best_points().iter().take(MOST_ROWS) {
             page.paragraph(&format!("Best: point {}, {}.", best.number, best.label));
@@ -35,10 +32,7 @@ pub fn page(results: &Results) -> io::Result<String> {
 
     if figures.has_curves() {
         page.heading("Curves");
-        page.figure(&Figure {
-            title: String::new(),
-            ..figures.main(overview)
-        })?;
+        page.figure(&figures.main(overview))?;
         page.paragraph(if scenario.points() > Style::MOST_NAMED {
             "The colour runs from blue at the first point to orange at the last."
         } else {
@@ -47,6 +41,7 @@ pub fn page(results: &Results) -> io::Result<String> {
     }
     if let Some(figure) = results.against_mask() {
         page.heading("Spectrum");
+        page.paragraph(&figure.title);
         page.figure(&figure)?;
     }
     let against = figures.against_each_dimension(overview);
