@@ -24,6 +24,7 @@ use self::document::Document;
 pub use self::document::Origin;
 pub use self::files::anchor_override;
 pub use self::point::Point;
+pub use self::sweep::Dimension;
 pub use self::sweep::Sweep;
 use crate::error::{Error, Result};
 use crate::reduce::Methods;

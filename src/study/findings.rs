@@ -20,6 +20,8 @@ pub struct Findings {
     pub panels: Vec<Panel>,
     /// Its part in a figure of all points: in each panel the last series, after any background.
     pub overlay: Vec<Panel>,
+    /// The kind of its method, by which many curves are sorted into panels. Empty for none.
+    pub family: &'static str,
     pub readings: Vec<(Quantity, Reading)>,
     /// What the scenario asks for. Each has a column, whether or not there is a reading.
     pub asked: Vec<Quantity>,

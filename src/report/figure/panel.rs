@@ -63,8 +63,7 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         .y_desc(fitted(&panel.y.label, height))
         .draw()?;
 
-    let is_bar =
-        |series: &Series| matches!(series.style, Style::Marks(_)) && !names(panel).is_empty();
+    let is_bar = |series: &Series| !series.style.has_line() && !names(panel).is_empty();
     for series in panel
         .series
         .iter()

@@ -57,6 +57,12 @@ pub enum Style {
     Bound(usize),
     /// One of several equals, which can be told apart in grey too.
     Nth(usize),
+    /// The same with the colour numbered apart from the dash and the marker.
+    Mixed {
+        colour: usize,
+        pattern: usize,
+        has_line: bool,
+    },
     /// One of very many, by its place from 0 to 1 among them.
     Shade(f64),
     /// Markers with no line.
@@ -79,24 +85,59 @@ impl Style {
         }
     }
 
-    /// The same among series that follow `others`.
-    pub fn after(self, others: usize) -> Self {
+    /// For a series with a step, and a count of steps, in each of some dimensions.
+    ///
+    /// The first alone gives the colour, so that a case keeps its colour from figure to figure.
+    pub fn of_steps(steps: &[(usize, usize)]) -> Self {
+        match steps {
+            [] => Self::Nth(0),
+            [(step, _)] => Self::Nth(*step),
+            [(colour, _), others @ ..] => Self::Mixed {
+                colour: *colour,
+                pattern: others
+                    .iter()
+                    .fold(colour / COLOURS.len(), |sum, (step, count)| {
+                        sum * count + step
+                    }),
+                has_line: true,
+            },
+        }
+    }
+
+    pub fn without_line(self) -> Self {
         match self {
-            Self::Nth(number) => Self::Nth(others + number),
-            Self::Marks(number) => Self::Marks(others + number),
+            Self::Nth(number) => Self::Marks(number),
+            Self::Mixed {
+                colour, pattern, ..
+            } => Self::Mixed {
+                colour,
+                pattern,
+                has_line: false,
+            },
+            Self::Shade(_) => Self::Marks(0),
             other => other,
         }
     }
 
     pub(super) fn has_line(self) -> bool {
-        !matches!(self, Self::Marks(_) | Self::Rejected | Self::Chosen)
+        !matches!(
+            self,
+            Self::Marks(_)
+                | Self::Rejected
+                | Self::Chosen
+                | Self::Mixed {
+                    has_line: false,
+                    ..
+                }
+        )
     }
 
     pub(super) fn colour(self) -> RGBColor {
         match self {
-            Self::Main(number) | Self::Nth(number) | Self::Marks(number) => {
-                COLOURS[number % COLOURS.len()]
-            }
+            Self::Main(number)
+            | Self::Nth(number)
+            | Self::Marks(number)
+            | Self::Mixed { colour: number, .. } => COLOURS[number % COLOURS.len()],
             Self::Minor(number) => COLOURS[2 + number % (COLOURS.len() - 2)],
             Self::Theory => RGBColor(130, 130, 130),
             Self::Rejected => RGBColor(200, 0, 0),
@@ -112,9 +153,9 @@ impl Style {
     pub(super) fn width(self) -> f64 {
         match self {
             Self::Main(_) => 1.7,
-            Self::Theory | Self::Bound(_) | Self::Nth(_) => 1.3,
+            Self::Theory | Self::Bound(_) | Self::Nth(_) | Self::Mixed { .. } => 1.3,
             Self::Minor(_) | Self::Marks(_) | Self::Rejected | Self::Chosen => 1.0,
-            Self::Shade(_) => 0.7,
+            Self::Shade(_) => 0.9,
         }
     }
 
@@ -122,14 +163,21 @@ impl Style {
         match self {
             Self::Theory => Some((5.0, 3.0)),
             Self::Bound(_) => DASHES[2],
-            Self::Nth(number) => DASHES[number % DASHES.len()],
+            Self::Nth(number)
+            | Self::Mixed {
+                pattern: number, ..
+            } => DASHES[number % DASHES.len()],
             _ => None,
         }
     }
 
     pub(super) fn marker(self) -> Option<&'static [(f64, f64)]> {
         match self {
-            Self::Nth(number) | Self::Marks(number) => Some(MARKERS[number % MARKERS.len()]),
+            Self::Nth(number)
+            | Self::Marks(number)
+            | Self::Mixed {
+                pattern: number, ..
+            } => Some(MARKERS[number % MARKERS.len()]),
             Self::Rejected => Some(CROSS),
             Self::Chosen => Some(FRAME),
             _ => None,

@@ -33,6 +33,14 @@ pub struct Dimension {
     pub steps: Vec<(Cell, String)>,
 }
 
+impl Dimension {
+    /// The steps, if each is a finite number.
+    pub fn numbers(&self) -> Option<Vec<f64>> {
+        let number = |(cell, _): &(Cell, _)| cell.number().filter(|number| number.is_finite());
+        self.steps.iter().map(number).collect()
+    }
+}
+
 fn refuse(key: &str, cause: &str, help: &str) -> Error {
     Error::bad_input(format!("`{key}` {cause}"), help).about_key(key)
 }

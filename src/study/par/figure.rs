@@ -7,14 +7,24 @@ use super::ParOutcome;
 use super::costs::TonePower;
 use super::outcome::Stage;
 use crate::recording::Frequency;
+use crate::reduce::Effect;
 use crate::report::{Axis, Panel, Series, Style};
 use crate::signal::{Decibels, Signal};
 use crate::stats::{Curve, Metric};
 use crate::theory::GaussianModel;
-use crate::transmit::{REDUCED, UNREDUCED};
+use crate::transmit::{REDUCED, System, UNREDUCED};
 
 /// More would only hide each other.
 const MOST_MINOR_STAGES: usize = 5;
+
+pub(super) fn family(system: &System) -> &'static str {
+    match system.profile().effect {
+        _ if system.method.is_none() => "",
+        Effect::Keeps => "Methods that keep the data",
+        Effect::Recodes => "Methods that recode the data",
+        Effect::Distorts => "Methods that distort",
+    }
+}
 
 impl ParOutcome {
     pub(super) fn panels(&self) -> Vec<Panel> {
@@ -27,23 +37,19 @@ impl ParOutcome {
                     .curve(metric)
                     .series(&stage.name.replace('-', " "), style, levels.start)
             }));
-            let panel = self.panel(metric, series);
-            Panel {
-                x: panel.x.over(levels.clone()),
-                ..panel
-            }
+            self.panel(metric, series)
         };
         Metric::BOTH.map(panel).into()
     }
 
+    /// The curves are whole, since another point may need lower levels.
     pub(super) fn overlay(&self) -> Vec<Panel> {
-        let from = self.levels_worth_showing().start;
         let panel = |metric| {
             let background =
                 self.stages[0]
                     .curve(metric)
-                    .series("unreduced, point 0", Style::Bound(0), from);
-            let result = self.result().curve(metric).series("", Style::Main(0), from);
+                    .series("unreduced, point 0", Style::Bound(0), 0.0);
+            let result = self.result().curve(metric).series("", Style::Main(0), 0.0);
             let background = (self.stages.len() > 1).then_some(background);
             self.panel(metric, background.into_iter().chain([result]).collect())
         };
@@ -110,7 +116,8 @@ impl ParOutcome {
 
     fn panel(&self, metric: Metric, series: Vec<Series>) -> Panel {
         Panel {
-            x: Axis::linear(format!("Level against {} (dB)", self.reference.describe())),
+            x: Axis::linear(format!("Level against {} (dB)", self.reference.describe()))
+                .over(self.levels_worth_showing()),
             y: Axis::logarithmic(format!("Share of {metric}s above the level")),
             series,
         }

@@ -374,6 +374,7 @@ impl Study for ParStudy {
             tables: outcome.tables(),
             panels: outcome.panels(),
             overlay: outcome.overlay(),
+            family: figure::family(&self.system),
             readings: outcome.readings(&self.settings),
             asked: outcome.asked(&self.settings),
             details: Some(Box::new(outcome)),

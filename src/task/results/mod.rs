@@ -3,6 +3,7 @@
 mod archive;
 mod figures;
 mod launch;
+mod lines;
 mod overview;
 mod record;
 mod report;
@@ -125,7 +126,7 @@ impl Results {
             effort.screened += sum.effort.screened;
             overview.add(number, sum.symbols, &mut sum.findings);
             first.get_or_insert(PointResults::of(&mut sum.findings));
-            figures.add(number, sum.findings.panels, sum.findings.overlay);
+            figures.add(number, sum.findings);
             Ok(())
         })?;
         overview.finish();

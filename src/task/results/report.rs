@@ -3,7 +3,7 @@
 use std::io;
 
 use super::{PointResults, Results, Stop};
-use crate::report::{Cell, Page, Style};
+use crate::report::{Cell, Page};
 use crate::stats::Metric;
 
 pub const FILE: &str = "report.html";
@@ -33,11 +33,7 @@ pub fn page(results: &Results) -> io::Result<String> {
     if figures.has_curves() {
         page.heading("Curves");
         page.figure(&figures.main(overview))?;
-        page.paragraph(if scenario.points() > Style::MOST_NAMED {
-            "The colour runs from blue at the first point to orange at the last."
-        } else {
-            "Shading is the 95% interval. Of more than six points, the table alone gives it."
-        });
+        page.paragraph("Shading is the 95% interval. A panel with more than six curves leaves that to the table.");
     }
     if let Some(figure) = results.against_mask() {
         page.heading("Spectrum");

@@ -2,17 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use super::lines::{Line, Lines};
 use crate::report::{Axis, Panel, Series, Style};
-use crate::scenario::Scenario;
+use crate::scenario::{Dimension, Scenario};
 use crate::study::limits::{Cost, Prices, STEP, rank};
 use crate::study::trade_off::Standing;
-
-/// Of a larger sweep, evenly spaced lines are drawn.
-const MOST_LINES: usize = 200;
 
 /// Each with its point's number. There are none in the other studies.
 #[derive(Default)]
 pub struct Standings(pub Vec<(usize, Standing)>);
+
+/// A line's steps in the sweep, and its places.
+type Walk = (Vec<(usize, usize)>, Vec<Mark>);
 
 /// A place on a line of the figure.
 #[derive(Clone, Copy)]
@@ -139,7 +140,7 @@ impl Standings {
     }
 
     /// One along the last swept key for each combination of the others; with no sweep, each case's search.
-    fn lines(&self, scenario: &Scenario) -> Vec<(String, Vec<Mark>)> {
+    fn lines(&self, scenario: &Scenario) -> Vec<Walk> {
         let (sweep, dimensions) = (scenario.sweep(), scenario.sweep().dimensions());
         let along = dimensions
             .iter()
@@ -147,7 +148,12 @@ impl Standings {
         let Some(along) = along else {
             let searches = self.0.iter();
             return searches
-                .map(|(number, own)| (sweep.label(*number), walk(own)))
+                .map(|(number, own)| {
+                    (
+                        sweep.steps(*number).into_iter().enumerate().collect(),
+                        walk(own),
+                    )
+                })
                 .collect();
         };
         let mut lines: BTreeMap<_, Vec<_>> = BTreeMap::new();
@@ -155,16 +161,7 @@ impl Standings {
             let (_, others) = sweep.place_on_line(*number, along);
             lines.entry(others).or_default().extend(Mark::of(standing));
         }
-        let name = |others: Vec<(usize, usize)>| {
-            let steps = others
-                .into_iter()
-                .map(|(own, step)| dimensions[own].steps[step].1.as_str());
-            steps.collect::<Vec<_>>().join(", ")
-        };
-        lines
-            .into_iter()
-            .map(|(others, marks)| (name(others), marks))
-            .collect()
+        lines.into_iter().collect()
     }
 
     /// The PAR against a cost that varies, and against another that varies or has a limit. Those with limits come first.
@@ -197,8 +194,11 @@ impl Standings {
         let first = costs.remove(0);
         costs.retain(|cost| varies(cost) || is_limited(cost));
         let second = costs.into_iter().min_by_key(|cost| !is_limited(cost));
+        let dimensions = scenario.sweep().dimensions();
         let costs = [first].into_iter().chain(second);
-        costs.map(|cost| self.panel(cost, &lines, &marks)).collect()
+        costs
+            .map(|cost| self.panel(cost, &dimensions, &lines, &marks))
+            .collect()
     }
 
     /// As they are shown.
@@ -210,7 +210,7 @@ impl Standings {
         limits
     }
 
-    fn panel(&self, cost: Cost, lines: &[(String, Vec<Mark>)], marks: &[Mark]) -> Panel {
+    fn panel(&self, cost: Cost, dimensions: &[Dimension], lines: &[Walk], marks: &[Mark]) -> Panel {
         let pars = || marks.iter().map(|mark| mark.par_db);
         let ends = [
             pars().fold(f64::MAX, f64::min) - 0.1,
@@ -220,23 +220,17 @@ impl Standings {
             .limits_on(cost)
             .into_iter()
             .map(|limit| Series::new("limit", Style::Bound(0), ends.map(|par_db| (limit, par_db))));
-        let count = lines.len();
-        let lines = lines
-            .iter()
-            .enumerate()
-            .step_by(count.div_ceil(MOST_LINES).max(1));
-        let lines = lines.map(|(number, (label, marks))| {
-            let label = if count <= Style::MOST_NAMED {
-                label.as_str()
-            } else {
-                ""
-            };
-            Series::new(
-                label,
-                Style::among(number, count),
+        let line = |(steps, marks): &Walk| Line {
+            steps: steps.clone(),
+            family: "",
+            series: Series::new(
+                "",
+                Style::Nth(0),
                 marks.iter().filter_map(|mark| mark.against(cost)),
-            )
-        });
+            ),
+        };
+        let lines =
+            Lines::new(dimensions, lines.iter().map(line).collect()).together(Style::MOST_NAMED);
         let broken = marks.iter().filter(|mark| mark.is_broken);
         let best = self
             .best()
