@@ -69,6 +69,8 @@ pub struct Reading {
     pub value: f64,
     /// The ends of its 95% interval, where one is known.
     pub interval: Option<(f64, f64)>,
+    /// Whether it breaks a limit or a mask.
+    pub is_broken: bool,
 }
 
 impl From<[f64; 3]> for Reading {
@@ -76,6 +78,7 @@ impl From<[f64; 3]> for Reading {
         Self {
             value,
             interval: Some((low, high)).filter(|_| low.is_finite()),
+            is_broken: false,
         }
     }
 }
@@ -85,11 +88,12 @@ impl From<f64> for Reading {
         Self {
             value,
             interval: None,
+            is_broken: false,
         }
     }
 }
 
-/// To three or four digits, and with the longer side of its interval.
+/// To three or four digits, with the longer side of its interval, and with a word if it breaks a limit.
 impl std::fmt::Display for Reading {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let spread = self
@@ -105,6 +109,7 @@ impl std::fmt::Display for Reading {
             }
             (true, Some(spread)) => write!(f, "{:.2} ±{spread:.2}", self.value),
             (false, Some(spread)) => write!(f, "{:.2e} ±{spread:.0e}", self.value),
-        }
+        }?;
+        f.write_str(if self.is_broken { " BROKEN" } else { "" })
     }
 }

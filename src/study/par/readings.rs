@@ -7,6 +7,7 @@ use crate::study::{Quantity, Reading};
 
 /// What the standards ask for, per sample.
 const HEADLINE: f64 = 1e-7;
+const MARGINS: [&str; 2] = ["average margin (dB)", "mask margin (dB)"];
 
 impl ParOutcome {
     pub(super) fn asked(&self, settings: &ParSettings) -> Vec<Quantity> {
@@ -69,11 +70,8 @@ impl ParOutcome {
                 "missed target (%)",
                 costs.missed_target_share.map(|share| 100.0 * share),
             ),
-            (
-                "average margin (dB)",
-                costs.average_margin.map(|margin| margin.0),
-            ),
-            ("mask margin (dB)", costs.mask_margin.map(|margin| margin.0)),
+            (MARGINS[0], costs.average_margin.map(|margin| margin.0)),
+            (MARGINS[1], costs.mask_margin.map(|margin| margin.0)),
             (
                 "peaks skipped (%)",
                 costs.skipped_share.map(|share| 100.0 * share),
@@ -81,7 +79,14 @@ impl ParOutcome {
             ("failed solves", Some(costs.failures as f64)),
         ] {
             if let Some(value) = value.filter(|value| value.is_finite() && value.abs() > 1e-9) {
-                readings.push((Quantity::new(name, None), value.into()));
+                let is_broken = MARGINS.contains(&name) && value < 0.0;
+                readings.push((
+                    Quantity::new(name, None),
+                    Reading {
+                        is_broken,
+                        ..value.into()
+                    },
+                ));
             }
         }
         readings

@@ -116,13 +116,22 @@ impl Standing {
         let par = self
             .par
             .map(|par| (Quantity::new(self.par_label(), Some(Scale::Linear)), par));
-        let plain = |name: String, value: f64| (Quantity::new(name, None), value.into());
+        let plain = |name: String, value: f64, is_broken| {
+            (
+                Quantity::new(name, None),
+                Reading {
+                    is_broken,
+                    ..value.into()
+                },
+            )
+        };
+        let is_broken = |cost| self.broken().iter().any(|broken| broken.cost == cost);
         let target = self
             .target
-            .map(|target| plain("target (dB)".into(), target.0));
+            .map(|target| plain("target (dB)".into(), target.0, false));
         let costs = self
             .notable_costs()
-            .map(|(cost, value)| plain(cost.label(), cost.shown(value)));
+            .map(|(cost, value)| plain(cost.label(), cost.shown(value), is_broken(cost)));
         par.into_iter().chain(target).chain(costs).collect()
     }
 }
