@@ -24,7 +24,7 @@ macro_rules! built_in {
 impl BuiltIn {
     /// All of them.
     pub const ALL: &[Self] = built_in!("scenarios":
-        "adsl", "adsl-long", "adsl-spread", "adsl-unreduced", "adsl-sweep", "adsl-deep", "ofdm",
+        "adsl", "adsl-long", "adsl-spread", "adsl-unreduced", "adsl-sweep", "adsl-deep", "adsl-targets", "ofdm",
         "small-dmt", "compare", "chain", "lp", "optimal", "min-clip-energy", "gradient", "pocs",
         "dvb-t2", "tone-injection", "trellis-shaping", "clip", "clip-filter", "noise-shaping",
         "peak-window", "peak-cancel", "evm-optimal", "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "nr-uplink",

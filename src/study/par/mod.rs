@@ -375,7 +375,7 @@ impl Study for ParStudy {
             panels: outcome.panels(),
             overlay: outcome.overlay(),
             family: figure::family(&self.system),
-            readings: outcome.readings(&self.settings),
+            readings: outcome.readings(&self.settings, self.system.profile().seeks_target),
             asked: outcome.asked(&self.settings),
             details: Some(Box::new(outcome)),
             has_given_up: self.judge_until(tally, 1).1 == Verdict::OutOfReach,

@@ -31,7 +31,11 @@ impl ParOutcome {
         }
     }
 
-    pub(super) fn readings(&self, settings: &ParSettings) -> Vec<(Quantity, Reading)> {
+    pub(super) fn readings(
+        &self,
+        settings: &ParSettings,
+        has_found_target: bool,
+    ) -> Vec<(Quantity, Reading)> {
         let mut readings = Vec::new();
         let waited_for = settings
             .until
@@ -66,6 +70,13 @@ impl ParOutcome {
             ("side bits", Some(costs.side_bits)),
             ("EVM (dB)", Some(costs.evm.0)),
             ("out of band (dB)", Some(costs.out_of_band.0)),
+            (
+                "target (dB)",
+                costs
+                    .target
+                    .filter(|_| has_found_target)
+                    .map(|target| target.0),
+            ),
             (
                 "missed target (%)",
                 costs.missed_target_share.map(|share| 100.0 * share),
