@@ -55,9 +55,19 @@ pub fn design(arguments: DesignArguments, methods: &Methods) -> Result<String> {
         .iter()
         .map(|note| note.clone() + "\n")
         .collect();
-    let spacing = recipe.rows.len().div_ceil(30);
-    let shown = recipe
-        .rows
+    let listed = match arguments.reserved {
+        Some(_) => &recipe.rows,
+        None => recipe.telling_rows(),
+    };
+    let rest = match listed.len() < recipe.rows.len() {
+        true => format!(
+            "Under {:.1} dB most symbols have several peaks, and the bounds mean little. design.csv has more tones.\n",
+            recipe.one_peak_level.0
+        ),
+        false => String::new(),
+    };
+    let spacing = listed.len().div_ceil(30);
+    let shown = listed
         .iter()
         .enumerate()
         .filter(|&(number, row)| number % spacing == 0 || *row == recommended);
@@ -70,7 +80,7 @@ pub fn design(arguments: DesignArguments, methods: &Methods) -> Result<String> {
             .collect()
     });
     Ok(format!(
-        "{}: the lowest PAR in dB at {symbol_probability:.2e} per symbol, from {:.2} dB unreduced\n\n{}\n\
+        "{}: the lowest PAR in dB at {symbol_probability:.2e} per symbol, from {:.2} dB unreduced\n\n{}{rest}\n\
          Reserve {} tones spread over the band, aim at {:.2} dB, and limit each tone to {:+.1} dB.\n\
          The bound for that many is {:.2} dB; the target leaves a margin for symbols with several peaks.\n{}\n\
          Wrote design.csv and design.svg to {}. Check it with: crestfall run {}\n",

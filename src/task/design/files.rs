@@ -1,5 +1,8 @@
 //! What `design` writes: its table, its figure, and the scenario that checks it.
 
+use textwrap::{Options, WordSplitter, wrap};
+use toml::Value;
+
 use super::band::Band;
 use super::{Design, DesignRow, Recipe};
 use crate::report::Heading::{Number, Whole};
@@ -8,18 +11,19 @@ use crate::signal::Decibels;
 
 impl Design<'_> {
     pub(super) fn figure(&self, recipe: &Recipe, band: &Band) -> Figure {
+        let rows = if self.counts.is_some() {
+            &recipe.rows
+        } else {
+            recipe.telling_rows()
+        };
         let line = |label: String, style, level: &dyn Fn(&DesignRow) -> Decibels| {
             Series::new(
                 label,
                 style,
-                recipe
-                    .rows
-                    .iter()
-                    .map(|row| (row.reserved as f64, level(row).0)),
+                rows.iter().map(|row| (row.reserved as f64, level(row).0)),
             )
         };
-        let lowest = recipe
-            .rows
+        let lowest = rows
             .iter()
             .map(|row| row.par.0)
             .fold(recipe.target.0, f64::min);
@@ -67,17 +71,38 @@ impl Design<'_> {
         let mut signal = signal.cloned().unwrap_or_default();
         // The check would only say that these have no effect.
         signal.retain(|key, _| !matches!(key, "prefix" | "channel_spacing_khz"));
+        let signal: String = signal
+            .iter()
+            .map(|(key, value)| assignment(key, value))
+            .collect();
         format!(
             "# Checks a design: the PAR at {probability:e} per sample should be at the target, and the margin positive\n\n\
-             [signal]\n{signal}\n[reserved]\ncount = {}\nplacement = \"searched\"\nallowed = \"{}\"\n\n\
+             [signal]\n{signal}\n[reserved]\ncount = {}\nplacement = \"searched\"\n{}\n\
              [reduction]\nmethod = \"optimal\"\ntone_limit_db = {}\n{average}target_db = {}\n\n\
              [run]\nuntil = {{ metric = \"sample\", probability = {probability:e}, within_db = 0.1 }}\n",
             recipe.recommended.reserved,
-            band.describe(),
+            assignment("allowed", &band.describe().into()),
             rounded(recipe.tone_limit),
             recipe.target.0,
             probability = self.sample_probability,
         )
+    }
+}
+
+/// A loading has thousands of rows, so lists and sets of tones are wrapped.
+fn assignment(key: &str, value: &Value) -> String {
+    const WIDTH: usize = 100;
+    let line = format!("{key} = {value}");
+    let options = Options::new(WIDTH)
+        .break_words(false)
+        .word_splitter(WordSplitter::NoHyphenation);
+    match value {
+        _ if line.len() <= WIDTH => line + "\n",
+        Value::String(tones) => format!(
+            "{key} = \"\"\"\n{}\"\"\"\n",
+            wrap(tones, options).join(" \\\n")
+        ),
+        _ => wrap(&line, options.subsequent_indent("    ")).join("\n") + "\n",
     }
 }
 

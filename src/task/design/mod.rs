@@ -67,6 +67,13 @@ pub struct Recipe {
 }
 
 impl Recipe {
+    /// The rows that mean something: down to two past the [one-peak level](Self::one_peak_level) or the recommended one.
+    pub fn telling_rows(&self) -> &[DesignRow] {
+        let lowest = self.one_peak_level.0.min(self.recommended.par.0);
+        let above = self.rows.partition_point(|row| row.par.0 >= lowest);
+        &self.rows[..self.rows.len().min(above + 2)]
+    }
+
     /// The peak over the RMS voltage: with no reduction, and at the target.
     pub fn crest_factors(&self) -> [f64; 2] {
         [self.unreduced, self.target].map(|level| level.amplitude().0)
