@@ -1,0 +1,224 @@
+//! From the runs' files to a panel: which curves it has, their names and styles, and its axes.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::traces::{self, Trace, ber_traces, ccdf_traces, is_per_bit, read_traces};
+use super::{FigureKind, Plot};
+use crate::error::{Error, Result};
+use crate::input::names;
+use crate::report::{Axis, Panel, Series, Style};
+use crate::stats::Metric;
+use crate::task::Event;
+use crate::task::results::{Launch, Record};
+
+impl Plot<'_> {
+    pub(super) fn panel(&mut self) -> Result<Panel> {
+        let mut traces = Vec::new();
+        for folder in &self.folders {
+            let found = self.traces_in(folder, traces.is_empty())?;
+            if found.is_empty() {
+                return Err(Error::bad_input(
+                    "has no such curve",
+                    "check the setting `stage` and the setting `point` against its CSV files",
+                )
+                .in_file(folder));
+            }
+            traces.extend(found);
+            if let Some(launch) = Launch::read(folder)?
+                && Record::read(folder).is_ok_and(|record| record.fingerprint != launch.fingerprint)
+            {
+                (self.observer)(Event::Note(&format!(
+                    "the last run in {} has not ended, so the curves are those of the run before it",
+                    folder.display()
+                )));
+            }
+        }
+        if self.labels.len() > traces.len() {
+            let cause = format!(
+                "there are {} labels for {} curves",
+                self.labels.len(),
+                traces.len()
+            );
+            return Err(Error::bad_input(
+                cause,
+                "give the setting `label` once for each curve",
+            ));
+        }
+        let references: BTreeSet<_> = traces.iter().map(|trace| trace.reference.clone()).collect();
+        if references.len() > 1 {
+            let list = references.iter().cloned().collect::<Vec<_>>().join(", ");
+            (self.observer)(Event::Note(&format!(
+                "the curves have different references ({list}), so their levels cannot be compared"
+            )));
+        }
+        let count = traces.len();
+        if count > Style::MOST_NAMED {
+            (self.observer)(Event::Note(&format!(
+                "{count} curves are too many for a legend; pick some with the setting `point`"
+            )));
+        }
+        let series = traces.into_iter().enumerate().map(|(number, trace)| {
+            let own = if references.len() > 1 {
+                format!("{} ({})", trace.label, trace.reference)
+            } else {
+                trace.label
+            };
+            let label = self.labels.get(number).cloned().unwrap_or(own);
+            Series::of_events(
+                if count > Style::MOST_NAMED {
+                    String::new()
+                } else {
+                    label
+                },
+                Style::among(number, count),
+                trace.points,
+            )
+        });
+        let series = series.collect();
+        Ok(match (self.kind, references.first()) {
+            (FigureKind::Ccdf, reference) => ccdf_panel(
+                self.metric,
+                reference
+                    .filter(|_| references.len() == 1)
+                    .map(String::as_str),
+                series,
+            ),
+            (FigureKind::Ber, _) => {
+                let x = Axis::linear(if is_per_bit(&self.folders[0])? {
+                    "Eb/N0 (dB)"
+                } else {
+                    "SNR (dB)"
+                });
+                Panel {
+                    x,
+                    y: Axis::logarithmic("Bit error rate"),
+                    series,
+                }
+            }
+            (FigureKind::Psd, _) => Panel {
+                x: Axis::linear("Tone"),
+                y: Axis::linear("Power against a data tone (dB)"),
+                series,
+            },
+        })
+    }
+
+    fn traces_in(&self, folder: &Path, is_first: bool) -> Result<Vec<Trace>> {
+        let is_wanted = |point: usize, stage: &str| {
+            let is_named = self.stages.iter().any(|wanted| names::same(wanted, stage));
+            let is_usual = self.stages.is_empty()
+                && matches!(stage, "unreduced" | "reduced" | "measured" | "");
+            (is_named || is_usual) && (self.points.is_empty() || self.points.contains(&point))
+        };
+        let mut traces = match self.kind {
+            FigureKind::Ccdf => ccdf_traces(folder, self.metric, is_wanted)?,
+            FigureKind::Ber => ber_traces(folder, is_per_bit(&self.folders[0])?, is_wanted)?,
+            FigureKind::Psd if traces::is_present(&folder.join("psd.csv")) => {
+                read_traces(&folder.join("psd.csv"), "frequency", is_wanted, |row| {
+                    Ok(row
+                        .number("frequency")?
+                        .zip(row.number("psd_db")?)
+                        .filter(|point| point.1 > -130.0)
+                        .map(|(tone, power)| [tone, power, power, power]))
+                })?
+            }
+            FigureKind::Psd => {
+                read_traces(&folder.join("spectrum.csv"), "tone", is_wanted, |row| {
+                    Ok(row
+                        .number("tone")?
+                        .zip(row.number("mean_power_db")?)
+                        .map(|(tone, power)| [tone, power, power, power]))
+                })?
+            }
+        };
+        let reduced: BTreeSet<_> = traces
+            .iter()
+            .filter(|trace| trace.stage == "reduced")
+            .map(|trace| trace.point)
+            .collect();
+        let is_background = |trace: &Trace| {
+            self.stages.is_empty() && trace.stage == "unreduced" && reduced.contains(&trace.point)
+        };
+        let first_point = traces.first().map(|trace| trace.point).filter(|_| is_first);
+        traces.retain(|trace| !is_background(trace) || Some(trace.point) == first_point);
+
+        // Two runs of one scenario differ only in their folders.
+        let name = Record::read(folder).map(|record| record.name).ok();
+        let name = folder
+            .file_name()
+            .map(|name| name.to_string_lossy().into_owned())
+            .or(name)
+            .unwrap_or_default();
+        let first = traces
+            .first()
+            .map(|trace| trace.settings.clone())
+            .unwrap_or_default();
+        let varying: Vec<_> = (0..first.len())
+            .filter(|&i| traces.iter().any(|trace| trace.settings[i] != first[i]))
+            .collect();
+        for trace in &mut traces {
+            trace.label = varying
+                .iter()
+                .map(|&i| trace.settings[i].as_str())
+                .collect::<Vec<_>>()
+                .join(", ");
+            let run = if self.folders.len() > 1 || trace.label.is_empty() {
+                name.as_str()
+            } else {
+                ""
+            };
+            let stage = if self.stages.len() > 1 {
+                trace.stage.as_str()
+            } else {
+                ""
+            };
+            let parts: Vec<_> = [run, &trace.label, stage]
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .collect();
+            trace.label = if is_background(trace) {
+                "unreduced".into()
+            } else {
+                parts.join(", ")
+            };
+        }
+        Ok(traces)
+    }
+}
+
+pub fn ccdf_panel(metric: Metric, reference: Option<&str>, mut series: Vec<Series>) -> Panel {
+    // From a little under where the first curve starts to fall.
+    let start_of = |series: &Series| {
+        let top = series.points.first()?.1;
+        Some(
+            series
+                .points
+                .iter()
+                .take_while(|point| {
+                    point.1 >= top * if metric == Metric::Symbol { 0.8 } else { 0.1 }
+                })
+                .last()?
+                .0,
+        )
+    };
+    let start = series
+        .iter()
+        .filter_map(start_of)
+        .fold(f64::INFINITY, f64::min)
+        .floor()
+        - 1.0;
+    series
+        .iter_mut()
+        .for_each(|series| series.points.retain(|point| point.0 >= start));
+    let label = match reference {
+        Some("symbol") => "Level against each symbol's mean power (dB)".into(),
+        Some(reference) => format!("Level against the {reference} mean power (dB)"),
+        None => "Level (dB)".into(),
+    };
+    Panel {
+        x: Axis::linear(label),
+        y: Axis::logarithmic(format!("Share of {metric}s above the level")),
+        series,
+    }
+}
