@@ -12,6 +12,8 @@ use crate::stats::Metric;
 use crate::task::Event;
 use crate::task::results::{Launch, Record};
 
+const BACKGROUND: &str = "unreduced";
+
 impl Plot<'_> {
     pub(super) fn panel(&mut self) -> Result<Panel> {
         let mut traces = Vec::new();
@@ -59,6 +61,7 @@ impl Plot<'_> {
             )));
         }
         let series = traces.into_iter().enumerate().map(|(number, trace)| {
+            let style = self.style(&trace, number, count);
             let own = if references.len() > 1 {
                 format!("{} ({})", trace.label, trace.reference)
             } else {
@@ -71,7 +74,7 @@ impl Plot<'_> {
                 } else {
                     label
                 },
-                Style::among(number, count),
+                style,
                 trace.points,
             )
         });
@@ -102,6 +105,27 @@ impl Plot<'_> {
                 series,
             },
         })
+    }
+
+    /// A sweep's points have the styles of the run's own figures.
+    fn style(&self, trace: &Trace, number: usize, count: usize) -> Style {
+        let steps: Vec<_> = trace
+            .steps
+            .iter()
+            .copied()
+            .filter(|&(_, count)| count > 1)
+            .collect();
+        if steps.is_empty()
+            || self.folders.len() > 1
+            || self.stages.len() > 1
+            || count > Style::MOST_NAMED
+        {
+            Style::among(number, count)
+        } else if trace.label == BACKGROUND {
+            Style::Bound(0)
+        } else {
+            Style::of_steps(&steps)
+        }
     }
 
     fn traces_in(&self, folder: &Path, is_first: bool) -> Result<Vec<Trace>> {
@@ -178,7 +202,7 @@ impl Plot<'_> {
                 .filter(|part| !part.is_empty())
                 .collect();
             trace.label = if is_background(trace) {
-                "unreduced".into()
+                BACKGROUND.into()
             } else {
                 parts.join(", ")
             };

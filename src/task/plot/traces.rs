@@ -1,6 +1,6 @@
 //! Curves read back from a run's CSV files.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use crate::error::{Error, Result};
@@ -17,6 +17,8 @@ pub struct Trace {
     pub reference: String,
     /// The point's case and swept values.
     pub settings: Vec<String>,
+    /// For each of those, its place among all the file's values of that key, and their number.
+    pub steps: Vec<(usize, usize)>,
     pub label: String,
     /// Each is x, y, and the two ends of the interval of y.
     pub points: Vec<[f64; 4]>,
@@ -77,11 +79,15 @@ pub(super) fn ber_traces(
     })?;
     let mut traces: Vec<Trace> = Vec::new();
     for mut point in points {
-        point.settings.retain(|setting| {
-            !["snr_db =", "ebn0_db ="]
+        let is_noise = |setting: &String| {
+            ["snr_db =", "ebn0_db ="]
                 .iter()
                 .any(|key| setting.starts_with(key))
-        });
+        };
+        while let Some(place) = point.settings.iter().position(is_noise) {
+            point.settings.remove(place);
+            point.steps.remove(place);
+        }
         match traces
             .iter_mut()
             .find(|trace| trace.settings == point.settings)
@@ -89,6 +95,9 @@ pub(super) fn ber_traces(
             Some(trace) => trace.points.extend(point.points),
             None => traces.push(point),
         }
+    }
+    for trace in &mut traces {
+        trace.points.sort_by(|a, b| a[0].total_cmp(&b[0]));
     }
     Ok(traces)
 }
@@ -128,8 +137,14 @@ pub(super) fn read_traces(
         .map(String::from)
         .collect();
     let mut traces: Vec<Trace> = Vec::new();
+    let mut values = vec![HashMap::new(); keys.len()];
     sheet.for_each_row(|row| {
         let point = row.number("point")?.unwrap_or(0.0) as usize;
+        for (key, seen) in keys.iter().zip(&mut values) {
+            if !seen.contains_key(row.text(key)?) {
+                seen.insert(row.text(key)?.to_owned(), seen.len());
+            }
+        }
         let stage = row.text("stage").unwrap_or_default();
         if !is_wanted(point, stage) {
             return Ok(());
@@ -152,12 +167,15 @@ pub(super) fn read_traces(
                     + row.text(key)?)
             };
             let settings = keys.iter().map(part).collect::<Result<_>>()?;
+            let step = |(key, seen): (&String, &HashMap<_, _>)| Ok((seen[row.text(key)?], 0));
+            let steps = keys.iter().zip(&values).map(step).collect::<Result<_>>()?;
             let reference = row.text("reference").unwrap_or_default().into();
             traces.push(Trace {
                 point,
                 stage: stage.into(),
                 reference,
                 settings,
+                steps,
                 label: String::new(),
                 points: Vec::new(),
             });
@@ -166,5 +184,11 @@ pub(super) fn read_traces(
         traces[last].points.extend(read(&row)?);
         Ok(())
     })?;
+    for (step, seen) in traces
+        .iter_mut()
+        .flat_map(|trace| trace.steps.iter_mut().zip(&values))
+    {
+        step.1 = seen.len();
+    }
     Ok(traces)
 }
