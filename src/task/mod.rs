@@ -26,7 +26,7 @@ pub use devices::{devices, devices_and_withheld};
 pub use estimate::Estimate;
 pub use measure::{AmplifierModel, Measure, Measurement};
 pub use merge::Merge;
-pub use plot::{FigureKind, Plot};
+pub use plot::{FigureKind, FrequencyUnit, Plot};
 pub use rank::{Rank, RankedSet, Ranking};
 pub use reduce::{Reduce, ReducedSymbol, Reduction, ToneOrder, TonePower};
 pub use reproduce::{Experiment, Reproduce, Verdict};

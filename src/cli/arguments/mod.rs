@@ -13,7 +13,7 @@ use clap::{Args, Parser, Subcommand};
 pub use self::cluster::{MergeArguments, SlurmArguments};
 pub use self::measure::MeasureArguments;
 pub use self::reduce::{ReduceArguments, SymbolsArguments};
-use crate::{BackendChoice, FigureKind, Metric, Shard};
+use crate::{BackendChoice, FigureKind, FrequencyUnit, Metric, Shard};
 
 /// Peak-to-average ratio of DMT and OFDM signals, before and after reduction
 #[derive(Parser)]
@@ -239,6 +239,9 @@ pub struct PlotArguments {
     /// A title above the figure
     #[arg(long, value_name = "TEXT")]
     pub title: Option<String>,
+    /// Hz, kHz or MHz, for a spectrum [default: tones]
+    #[arg(long, value_name = "UNIT", value_parser = with_help(FrequencyUnit::from_str))]
+    pub frequency_unit: Option<FrequencyUnit>,
 }
 
 #[derive(Args)]

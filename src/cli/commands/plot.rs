@@ -14,6 +14,7 @@ pub fn plot(arguments: PlotArguments) -> Result<String> {
         .with(Plot::point, arguments.point)
         .with(Plot::label, arguments.label)
         .with(Plot::title, arguments.title)
+        .with(Plot::frequency_unit, arguments.frequency_unit)
         .on_event(|event| progress.show(event))
         .write(&arguments.out)?;
     Ok(format!(

@@ -1,6 +1,7 @@
 //! `plot`: finished runs in one figure, fit for a journal's column.
 
 mod panel;
+mod spectrum;
 mod traces;
 
 use std::io::{self, Write};
@@ -8,6 +9,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 pub(super) use self::panel::ccdf_panel;
+pub use self::spectrum::FrequencyUnit;
 pub(super) use self::traces::ccdf_traces;
 use super::{Event, Observer};
 use crate::error::{Error, Result};
@@ -60,6 +62,7 @@ pub struct Plot<'a> {
     points: Vec<usize>,
     labels: Vec<String>,
     title: String,
+    frequency_unit: Option<FrequencyUnit>,
     observer: Observer<'a>,
 }
 
@@ -74,6 +77,7 @@ impl<'a> Plot<'a> {
             points: Vec::new(),
             labels: Vec::new(),
             title: String::new(),
+            frequency_unit: None,
             observer: Box::new(|_| ()),
         }
     }
@@ -114,6 +118,14 @@ impl<'a> Plot<'a> {
         }
     }
 
+    /// Draws a spectrum against this unit in place of tones, and in dBm/Hz if all the runs have that.
+    pub fn frequency_unit(self, unit: FrequencyUnit) -> Self {
+        Self {
+            frequency_unit: Some(unit),
+            ..self
+        }
+    }
+
     super::on_event!('a);
 
     /// Writes an `.svg` or `.pdf` file, and gives the number of curves. PDF needs the feature `pdf`.
@@ -129,8 +141,7 @@ impl<'a> Plot<'a> {
             )
             .in_file(file)
         })?;
-        let panel = self.panel()?;
-        let curves = panel.series.len();
+        let (panel, curves) = self.panel()?;
         let figure = Figure {
             size: Size::Print { width: 336 },
             ..Figure::new(self.title, [panel])

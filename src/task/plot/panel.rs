@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use super::traces::{self, Trace, ber_traces, ccdf_traces, is_per_bit, read_traces};
+use super::spectrum::Spectra;
+use super::traces::{Trace, ber_traces, ccdf_traces, is_per_bit};
 use super::{FigureKind, Plot};
 use crate::error::{Error, Result};
 use crate::input::names;
@@ -15,7 +16,8 @@ use crate::task::results::{Launch, Record};
 const BACKGROUND: &str = "unreduced";
 
 impl Plot<'_> {
-    pub(super) fn panel(&mut self) -> Result<Panel> {
+    /// With the number of its curves.
+    pub(super) fn panel(&mut self) -> Result<(Panel, usize)> {
         let mut traces = Vec::new();
         for folder in &self.folders {
             let found = self.traces_in(folder, traces.is_empty())?;
@@ -79,7 +81,7 @@ impl Plot<'_> {
             )
         });
         let series = series.collect();
-        Ok(match (self.kind, references.first()) {
+        let panel = match (self.kind, references.first()) {
             (FigureKind::Ccdf, reference) => ccdf_panel(
                 self.metric,
                 reference
@@ -99,12 +101,37 @@ impl Plot<'_> {
                     series,
                 }
             }
-            (FigureKind::Psd, _) => Panel {
-                x: Axis::linear("Tone"),
-                y: Axis::linear("Power against a data tone (dB)"),
-                series,
-            },
-        })
+            (FigureKind::Psd, _) => self.under_masks(series)?,
+        };
+        Ok((panel, count))
+    }
+
+    fn spectra(&self) -> Result<Spectra> {
+        Spectra::of(&self.folders, self.frequency_unit)
+    }
+
+    fn is_point_wanted(&self, point: usize) -> bool {
+        self.points.is_empty() || self.points.contains(&point)
+    }
+
+    fn under_masks(&self, mut series: Vec<Series>) -> Result<Panel> {
+        let (spectra, mut seen) = (self.spectra()?, BTreeSet::new());
+        for folder in &self.folders {
+            for Trace { points, .. } in
+                spectra.traces(folder, true, |point, _| self.is_point_wanted(point))?
+            {
+                let known = points.iter().filter(|point| point[1].is_finite());
+                let shape: Vec<_> = known
+                    .map(|point| (100.0 * point[1]).round() as i64)
+                    .collect();
+                if !shape.is_empty() && seen.insert(shape) {
+                    series.push(Series::with_band("mask", Style::Bound(1), points));
+                }
+            }
+        }
+        series.iter_mut().for_each(|series| series.band.clear());
+        let [x, y] = spectra.axes();
+        Ok(Panel { x, y, series })
     }
 
     /// A sweep's points have the styles of the run's own figures.
@@ -133,28 +160,12 @@ impl Plot<'_> {
             let is_named = self.stages.iter().any(|wanted| names::same(wanted, stage));
             let is_usual = self.stages.is_empty()
                 && matches!(stage, "unreduced" | "reduced" | "measured" | "");
-            (is_named || is_usual) && (self.points.is_empty() || self.points.contains(&point))
+            (is_named || is_usual) && self.is_point_wanted(point)
         };
         let mut traces = match self.kind {
             FigureKind::Ccdf => ccdf_traces(folder, self.metric, is_wanted)?,
             FigureKind::Ber => ber_traces(folder, is_per_bit(&self.folders[0])?, is_wanted)?,
-            FigureKind::Psd if traces::is_present(&folder.join("psd.csv")) => {
-                read_traces(&folder.join("psd.csv"), "frequency", is_wanted, |row| {
-                    Ok(row
-                        .number("frequency")?
-                        .zip(row.number("psd_db")?)
-                        .filter(|point| point.1 > -130.0)
-                        .map(|(tone, power)| [tone, power, power, power]))
-                })?
-            }
-            FigureKind::Psd => {
-                read_traces(&folder.join("spectrum.csv"), "tone", is_wanted, |row| {
-                    Ok(row
-                        .number("tone")?
-                        .zip(row.number("mean_power_db")?)
-                        .map(|(tone, power)| [tone, power, power, power]))
-                })?
-            }
+            FigureKind::Psd => self.spectra()?.traces(folder, false, is_wanted)?,
         };
         let reduced: BTreeSet<_> = traces
             .iter()

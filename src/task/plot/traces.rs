@@ -122,11 +122,11 @@ fn tilted_points(folder: &Path) -> Result<BTreeSet<String>> {
 }
 
 /// `first_column` is the first after those that name the point.
-pub(super) fn read_traces(
+pub(super) fn read_traces<Points: IntoIterator<Item = [f64; 4]>>(
     path: &Path,
     first_column: &str,
     is_wanted: impl Fn(usize, &str) -> bool,
-    mut read: impl FnMut(&SheetRow) -> Result<Option<[f64; 4]>>,
+    mut read: impl FnMut(&SheetRow) -> Result<Points>,
 ) -> Result<Vec<Trace>> {
     Folder::check_is_latest(path)?;
     let sheet = Sheet::open(path)?;
