@@ -188,16 +188,24 @@ def plot(
     out: PathLike,
     *,
     figure: str = "ccdf",
-    metric: str = "symbol",
+    metric: str | Iterable[str] = "symbol",
     stage: str | Iterable[str] | None = None,
     point: int | Iterable[int] | None = None,
     label: str | Iterable[str] | None = None,
     title: str | None = None,
+    x_range: tuple[float, float] | None = None,
+    y_range: tuple[float, float] | None = None,
+    x_label: str | None = None,
+    y_label: str | None = None,
+    bands: bool = True,
+    width_mm: float | None = None,
+    frequency_unit: str | None = None,
 ) -> int:
     """Draws finished runs in one .svg or .pdf file, at a journal's column width.
 
     `figure` is "ccdf", "ber" or "psd". `stage` and `point` choose curves, and `label`
     names them in the legend's order. It returns their number, and needs no matplotlib.
+    Both metrics give two panels. `frequency_unit` is "Hz", "kHz" or "MHz".
     """
     return Request(progress=None).send(
         _native.plot,
@@ -209,4 +217,11 @@ def plot(
         point=point,
         label=label,
         title=title,
+        x_range=x_range,
+        y_range=y_range,
+        x_label=x_label,
+        y_label=y_label,
+        bands=bands,
+        width_mm=width_mm,
+        frequency_unit=frequency_unit,
     )

@@ -165,6 +165,14 @@ argument!(PathBuf, "a path", |value| value.extract().ok());
 argument!(toml::Table, "a dict", |value| pythonize::depythonize(value)
     .ok());
 argument!(f64, "a number", number);
+argument!(
+    std::ops::Range<f64>,
+    "two numbers, such as (10, 15)",
+    |value| {
+        let [from, to]: [f64; 2] = value.extract().ok()?;
+        Some(from..to)
+    }
+);
 argument!(Decibels, "a number", |value| number(value).map(Decibels));
 argument!(u64, "a whole number from 0", count);
 argument!(u32, "a whole number from 0", |value| count(value)?

@@ -10,6 +10,7 @@ mod coverage;
 mod deep_tails;
 mod exact;
 mod external;
+mod figures;
 mod floor;
 mod folders;
 mod formats;

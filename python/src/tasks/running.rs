@@ -84,11 +84,24 @@ pub fn plot(request: Request) -> PyResult<usize> {
     request.attend(|options, link| {
         let plot = Plot::new(options.all::<PathBuf>("folders")?)
             .with(Plot::figure, options.parsed("figure")?)
-            .with(Plot::metric, options.parsed("metric")?)
+            .metrics(
+                options
+                    .all::<String>("metric")?
+                    .iter()
+                    .map(|name| name.parse())
+                    .collect::<crestfall::Result<Vec<_>>>()?,
+            )
             .with(Plot::stage, options.all::<String>("stage")?)
             .with(Plot::point, options.all("point")?)
             .with(Plot::label, options.all::<String>("label")?)
             .with(Plot::title, options.get::<String>("title")?)
+            .with(Plot::frequency_unit, options.parsed("frequency_unit")?)
+            .with(Plot::x_range, options.get("x_range")?)
+            .with(Plot::y_range, options.get("y_range")?)
+            .with(Plot::x_label, options.get::<String>("x_label")?)
+            .with(Plot::y_label, options.get::<String>("y_label")?)
+            .with(Plot::bands, options.get("bands")?)
+            .with(Plot::width_mm, options.get("width_mm")?)
             .on_event(|event| link.tell(event));
         Ok(plot.write(options.required::<PathBuf>("out")?)?)
     })

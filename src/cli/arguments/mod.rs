@@ -2,6 +2,7 @@
 
 mod cluster;
 mod measure;
+mod plot;
 mod reduce;
 
 use std::path::PathBuf;
@@ -12,8 +13,9 @@ use clap::{Args, Parser, Subcommand};
 
 pub use self::cluster::{MergeArguments, SlurmArguments};
 pub use self::measure::MeasureArguments;
+pub use self::plot::PlotArguments;
 pub use self::reduce::{ReduceArguments, SymbolsArguments};
-use crate::{BackendChoice, FigureKind, FrequencyUnit, Metric, Shard};
+use crate::{BackendChoice, Shard};
 
 /// Peak-to-average ratio of DMT and OFDM signals, before and after reduction
 #[derive(Parser)]
@@ -211,37 +213,6 @@ pub struct TonesArguments {
     /// The folder for the ranking and its histogram [default: results/NAME-ranking]
     #[arg(long, value_name = "DIR", requires = "rank")]
     pub out: Option<PathBuf>,
-}
-
-#[derive(Args)]
-pub struct PlotArguments {
-    /// The runs' folders
-    #[arg(required = true, value_name = "DIR")]
-    pub folders: Vec<PathBuf>,
-    /// An .svg or .pdf file
-    #[arg(long, value_name = "FILE")]
-    pub out: PathBuf,
-    /// ccdf, ber or psd
-    #[arg(long, default_value = "ccdf", value_parser = with_help(FigureKind::from_str))]
-    pub figure: FigureKind,
-    /// symbol or sample
-    #[arg(long, default_value = "symbol", value_parser = with_help(Metric::from_str))]
-    pub metric: Metric,
-    /// A stage to draw; repeatable [default: each result, and the first unreduced curve]
-    #[arg(long)]
-    pub stage: Vec<String>,
-    /// Points of a sweep to draw, such as 0,3,7 [default: all]
-    #[arg(long, value_name = "N", value_delimiter = ',')]
-    pub point: Vec<usize>,
-    /// The next curve's name in the legend; repeatable
-    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
-    pub label: Vec<String>,
-    /// A title above the figure
-    #[arg(long, value_name = "TEXT")]
-    pub title: Option<String>,
-    /// Hz, kHz or MHz, for a spectrum [default: tones]
-    #[arg(long, value_name = "UNIT", value_parser = with_help(FrequencyUnit::from_str))]
-    pub frequency_unit: Option<FrequencyUnit>,
 }
 
 #[derive(Args)]

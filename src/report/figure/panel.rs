@@ -33,9 +33,17 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         .filter(|_| !names(panel).is_empty())
         .flat_map(|series| &series.band)
         .flat_map(|&(_, low, high)| [low, high]);
-    let up = panel
-        .y
-        .ticks(points().map(|point| point.1), height as usize / 32);
+    let is_shown = |point: &&(f64, f64)| {
+        panel
+            .x
+            .range
+            .as_ref()
+            .is_none_or(|range| (range.start..=range.end).contains(&point.0))
+    };
+    let up = panel.y.ticks(
+        points().filter(is_shown).map(|point| point.1),
+        height as usize / 32,
+    );
     let title_width = if panel.y.label.is_empty() { 6 } else { 26 };
     let label_width = (panel.y.widest_label(&up) + title_width).clamp(58, 58.max(width / 2));
     let across = panel.x.ticks_across(

@@ -1,5 +1,6 @@
 //! `plot`: finished runs in one figure, fit for a journal's column.
 
+mod look;
 mod panel;
 mod spectrum;
 mod traces;
@@ -8,13 +9,14 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+use self::look::Look;
 pub(super) use self::panel::ccdf_panel;
 pub use self::spectrum::FrequencyUnit;
 pub(super) use self::traces::ccdf_traces;
 use super::{Event, Observer};
 use crate::error::{Error, Result};
 use crate::input::names;
-use crate::report::{Figure, Folder, Size};
+use crate::report::{Figure, Folder};
 use crate::stats::Metric;
 
 type WriteFigure = fn(&Figure, &mut dyn Write) -> io::Result<()>;
@@ -57,12 +59,13 @@ impl FromStr for FigureKind {
 pub struct Plot<'a> {
     folders: Vec<PathBuf>,
     kind: FigureKind,
-    metric: Metric,
+    metrics: Vec<Metric>,
     stages: Vec<String>,
     points: Vec<usize>,
     labels: Vec<String>,
     title: String,
     frequency_unit: Option<FrequencyUnit>,
+    look: Look,
     observer: Observer<'a>,
 }
 
@@ -72,12 +75,13 @@ impl<'a> Plot<'a> {
         Self {
             folders: folders.into_iter().map(Into::into).collect(),
             kind: FigureKind::Ccdf,
-            metric: Metric::Symbol,
+            metrics: vec![Metric::Symbol],
             stages: Vec::new(),
             points: Vec::new(),
             labels: Vec::new(),
             title: String::new(),
             frequency_unit: None,
+            look: Look::default(),
             observer: Box::new(|_| ()),
         }
     }
@@ -89,7 +93,15 @@ impl<'a> Plot<'a> {
 
     /// Chooses what a CCDF is the share of.
     pub fn metric(self, metric: Metric) -> Self {
-        Self { metric, ..self }
+        self.metrics([metric])
+    }
+
+    /// Gives a CCDF a panel for each of these.
+    pub fn metrics(self, metrics: impl IntoIterator<Item = Metric>) -> Self {
+        Self {
+            metrics: metrics.into_iter().collect(),
+            ..self
+        }
     }
 
     /// Shows this stage, and no others but those also named.
@@ -141,11 +153,21 @@ impl<'a> Plot<'a> {
             )
             .in_file(file)
         })?;
-        let (panel, curves) = self.panel()?;
-        let figure = Figure {
-            size: Size::Print { width: 336 },
-            ..Figure::new(self.title, [panel])
-        };
+        if self.metrics.is_empty() || self.kind != FigureKind::Ccdf {
+            self.metrics = vec![Metric::Symbol];
+        }
+        if self.frequency_unit.is_some() && self.kind != FigureKind::Psd {
+            (self.observer)(Event::Note(
+                "the setting `frequency_unit` has no effect but on a spectrum",
+            ));
+        }
+        let (mut panels, mut curves) = (Vec::new(), 0);
+        for metric in self.metrics.clone() {
+            let (panel, count) = self.panel(metric, panels.is_empty())?;
+            panels.push(panel);
+            curves = count;
+        }
+        let figure = self.look.applied_to(Figure::new(self.title, panels))?;
         let (mut folder, name) = Folder::around(file)?;
         folder.write(&name, |out| write(&figure, out))?;
         folder.finish()?;

@@ -16,11 +16,11 @@ use crate::task::results::{Launch, Record};
 const BACKGROUND: &str = "unreduced";
 
 impl Plot<'_> {
-    /// With the number of its curves.
-    pub(super) fn panel(&mut self) -> Result<(Panel, usize)> {
+    /// With the number of its curves. Only the first panel gives notes.
+    pub(super) fn panel(&mut self, metric: Metric, is_first: bool) -> Result<(Panel, usize)> {
         let mut traces = Vec::new();
         for folder in &self.folders {
-            let found = self.traces_in(folder, traces.is_empty())?;
+            let found = self.traces_in(folder, metric, traces.is_empty())?;
             if found.is_empty() {
                 return Err(Error::bad_input(
                     "has no such curve",
@@ -29,7 +29,8 @@ impl Plot<'_> {
                 .in_file(folder));
             }
             traces.extend(found);
-            if let Some(launch) = Launch::read(folder)?
+            if is_first
+                && let Some(launch) = Launch::read(folder)?
                 && Record::read(folder).is_ok_and(|record| record.fingerprint != launch.fingerprint)
             {
                 (self.observer)(Event::Note(&format!(
@@ -50,14 +51,14 @@ impl Plot<'_> {
             ));
         }
         let references: BTreeSet<_> = traces.iter().map(|trace| trace.reference.clone()).collect();
-        if references.len() > 1 {
+        if is_first && references.len() > 1 {
             let list = references.iter().cloned().collect::<Vec<_>>().join(", ");
             (self.observer)(Event::Note(&format!(
                 "the curves have different references ({list}), so their levels cannot be compared"
             )));
         }
         let count = traces.len();
-        if count > Style::MOST_NAMED {
+        if is_first && count > Style::MOST_NAMED {
             (self.observer)(Event::Note(&format!(
                 "{count} curves are too many for a legend; pick some with the setting `point`"
             )));
@@ -83,7 +84,7 @@ impl Plot<'_> {
         let series = series.collect();
         let panel = match (self.kind, references.first()) {
             (FigureKind::Ccdf, reference) => ccdf_panel(
-                self.metric,
+                metric,
                 reference
                     .filter(|_| references.len() == 1)
                     .map(String::as_str),
@@ -155,7 +156,7 @@ impl Plot<'_> {
         }
     }
 
-    fn traces_in(&self, folder: &Path, is_first: bool) -> Result<Vec<Trace>> {
+    fn traces_in(&self, folder: &Path, metric: Metric, is_first: bool) -> Result<Vec<Trace>> {
         let is_wanted = |point: usize, stage: &str| {
             let is_named = self.stages.iter().any(|wanted| names::same(wanted, stage));
             let is_usual = self.stages.is_empty()
@@ -163,7 +164,7 @@ impl Plot<'_> {
             (is_named || is_usual) && self.is_point_wanted(point)
         };
         let mut traces = match self.kind {
-            FigureKind::Ccdf => ccdf_traces(folder, self.metric, is_wanted)?,
+            FigureKind::Ccdf => ccdf_traces(folder, metric, is_wanted)?,
             FigureKind::Ber => ber_traces(folder, is_per_bit(&self.folders[0])?, is_wanted)?,
             FigureKind::Psd => self.spectra()?.traces(folder, false, is_wanted)?,
         };
@@ -222,7 +223,7 @@ impl Plot<'_> {
     }
 }
 
-pub fn ccdf_panel(metric: Metric, reference: Option<&str>, mut series: Vec<Series>) -> Panel {
+pub fn ccdf_panel(metric: Metric, reference: Option<&str>, series: Vec<Series>) -> Panel {
     // From a little under where the first curve starts to fall.
     let start_of = |series: &Series| {
         let top = series.points.first()?.1;
@@ -243,16 +244,18 @@ pub fn ccdf_panel(metric: Metric, reference: Option<&str>, mut series: Vec<Serie
         .fold(f64::INFINITY, f64::min)
         .floor()
         - 1.0;
-    series
-        .iter_mut()
-        .for_each(|series| series.points.retain(|point| point.0 >= start));
+    let points = series.iter().flat_map(|series| &series.points);
+    let end = points
+        .map(|point| point.0 + 0.05)
+        .fold(1.0, f64::max)
+        .ceil();
     let label = match reference {
         Some("symbol") => "Level against each symbol's mean power (dB)".into(),
         Some(reference) => format!("Level against the {reference} mean power (dB)"),
         None => "Level (dB)".into(),
     };
     Panel {
-        x: Axis::linear(label),
+        x: Axis::linear(label).over(start.clamp(0.0, end - 1.0)..end),
         y: Axis::logarithmic(format!("Share of {metric}s above the level")),
         series,
     }
