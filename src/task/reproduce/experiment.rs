@@ -133,6 +133,17 @@ pub struct Claim {
     pub full_only: bool,
 }
 
+impl Claim {
+    /// `text`, with item number `item` in place of `{}`, and its words in place of `{1}`, `{2}` ….
+    pub fn filled(&self, text: &str, item: usize) -> String {
+        let filling = self.each.get(item).map_or("", String::as_str);
+        let words = filling.split(' ').zip(1..);
+        words.fold(text.replace("{}", filling), |text, (word, number)| {
+            text.replace(&format!("{{{number}}}"), word)
+        })
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FigurePlan {
