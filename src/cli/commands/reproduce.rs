@@ -32,74 +32,7 @@ pub fn reproduce(arguments: ReproduceArguments) -> Result<Report> {
         .on_event(|event| progress.show(event))
         .execute()?;
 
-    let rows = verdicts
-        .chunk_by(|a, b| a.experiment == b.experiment)
-        .map(|own| {
-            let count = |is_counted: fn(&Verdict) -> bool| {
-                own.iter().filter(|verdict| is_counted(verdict)).count()
-            };
-            vec![
-                own[0].experiment.into(),
-                format!("{} of {}", count(Verdict::matches), own.len()),
-                format!(
-                    "{} of {}",
-                    count(|verdict| verdict.holds == Some(true)),
-                    count(|verdict| verdict.holds.is_some())
-                ),
-            ]
-        });
-    let mut text = titled(
-        &[
-            "experiment",
-            "match our expected values",
-            "printed claims that hold",
-        ],
-        rows,
-    );
-    let refuted: Vec<_> = verdicts
-        .iter()
-        .filter(|verdict| verdict.holds == Some(false))
-        .collect();
-    if !refuted.is_empty() {
-        text += "\nPrinted claims that do not hold:\n";
-    }
-    for same in refuted.chunk_by(|a, b| a.why == b.why) {
-        for Verdict {
-            claim,
-            printed,
-            measured,
-            ..
-        } in same
-        {
-            text += &format!(
-                "  {claim}: printed {}, measured {}\n",
-                printed.as_deref().unwrap_or_default(),
-                brief(*measured)
-            );
-        }
-        text += &format!(
-            "    {}\n",
-            same[0]
-                .why
-                .as_deref()
-                .unwrap_or("This run does not give the expected value either.")
-        );
-    }
-    for Verdict {
-        claim,
-        expected,
-        measured,
-        tolerance,
-        ..
-    } in verdicts.iter().filter(|verdict| !verdict.matches())
-    {
-        text += &format!(
-            "\nMISMATCH {claim}: expected {} ± {}, measured {}",
-            brief(*expected),
-            brief(*tolerance),
-            brief(*measured)
-        );
-    }
+    let mut text = counts(&verdicts) + &refuted_in_print(&verdicts) + &not_matched(&verdicts);
     text += &format!(
         "\nWrote claims.csv and the figures to {}\n",
         arguments.out.display()
@@ -114,8 +47,112 @@ pub fn reproduce(arguments: ReproduceArguments) -> Result<Report> {
     Ok(Report { text, ending })
 }
 
+fn counts(verdicts: &[Verdict]) -> String {
+    let tests: [fn(&Verdict) -> bool; 6] = [
+        |verdict| verdict.matches() && verdict.is_decided(),
+        |verdict| !verdict.is_decided(),
+        |verdict| !verdict.matches(),
+        |verdict| verdict.holds == Some(true),
+        |verdict| verdict.printed.is_some() && verdict.holds.is_none(),
+        |verdict| verdict.holds == Some(false),
+    ];
+    let row = |own: &[Verdict]| {
+        let counts = tests.map(|test| {
+            own.iter()
+                .filter(|verdict| test(verdict))
+                .count()
+                .to_string()
+        });
+        [own[0].experiment.into()]
+            .into_iter()
+            .chain(counts)
+            .collect()
+    };
+    titled(
+        &[
+            "experiment",
+            "ours: match",
+            "undecided",
+            "mismatch",
+            "printed: hold",
+            "undecided",
+            "fail",
+        ],
+        verdicts
+            .chunk_by(|a, b| a.experiment == b.experiment)
+            .map(row),
+    )
+}
+
+fn refuted_in_print(verdicts: &[Verdict]) -> String {
+    let refuted: Vec<_> = verdicts
+        .iter()
+        .filter(|verdict| verdict.holds == Some(false))
+        .collect();
+    let mut text = String::from(if refuted.is_empty() {
+        ""
+    } else {
+        "\nPrinted claims that do not hold:\n"
+    });
+    for same in refuted.chunk_by(|a, b| a.why == b.why) {
+        for verdict in same {
+            let printed = verdict.printed.as_deref().unwrap_or_default();
+            text += &format!(
+                "  {}: printed {printed}, measured {}\n",
+                verdict.claim,
+                brief(verdict.measured)
+            );
+        }
+        let why = same[0].why.as_deref();
+        text += &format!(
+            "    {}\n",
+            why.unwrap_or("This run does not give the expected value either.")
+        );
+    }
+    text
+}
+
+fn not_matched(verdicts: &[Verdict]) -> String {
+    const MOST_UNDECIDED: usize = 12;
+    let line = |start: &str, verdict: &Verdict| {
+        let wanted = match verdict.allowed {
+            [f64::NEG_INFINITY, high] => format!("at most {}", brief(high)),
+            [low, f64::INFINITY] => format!("at least {}", brief(low)),
+            [low, high] => format!("{} to {}", brief(low), brief(high)),
+        };
+        let measured = match verdict.measured {
+            value if value.is_nan() => "withheld".into(),
+            value => brief(value),
+        };
+        format!(
+            "{start}{}: expected {wanted}, measured {measured}\n",
+            verdict.claim
+        )
+    };
+    let undecided: Vec<_> = verdicts
+        .iter()
+        .filter(|verdict| !verdict.is_decided())
+        .collect();
+    let mut text = String::new();
+    if !undecided.is_empty() {
+        text += "\nUndecided, since the run is too noisy for the tolerance. That is no failure, and `--full` decides more:\n";
+        text.extend(
+            undecided
+                .iter()
+                .take(MOST_UNDECIDED)
+                .map(|verdict| line("  ", verdict)),
+        );
+    }
+    if undecided.len() > MOST_UNDECIDED {
+        text += &format!("  and {} more\n", undecided.len() - MOST_UNDECIDED);
+    }
+    let mismatched = verdicts.iter().filter(|verdict| !verdict.matches());
+    text.extend(mismatched.map(|verdict| line("\nMISMATCH ", verdict)));
+    text
+}
+
 fn brief(number: f64) -> String {
-    if (0.01..1e5).contains(&number.abs()) {
+    if number == 0.0 || (0.01..1e5).contains(&number.abs()) {
         format!("{number:.3}")
     } else {
         format!("{number:.2e}")

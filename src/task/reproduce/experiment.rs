@@ -1,6 +1,7 @@
 //! The files of `claims/`, compiled in. `claims/README.md` describes their form.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use serde::Deserialize;
 
@@ -123,17 +124,34 @@ pub struct Claim {
     #[serde(default)]
     pub each: Vec<String>,
     pub measure: String,
-    pub expected: Each<f64>,
-    pub tolerance: Each<f64>,
+    /// The independent model's value. A claim that is only a bound may have none.
+    pub expected: Option<Each<f64>>,
+    pub tolerance: Option<Each<f64>>,
+    /// In place of a tolerance.
+    pub at_least: Option<Each<f64>>,
+    pub at_most: Option<Each<f64>>,
+    /// For a tolerance that is finer than a run can be: the most that a run's noise may widen it to.
+    pub ceiling: Option<Each<f64>>,
+    /// Its terms come from the same symbols, so that their noise cancels and gets no allowance.
+    #[serde(default)]
+    pub paired: bool,
     pub printed: Option<Each<String>>,
     /// The range in which the printed claim holds.
     pub holds: Option<Each<[f64; 2]>>,
     pub why: Option<String>,
     #[serde(default)]
     pub full_only: bool,
+    /// `cargo test` holds it to a match, at the default size.
+    #[serde(default)]
+    #[cfg_attr(not(test), expect(dead_code))]
+    pub tested: bool,
 }
 
 impl Claim {
+    pub fn items(&self) -> Range<usize> {
+        0..self.each.len().max(1)
+    }
+
     /// `text`, with item number `item` in place of `{}`, and its words in place of `{1}`, `{2}` ….
     pub fn filled(&self, text: &str, item: usize) -> String {
         let filling = self.each.get(item).map_or("", String::as_str);

@@ -2,7 +2,7 @@
 
 use super::experiment::FigurePlan;
 use super::lab::Lab;
-use super::measure;
+use super::measure::{self, INTERVAL};
 use crate::error::Result;
 use crate::report::{Axis, Figure, Panel, Series, Style};
 use crate::stats::Metric;
@@ -22,7 +22,12 @@ pub fn draw(plan: &FigurePlan, lab: &mut Lab) -> Result<Figure> {
         let points = plan.x.iter().map(|&x| {
             let measure::Measured { value, deviation } =
                 measure::evaluate(&text.replace("{}", &x.to_string()), lab)?;
-            Ok([x, value, value - 1.96 * deviation, value + 1.96 * deviation])
+            Ok([
+                x,
+                value,
+                value - INTERVAL * deviation,
+                value + INTERVAL * deviation,
+            ])
         });
         series.push(Series::with_band(
             label,

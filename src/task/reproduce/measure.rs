@@ -12,6 +12,9 @@ use crate::signal::Decibels;
 use crate::stats::Metric;
 use crate::task::plot;
 
+/// A 95% interval reaches so many standard deviations.
+pub const INTERVAL: f64 = 1.96;
+
 /// A value, with the standard deviation that the run's own intervals give it.
 #[derive(Clone, Copy, Debug)]
 pub struct Measured {
@@ -236,7 +239,7 @@ fn fits(cell: &str, wanted: &str) -> bool {
     }
 }
 
-/// A withheld value is NaN, which matches nothing.
+/// A withheld value is NaN, which decides nothing.
 fn read(row: &SheetRow, column: &str) -> Result<Measured> {
     let ends = match column {
         "par_db" => ["ci_low_db".into(), "ci_high_db".into()],
@@ -244,11 +247,13 @@ fn read(row: &SheetRow, column: &str) -> Result<Measured> {
         _ => ["low", "high"].map(|end| format!("{column}_ci_{end}")),
     };
     let [low, high] = ends.map(|end: String| row.number(&end).ok().flatten());
-    let deviation = low
+    let value = row.number(column)?.unwrap_or(f64::NAN);
+    // With few events the interval is lopsided, and its longer side is the one to trust.
+    let reach = low
         .zip(high)
-        .map_or(0.0, |(low, high)| (high - low) / (2.0 * 1.96));
+        .map_or(0.0, |(low, high)| (high - value).max(value - low));
     Ok(Measured {
-        value: row.number(column)?.unwrap_or(f64::NAN),
-        deviation,
+        value,
+        deviation: reach / INTERVAL,
     })
 }

@@ -82,7 +82,7 @@ impl<'a> Reproduce<'a> {
                     label: experiment.name(),
                     share,
                 });
-                for item in 0..claim.each.len().max(1) {
+                for item in claim.items() {
                     verdicts.push(verdict::judge(experiment, plan, claim, item, &mut lab)?);
                 }
             }
