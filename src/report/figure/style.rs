@@ -51,6 +51,8 @@ const FRAME: &[(f64, f64)] = &[
 #[derive(Clone, Copy, Debug)]
 pub enum Style {
     Main(usize),
+    /// The companion of the main one with its number.
+    Dashed(usize),
     Minor(usize),
     Theory,
     /// A lower bound.
@@ -135,6 +137,7 @@ impl Style {
     pub(super) fn colour(self) -> RGBColor {
         match self {
             Self::Main(number)
+            | Self::Dashed(number)
             | Self::Nth(number)
             | Self::Marks(number)
             | Self::Mixed { colour: number, .. } => COLOURS[number % COLOURS.len()],
@@ -153,7 +156,9 @@ impl Style {
     pub(super) fn width(self) -> f64 {
         match self {
             Self::Main(_) => 1.7,
-            Self::Theory | Self::Bound(_) | Self::Nth(_) | Self::Mixed { .. } => 1.3,
+            Self::Theory | Self::Dashed(_) | Self::Bound(_) | Self::Nth(_) | Self::Mixed { .. } => {
+                1.3
+            }
             Self::Minor(_) | Self::Marks(_) | Self::Rejected | Self::Chosen => 1.0,
             Self::Shade(_) => 0.9,
         }
@@ -161,7 +166,7 @@ impl Style {
 
     pub(super) fn dash(self) -> Option<(f64, f64)> {
         match self {
-            Self::Theory => Some((5.0, 3.0)),
+            Self::Theory | Self::Dashed(_) => Some((5.0, 3.0)),
             Self::Bound(_) => DASHES[2],
             Self::Nth(number)
             | Self::Mixed {

@@ -173,8 +173,39 @@ pub struct FigurePlan {
     /// Or measures, as label and measure, in which `{}` stands for each x.
     #[serde(default)]
     pub series: Vec<[String; 2]>,
+    /// Or lines whose two coordinates are both measures.
+    #[serde(default, rename = "line")]
+    pub lines: Vec<LinePlan>,
     #[serde(default)]
     pub x: Vec<f64>,
     #[serde(default)]
     pub axes: [String; 2],
+    pub y_range: Option<[f64; 2]>,
+    #[serde(default)]
+    pub logarithmic: bool,
+    /// Or a run's own figure.
+    pub run: Option<String>,
+}
+
+/// `{1}` stands for each of `each`, which makes a line in a colour of its own, and `{}` for each value along it.
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct LinePlan {
+    pub label: String,
+    pub each: Vec<String>,
+    /// From, to and step.
+    pub along: [f64; 3],
+    pub x: String,
+    pub y: String,
+    #[serde(default)]
+    pub look: Look,
+}
+
+#[derive(Clone, Copy, Default, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Look {
+    #[default]
+    Solid,
+    Dashed,
+    Dots,
 }

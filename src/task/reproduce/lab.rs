@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use super::experiment::{Command, RunPlan};
 use crate::error::{Error, Result};
+use crate::report::Figure;
 use crate::scenario::Scenario;
 use crate::task::{Design, Event, Observer, Rank, Run};
 
@@ -70,14 +71,25 @@ impl Lab<'_, '_> {
         ))
     }
 
+    fn known_plan(&self, name: &str) -> Result<RunPlan> {
+        Self::plan(self.plans, name)
+            .ok_or_else(|| Error::failed(format!("there is no run `{name}`"), "mend the claim"))
+    }
+
+    /// The run's own, made anew from its checkpoints.
+    pub fn figure(&mut self, name: &str) -> Result<Figure> {
+        let (scenario, _) = Self::scenario(&self.known_plan(name)?, self.is_full)?;
+        let results = Run::new(&scenario).out(self.results(name)?).execute()?;
+        Ok(results.charts().swap_remove(0).0)
+    }
+
     /// The folder with the results of the run `name`.
     pub fn results(&mut self, name: &str) -> Result<PathBuf> {
         let folder = self.folder.join(name);
         if self.made.contains_key(name) {
             return Ok(folder);
         }
-        let plan = Self::plan(self.plans, name)
-            .ok_or_else(|| Error::failed(format!("there is no run `{name}`"), "mend the claim"))?;
+        let plan = self.known_plan(name)?;
         let (scenario, description) = Self::scenario(&plan, self.is_full)?;
         let observer = &mut *self.observer;
         let progress = |event: Event| {

@@ -14,6 +14,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 pub use self::experiment::Experiment;
+use self::figures::Painter;
 use self::lab::Lab;
 pub use self::verdict::Verdict;
 use super::{Event, Observer};
@@ -86,8 +87,9 @@ impl<'a> Reproduce<'a> {
                     verdicts.push(verdict::judge(experiment, plan, claim, item, &mut lab)?);
                 }
             }
+            let mut painter = Painter::default();
             for figure in &plan.figures {
-                folder.write_figure(&figure.file, &figures::draw(figure, &mut lab)?)?;
+                folder.write_figure(&figure.file, &painter.draw(figure, &mut lab)?)?;
             }
         }
         folder.write_table(FILE, verdict::csv(&verdicts))?;
