@@ -3,11 +3,12 @@
 use std::f64::consts::PI;
 
 use statrs::function::factorial::binomial;
+use toml::Table;
 
 use super::trials;
 use crate::input::Section;
-use crate::link::TransmitChain;
 use crate::link::cable::Cable;
+use crate::link::{Driver, TransmitChain};
 use crate::scenario::BuiltIn;
 use crate::signal::random::{Generator, Purpose};
 use crate::signal::{
@@ -16,9 +17,11 @@ use crate::signal::{
 use crate::study::timing::Estimators;
 use crate::theory::{PsdBounds, boundary, shaping};
 
+fn in_db(crest: Amplitude) -> f64 {
+    crest.power().decibels().0
+}
+
 pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
-    let bounds = |kind, size: f64, tones| PsdBounds::new(kind, size as usize, tones, 1e-7);
-    let in_db = |crest: Amplitude| crest.power().decibels().0;
     let searched = |size: f64, edge: f64, count: f64| {
         let format = Format {
             kind: Kind::Complex,
@@ -40,28 +43,6 @@ pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
         ("best_random_sidelobe", &[size, edge, count]) => searched(size, edge, count).best_drawn,
         ("median_random_sidelobe", &[size, edge, count]) => {
             searched(size, edge, count).median_drawn
-        }
-        ("real_gaussian_level_db", &[]) => in_db(bounds(Kind::Real, 0.0, 0.0).unreduced),
-        ("complex_gaussian_level_db", &[]) => in_db(bounds(Kind::Complex, 0.0, 0.0).unreduced),
-        ("rice_probability", &[size]) => {
-            let bounds = bounds(Kind::Real, size, 0.0);
-            bounds.symbol_probability(bounds.unreduced)
-        }
-        ("peak_bound_db", &[size, tones, reserved, limit]) => in_db(
-            bounds(Kind::Real, size, tones).under_peak_limit(reserved as usize, Decibels(limit)),
-        ),
-        ("limit_allowed_db" | "reached_db", &[size, tones, reserved, target]) => {
-            let bounds = bounds(Kind::Real, size, tones);
-            let limit = bounds.limit_allowed(
-                reserved as usize,
-                Decibels(target).amplitude(),
-                Decibels(-10.0),
-            );
-            if function == "reached_db" {
-                in_db(bounds.under_peak_limit(reserved as usize, limit))
-            } else {
-                limit.0
-            }
         }
         ("injection_gain_db", &[size, levels, peak, gap, shifts]) => {
             shaping::injection_gain(size, levels, 2.0 * levels + gap, shifts, Decibels(peak)).0
@@ -140,7 +121,79 @@ pub fn evaluate(function: &str, arguments: &[f64]) -> Option<f64> {
                 .taps(512, 4.3125, 512);
             energy(&taps[tap as usize..]) / energy(&taps)
         }
-        _ => return trials::evaluate(function, arguments),
+        _ => {
+            let others = [of_design, of_driver, trials::evaluate];
+            return others.iter().find_map(|other| other(function, arguments));
+        }
+    })
+}
+
+/// Paper IV, at 1e-7 per sample and under an average limit of −10 dB.
+fn of_design(function: &str, arguments: &[f64]) -> Option<f64> {
+    const AVERAGE: Decibels = Decibels(-10.0);
+    let of = |kind, size: f64, tones| PsdBounds::new(kind, size as usize, tones, 1e-7);
+    let (mut bounds, reserved, rest) = match (function, arguments) {
+        ("real_gaussian_level_db", []) => return Some(in_db(of(Kind::Real, 0.0, 0.0).unreduced)),
+        ("complex_gaussian_level_db", []) => {
+            return Some(in_db(of(Kind::Complex, 0.0, 0.0).unreduced));
+        }
+        ("rice_probability", &[size]) => (of(Kind::Real, size, 0.0), 0, arguments),
+        (_, [size, tones, reserved, rest @ ..]) => {
+            (of(Kind::Real, *size, *tones), *reserved as usize, rest)
+        }
+        _ => return None,
+    };
+    let crest = |level| Decibels(level).amplitude();
+    let allowed = |target| bounds.limit_allowed(reserved, target, AVERAGE);
+    Some(match (function, rest) {
+        ("rice_probability", _) => bounds.symbol_probability(bounds.unreduced),
+        ("peak_bound_db", &[limit]) => in_db(bounds.under_peak_limit(reserved, Decibels(limit))),
+        ("limit_allowed_db", &[target]) => allowed(crest(target)).0,
+        ("limit_needed_db", &[target]) => bounds.limit_needed(reserved, crest(target)).0,
+        ("reached_db", &[target]) => {
+            in_db(bounds.under_peak_limit(reserved, allowed(crest(target)))).max(target)
+        }
+        ("target_allowed_db", &[limit]) => {
+            boundary(0.0, 20.0, |target| allowed(crest(target)).0 >= limit)
+        }
+        ("bound_at_db", &[average, peak, decades]) => {
+            let is_past = |crest| bounds.symbol_probability(Amplitude(crest)).log10() < decades;
+            bounds.unreduced = Amplitude(boundary(1.0, 10.0, is_past));
+            let average = bounds.under_average_limit(reserved, Decibels(average));
+            in_db(average).max(in_db(bounds.under_peak_limit(reserved, Decibels(peak))))
+        }
+        _ => return None,
+    })
+}
+
+/// The circuit of `driver-load` on a cable of this gauge and length, with a resistor at its end; over ADSL's tones.
+fn of_driver(function: &str, arguments: &[f64]) -> Option<f64> {
+    let &[gauge, length_km, far_end_ohms, ref rest @ ..] = arguments else {
+        return None;
+    };
+    let scenario: Table = BuiltIn::find("driver-load").ok()?.text().parse().ok()?;
+    let mut circuit = scenario["filter"].as_array()?.last()?.as_table()?.clone();
+    circuit["cable"] = format!("{gauge}-awg").into();
+    circuit["length_km"] = length_km.into();
+    circuit["load_ohms"] = far_end_ohms.into();
+    let driver = Driver::read(&mut Section::new("", &mut circuit)).ok()?;
+    let khz = |tone: f64| 4.3125 * tone;
+    let band = || (33..=255).map(|tone| khz(tone.into()));
+    let resistive = |khz| driver.loaded_by(100.0).gain(khz);
+    Some(match (function, rest) {
+        ("driver_gain_db", &[tone]) => in_db(Amplitude(driver.gain(khz(tone)).norm())),
+        ("driver_error_db", []) => {
+            let error: f64 = band()
+                .map(|khz| (driver.gain(khz) - resistive(khz)).norm_sqr())
+                .sum();
+            10.0 * (error / band().map(|khz| resistive(khz).norm_sqr()).sum::<f64>()).log10()
+        }
+        ("driver_pulse", &[microseconds]) => {
+            let tones =
+                band().map(|khz| driver.gain(khz) * Complex64::cis(2e-3 * PI * khz * microseconds));
+            tones.sum::<Complex64>().re / band().count() as f64
+        }
+        _ => return None,
     })
 }
 
