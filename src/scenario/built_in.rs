@@ -26,7 +26,7 @@ impl BuiltIn {
     pub const ALL: &[Self] = built_in!("scenarios":
         "adsl", "adsl-long", "adsl-spread", "adsl-unreduced", "adsl-sweep", "adsl-deep", "adsl-targets", "ofdm",
         "small-dmt", "compare", "chain", "lp", "optimal", "min-clip-energy", "gradient", "pocs",
-        "dvb-t2", "tone-injection", "trellis-shaping", "clip", "clip-filter", "noise-shaping",
+        "dvb-t2", "tone-injection", "injection-rules", "trellis-shaping", "clip", "clip-filter", "noise-shaping",
         "peak-window", "peak-cancel", "evm-optimal", "scale", "ace", "slm", "pts", "golay", "compand", "dft-spread", "nr-uplink",
         "transmit-chain", "line-driver", "driver-load", "clip-echo", "hybrid-echo", "amplifier", "error-rate",
         "clip-reconstruction", "bit-rate", "timing", "interference", "clips", "added-power",
