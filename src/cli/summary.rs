@@ -25,7 +25,11 @@ pub fn of_run(results: &Results, folder: &Path) -> String {
             }
             text.extend(costs.mask_margin.map(|margin| of_margin("mask", margin)));
         }
-        _ if results.headlines().next().is_none() => {
+        _ if !results
+            .summaries()
+            .iter()
+            .any(|point| point.readings.iter().any(Option::is_some)) =>
+        {
             text += "The symbols are too few for a result: raise `run.symbols`.\n"
         }
         _ => text += &of_points(results),
@@ -100,7 +104,9 @@ fn effort(results: &Results) -> String {
 }
 
 fn of_points(results: &Results) -> String {
-    let names: Vec<_> = ["point"]
+    let has_several = results.scenario().points() > 1;
+    let names: Vec<_> = has_several
+        .then_some("point")
         .into_iter()
         .chain(results.headlines())
         .map(|name| name.trim_start_matches("PAR at "))
@@ -110,7 +116,8 @@ fn of_points(results: &Results) -> String {
             .readings
             .iter()
             .map(|reading| reading.map_or("-".into(), |reading| reading.to_string()));
-        [format!("{} {}", point.number, point.label)]
+        has_several
+            .then(|| format!("{} {}", point.number, point.label))
             .into_iter()
             .chain(readings)
             .collect()

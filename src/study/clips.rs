@@ -178,7 +178,7 @@ impl Study for Clips {
             ("two or more", 2, true),
         ];
         let single = Quantity::new(
-            "one clip in 90% of clipped symbols from (dB)",
+            "level with one clip in 90% of the clipped symbols (dB)",
             Some(Scale::Linear),
         );
         let mut overlay = self.panel(
