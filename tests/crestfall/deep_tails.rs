@@ -96,7 +96,7 @@ fn with_no_tone_limit_it_agrees_with_counting_or_withholds() {
         ) {
             let four_deviations = (a.ci_high.0 - a.ci_low.0).hypot(b.ci_high.0 - b.ci_low.0);
             assert!(
-                (a.par.0 - b.par.0).abs() < four_deviations,
+                (a.par.0 - b.par.0).abs() < four_deviations.min(0.3),
                 "{stage}, {probability:e}: {a} against {b}"
             );
             compared += 1;

@@ -8,7 +8,7 @@ use crate::support::{Workspace, assert_level, data, signal, simulate};
 #[test]
 fn the_optimum_has_the_recomputed_levels_and_lies_above_its_bounds() {
     let results = simulate("optimal", &["run.symbols=5e4", "run.cost_symbols=100"]);
-    assert_level(&results, "reduced", Symbol, 1e-3, 11.89, 0.05);
+    assert_level(&results, "reduced", Symbol, 1e-3, 11.89, [0.05, 0.2]);
 
     let hits = |stage| {
         results

@@ -38,12 +38,14 @@ const ADSL: [(&str, [[f64; 5]; 5]); 2] = [
     ),
 ];
 
-fn assert_adsl_table(symbols: &str, columns: usize) {
+/// There is a ceiling for each column that is checked: about four deviations of its number of hits.
+fn assert_adsl_table(symbols: &str, ceilings: &[f64]) {
     for (name, table) in ADSL {
         let results = simulate(name, &[&format!("run.symbols={symbols}")]);
         for (stage, row) in STAGES.into_iter().zip(table) {
-            for (probability, known) in PROBABILITIES.into_iter().zip(row).take(columns) {
-                assert_level(&results, stage, Symbol, probability, known, 0.01);
+            for ((probability, known), &ceiling) in PROBABILITIES.into_iter().zip(row).zip(ceilings)
+            {
+                assert_level(&results, stage, Symbol, probability, known, [0.01, ceiling]);
             }
         }
     }
@@ -51,13 +53,13 @@ fn assert_adsl_table(symbols: &str, columns: usize) {
 
 #[test]
 fn the_adsl_table_down_to_1e_5() {
-    assert_adsl_table("2.5e6", 4);
+    assert_adsl_table("2.5e6", &[0.05, 0.05, 0.07, 0.3]);
 }
 
 #[test]
 #[ignore = "slow: minutes"]
 fn the_adsl_table_down_to_1e_7() {
-    assert_adsl_table("2.5e8", 5);
+    assert_adsl_table("2.5e8", &[0.05, 0.05, 0.05, 0.05, 0.25]);
 }
 
 fn point(results: &Results, metric: Metric, level_db: f64) -> CurvePoint {
@@ -77,17 +79,17 @@ fn unreduced_adsl_follows_the_saddle_point() {
         let point = point(&results, Sample, level_db);
         let four_deviations = point.ci_high - point.ci_low;
         assert!(
-            (point.probability - known).abs() < four_deviations,
+            (point.probability - known).abs() < four_deviations && four_deviations < 0.17 * known,
             "{point:?}"
         );
     }
-    assert_level(&results, "unreduced", Sample, 1e-7, 14.492, 0.0005);
+    assert_level(&results, "unreduced", Sample, 1e-7, 14.492, [0.0005, 0.06]);
 
     let four_qam = simulate(
         "adsl-unreduced",
         &["run.symbols=4e6", "signal.constellation=4-qam"],
     );
-    assert_level(&four_qam, "unreduced", Sample, 1e-7, 14.467, 0.0005);
+    assert_level(&four_qam, "unreduced", Sample, 1e-7, 14.467, [0.0005, 0.06]);
 }
 
 #[test]

@@ -78,12 +78,13 @@ fn the_recomputed_levels_of_the_surveyed_methods() {
             name,
             &[
                 change,
-                "run.symbols=2e4",
-                "run.retire_after=50",
+                "run.symbols=3e5",
+                "run.retire=each-stage",
+                "run.retire_after=300",
                 "run.cost_symbols=100",
             ],
         );
-        assert_level(&results, "reduced", Symbol, 1e-3, known, 0.07);
+        assert_level(&results, "reduced", Symbol, 1e-3, known, [0.07; 2]);
     }
 }
 

@@ -204,9 +204,16 @@ fn a_sweeps_table_has_the_columns_that_were_asked_for_with_dashes_where_withheld
 #[test]
 fn a_clipping_ratio_under_one_is_a_target_under_zero_decibels() {
     let scenario = signal("complex", 128, "-64:63", "qpsk", 4)
-        + "[reduction]\nmethod = 'clip-filter'\niterations = 1\ntarget_db = -1.94\n[run]\nsymbols = 5000";
+        + "[reduction]\nmethod = 'clip-filter'\niterations = 1\ntarget_db = -1.94\n[run]\nsymbols = 2e4";
     let results = simulate(&scenario, &[]);
-    assert_level(&results, "reduced", Metric::Symbol, 1e-2, 1.62, 0.02);
+    assert_level(
+        &results,
+        "reduced",
+        Metric::Symbol,
+        1e-2,
+        1.62,
+        [0.02, 0.05],
+    );
     assert_near(results.first().costs().unwrap().evm.0, -8.38, 0.02);
 }
 

@@ -209,8 +209,8 @@ pub fn simulate(scenario: &str, overrides: &[&str]) -> Results {
         .unwrap()
 }
 
-/// The read-out must be within the `known` figure's own `tolerance`, plus four standard deviations
-/// of this run, which is twice the 95% interval on that side.
+/// The read-out must be within the `known` figure's own `tolerance`, or four standard deviations of this run.
+/// Neither its error nor its 95% interval may pass the `ceiling`, so a run that is too short to tell fails.
 #[track_caller]
 pub fn assert_level(
     results: &Results,
@@ -218,17 +218,16 @@ pub fn assert_level(
     metric: Metric,
     probability: f64,
     known: f64,
-    tolerance: f64,
+    [tolerance, ceiling]: [f64; 2],
 ) {
     let read = results
         .curve(stage, metric)
         .unwrap()
         .read_out(probability)
         .unwrap();
-    let lowest = read.par.0 - 2.0 * (read.par.0 - read.ci_low.0) - tolerance;
-    let highest = read.par.0 + 2.0 * (read.ci_high.0 - read.par.0) + tolerance;
+    let margin = (read.par.0 - read.ci_low.0).max(read.ci_high.0 - read.par.0);
     assert!(
-        (lowest..=highest).contains(&known),
+        margin <= ceiling && (read.par.0 - known).abs() <= tolerance.max(2.0 * margin).min(ceiling),
         "{stage}, {probability:e} per {metric}: {read:?} against {known}"
     );
 }
