@@ -160,26 +160,55 @@ fn unreduced_intervals_cover_as_they_should() {
     }
 }
 
-#[test]
-#[ignore = "slow: minutes"]
-fn after_a_method_the_intervals_are_approximate() {
-    // The truth is taken from forty times as many symbols of another seed.
-    let deep = |seed: u32, symbols: u32| {
-        let results = simulate(
-            "adsl-deep",
-            &[
-                &format!("run.symbols={symbols}"),
-                &format!("run.seed={seed}"),
-            ],
-        );
-        [1e-5, 1e-7].map(|probability| read(&results, "reduced", Symbol, probability).ok())
+/// Of the reduced curve per symbol, in runs with the seeds from 1. The truth is from a far longer run of seed 0.
+fn coverages_after_a_method(
+    scenario: &str,
+    [usual, longer]: [&[&str]; 2],
+    seeds: u32,
+    probabilities: [f64; 2],
+) -> [f64; 2] {
+    let levels = |size: &[&str], seed: u32| {
+        let results = simulate(scenario, &[size, &[&format!("run.seed={seed}")]].concat());
+        probabilities.map(|probability| read(&results, "reduced", Symbol, probability).ok())
     };
     let (truth, runs): (_, Vec<_>) = (
-        deep(0, 2_000_000),
-        (1..=100).map(|seed| deep(seed, 50_000)).collect(),
+        levels(longer, 0),
+        (1..=seeds).map(|seed| levels(usual, seed)).collect(),
     );
-    for (place, name) in ["1e-5", "1e-7"].into_iter().enumerate() {
+    [0, 1].map(|place| {
         let own: Vec<_> = runs.iter().map(|run| run[place]).collect();
-        assert!(coverage(&own, truth[place].unwrap().par.0, name) > 0.8);
-    }
+        assert!(own.iter().flatten().count() > own.len() / 2);
+        let name = format!("{scenario}, {:e}", probabilities[place]);
+        coverage(&own, truth[place].unwrap().par.0, &name)
+    })
+}
+
+#[test]
+#[ignore = "slow: minutes"]
+fn after_a_method_plain_intervals_cover_as_they_should() {
+    let sizes: [&[&str]; 2] = [
+        &[
+            "run.retire=each-stage",
+            "run.symbols=5e4",
+            "run.retire_after=200",
+            "run.cost_symbols=1",
+        ],
+        &[
+            "run.retire=each-stage",
+            "run.symbols=1e7",
+            "run.retire_after=4e4",
+        ],
+    ];
+    // With 400 seeds, a true 95% is measured to 1.1%.
+    let shares = coverages_after_a_method("adsl", sizes, 400, [1e-2, 1e-3]);
+    assert!(shares.iter().all(|share| (0.91..=0.99).contains(share)));
+}
+
+#[test]
+#[ignore = "slow: a quarter of an hour"]
+fn after_a_method_weighted_intervals_cover_nearly_so() {
+    // With 120 seeds it is measured to 2%.
+    let sizes: [&[&str]; 2] = [&["run.symbols=1e5"], &["run.symbols=4e6"]];
+    let shares = coverages_after_a_method("adsl-deep", sizes, 120, [1e-5, 1e-7]);
+    assert!(shares.iter().all(|&share| share >= 0.87));
 }
