@@ -153,7 +153,12 @@ fn a_dry_run_lists_the_points_with_about_the_share_that_is_then_refined() {
 
     let scenario =
         crestfall::Scenario::from_toml("one", SWEEP, &["sweep={}", "run.symbols=1e6"]).unwrap();
-    let run = || crestfall::Run::new(&scenario).backend(crestfall::BackendChoice::Cpu);
+    // The trial ends by the clock, so it must not queue behind other tests for the shared threads.
+    let run = || {
+        crestfall::Run::new(&scenario)
+            .backend(crestfall::BackendChoice::Cpu)
+            .threads(2)
+    };
     let ratio = run().estimate().unwrap()[0].refined_share * 1e6
         / run().execute().unwrap().symbols_refined() as f64;
     assert!((0.5..2.0).contains(&ratio), "{ratio}");
