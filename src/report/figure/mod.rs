@@ -179,6 +179,28 @@ mod tests {
     }
 
     #[test]
+    fn a_dot_has_its_interval_on_a_logarithmic_axis() {
+        let dot = Series {
+            band: vec![(0.0, 1e-4, 3e-3)],
+            ..Series::new("", Style::Marks(1), [(1e-3, 0.0)])
+        };
+        let panel = Panel {
+            x: Axis::logarithmic("x"),
+            y: Axis {
+                scale: Scale::Names(vec!["a".into()]),
+                ..Axis::linear("")
+            },
+            series: vec![dot],
+        };
+        let svg = Figure::new("", [panel]).svg().unwrap();
+        let bar = svg
+            .lines()
+            .find(|line| line.contains(r##"stroke="#D55E00""##));
+        let (_, corners) = bar.unwrap().split_once("points=").unwrap();
+        assert_eq!(corners.matches(',').count(), 2, "{corners}");
+    }
+
+    #[test]
     fn long_tick_labels_get_room() {
         for ends in [
             [-245_760.0, 245_760.0],

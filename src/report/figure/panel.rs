@@ -107,11 +107,16 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
     };
     for (number, series) in panel.series.iter().enumerate() {
         for &(y, low, high) in series.band.iter().filter(|_| is_bar(series)) {
-            let ends = [low, high].map(|x| (x.clamp(across.range.start, across.range.end), y));
-            area.draw(&PathElement::new(
-                ends.into_iter().filter_map(pixel).collect::<Vec<_>>(),
-                stroke(series.style),
-            ))?;
+            // `max` also takes a negative end, which a logarithmic axis has no place for.
+            let end = |x| {
+                panel
+                    .x
+                    .place(x)
+                    .max(across.range.start)
+                    .min(across.range.end)
+            };
+            let ends = [low, high].map(|x| at([end(x), panel.y.place(y)]));
+            area.draw(&PathElement::new(ends, stroke(series.style)))?;
         }
         let places: Vec<_> = series
             .points

@@ -67,6 +67,8 @@ pub enum Style {
     },
     /// One of very many, by its place from 0 to 1 among them.
     Shade(f64),
+    /// The same as a marker.
+    ShadedMarks(f64),
     /// Markers with no line.
     Marks(usize),
     /// A cross over a point of another series.
@@ -116,7 +118,7 @@ impl Style {
                 pattern,
                 has_line: false,
             },
-            Self::Shade(_) => Self::Marks(0),
+            Self::Shade(place) => Self::ShadedMarks(place),
             other => other,
         }
     }
@@ -125,6 +127,7 @@ impl Style {
         !matches!(
             self,
             Self::Marks(_)
+                | Self::ShadedMarks(_)
                 | Self::Rejected
                 | Self::Chosen
                 | Self::Mixed {
@@ -146,7 +149,7 @@ impl Style {
             Self::Rejected => RGBColor(200, 0, 0),
             Self::Chosen => RGBColor(0, 130, 60),
             Self::Bound(number) => [RGBColor(70, 70, 70), RGBColor(130, 60, 160)][number % 2],
-            Self::Shade(place) => {
+            Self::Shade(place) | Self::ShadedMarks(place) => {
                 let mix = |from: f64, to: f64| (from + (to - from) * place) as u8;
                 RGBColor(mix(10.0, 240.0), mix(50.0, 160.0), mix(140.0, 0.0))
             }
@@ -160,7 +163,7 @@ impl Style {
                 1.3
             }
             Self::Minor(_) | Self::Marks(_) | Self::Rejected | Self::Chosen => 1.0,
-            Self::Shade(_) => 0.9,
+            Self::Shade(_) | Self::ShadedMarks(_) => 0.9,
         }
     }
 
@@ -183,6 +186,7 @@ impl Style {
             | Self::Mixed {
                 pattern: number, ..
             } => Some(MARKERS[number % MARKERS.len()]),
+            Self::ShadedMarks(_) => Some(MARKERS[0]),
             Self::Rejected => Some(CROSS),
             Self::Chosen => Some(FRAME),
             _ => None,

@@ -128,7 +128,14 @@ impl<'a> Lines<'a> {
                 .iter()
                 .flat_map(|own| own.points.iter().chain(&own.bounds))
         };
-        let x = spanning(&frame.x, points().map(|point| point.0));
+        let is_dot_plot = matches!(frame.y.scale, Scale::Names(_));
+        let bars = whole
+            .series
+            .iter()
+            .flat_map(|own| &own.band)
+            .filter(|_| is_dot_plot);
+        let ends = bars.flat_map(|&(_, low, high)| [low, high]);
+        let x = spanning(&frame.x, points().map(|point| point.0).chain(ends));
         let y = spanning(&frame.y, points().map(|point| point.1));
         let panel = |(caption, lines)| {
             let own = filled(&Self {
