@@ -72,7 +72,7 @@ fn a_plotted_spectrum_has_its_gap_its_mask_and_its_whole_labels() {
     let workspace = Workspace::new();
     let rest =
         "tone_spacing_khz = 69\npsd_dbm_hz = -40\nmask = -41\n[run]\nsymbols = 50\n[sweep]\n";
-    let sweep = "'signal.constellation, signal.oversampling, signal.pilot_gain_db, run.seed' = [['qpsk', 2, 0, 1], ['16-qam', 4, 1, 7654321]]";
+    let sweep = "'signal.constellation, signal.oversampling, run.seed' = [['qpsk', 2, 1], ['16-qam', 4, 7654321]]";
     workspace.write(
         "s.toml",
         signal("real", 64, "2:9, 20:30", "qpsk", 2) + rest + sweep,
@@ -151,7 +151,7 @@ fn a_run_with_no_read_out_says_so_in_place_of_an_empty_table() {
         "adsl-unreduced --set sweep.run.seed=[1]",
         "clips",
         "added-power",
-        "bit-rate --set sweep={}",
+        "bit-rate --set sweep={} --set reserved.count=0",
     ] {
         let output =
             Workspace::new().succeed(&format!("run {run} --backend cpu --set run.symbols=3"));
@@ -186,4 +186,12 @@ fn a_design_for_a_long_loading_has_short_lines_and_ends_where_its_bounds_do() {
             .all(|line| line.len() < 120)
     );
     workspace.succeed("symbols d/design.toml --set reserved.placement=first --count 1 --out x.npy");
+}
+
+#[test]
+fn a_large_sweep_s_figure_has_every_value_of_a_short_key() {
+    let sweep = "[run]\nsymbols = 2\n[sweep]\n'run.seed' = '1:150'\n'signal.oversampling' = [1, 2]";
+    let chart = &charts(&(signal("real", 8, "1:3", "qpsk", 1) + sweep), &[])[0];
+    let captions = [0, 1].map(|panel| &chart["panels"][panel]["caption"]);
+    assert_eq!(captions, ["oversampling = 1", "oversampling = 2"]);
 }

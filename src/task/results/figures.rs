@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::lines::{self, Line, Lines, MOST_LINES, MOST_TOGETHER};
+use super::lines::{self, Line, Lines, MOST_TOGETHER};
 use super::overview::Overview;
 use crate::input::names;
 use crate::report::{Axis, Cell, Figure, Panel, Scale, Series, Style};
@@ -15,6 +15,7 @@ const NOISE_KEYS: [&str; 2] = ["channel.snr_db", "channel.ebn0_db"];
 
 pub struct Figures {
     scenario: Scenario,
+    spacing: usize,
     /// Each panel with only its background, and the points' lines in it.
     panels: Vec<(Panel, Vec<Line>)>,
 }
@@ -23,6 +24,7 @@ impl Figures {
     pub fn new(scenario: &Scenario) -> Self {
         Self {
             scenario: scenario.clone(),
+            spacing: lines::spacing(scenario.points()),
             panels: Vec::new(),
         }
     }
@@ -36,7 +38,7 @@ impl Figures {
                 .map(|panel| (panel, Vec::new()))
                 .collect();
             return;
-        } else if !number.is_multiple_of(count.div_ceil(MOST_LINES)) {
+        } else if !number.is_multiple_of(self.spacing) {
             return;
         }
         for (place, mut panel) in findings.overlay.into_iter().enumerate() {

@@ -5,14 +5,23 @@ use std::collections::BTreeMap;
 use crate::report::{Axis, Figure, Panel, Scale, Series, Style};
 use crate::scenario::Dimension;
 
-/// Of a larger sweep, evenly spaced lines are drawn.
-pub const MOST_LINES: usize = 200;
 /// More in one panel are a tangle, unless they are in the order of a number.
 pub const MOST_TOGETHER: usize = 8;
 const MOST_WITH_BANDS: usize = 6;
 const MOST_PANELS: usize = 9;
 /// Up to so many lines with no method go with every family, as what it starts from.
 const MOST_SHARED: usize = 2;
+
+/// Of a grid of so many lines, every how many are drawn. It shares no factor with their `count`, so no value of a key is always skipped.
+pub fn spacing(count: usize) -> usize {
+    const MOST_LINES: usize = 200;
+    let is_coprime = |&spacing: &usize| {
+        (2..=spacing).all(|factor| !spacing.is_multiple_of(factor) || !count.is_multiple_of(factor))
+    };
+    (count.div_ceil(MOST_LINES)..count)
+        .find(is_coprime)
+        .unwrap_or(1)
+}
 
 /// Dimensions, each with a step along it.
 type Steps = Vec<(usize, usize)>;
@@ -33,7 +42,7 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(dimensions: &'a [Dimension], mut lines: Vec<Line>) -> Self {
-        let spacing = lines.len().div_ceil(MOST_LINES).max(1);
+        let spacing = spacing(lines.len());
         lines = lines.into_iter().step_by(spacing).collect();
         for line in &mut lines {
             line.steps
