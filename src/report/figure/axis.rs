@@ -91,8 +91,16 @@ impl Axis {
                 let decades = (bottom..=top)
                     .rev()
                     .step_by(1 + (top - bottom) as usize / (most + most / 3));
-                // A given range is kept, if it has a decade to label.
-                let range = match self.range.is_some() && low < high && low.ceil() <= high {
+                let is_given = self.range.is_some() && low < high;
+                if is_given && high - low < 1.0 {
+                    let at = RangedCoordf64::from(values[0]..values[1]).key_points(most / 2);
+                    let at = at.into_iter().map(f64::log10).collect();
+                    return Ticks {
+                        range: low..high,
+                        at,
+                    };
+                }
+                let range = match is_given {
                     true => low..high,
                     false => f64::from(bottom)..f64::from(top),
                 };
@@ -142,6 +150,7 @@ impl Axis {
             Scale::Linear if place.abs() < 1e-12 => "0".into(),
             Scale::Linear if (1e-4..1e6).contains(&place.abs()) => (place as f32).to_string(),
             Scale::Linear => format!("{:e}", place as f32),
+            Scale::Logarithmic if place.fract() != 0.0 => format!("{:e}", 10f64.powf(place) as f32),
             Scale::Logarithmic => power_of_ten(place as i32),
             Scale::Names(names) => names[-place as usize].clone(),
         }

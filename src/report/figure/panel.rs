@@ -3,9 +3,15 @@
 use std::ops::Range;
 
 use plotters::prelude::*;
+use plotters::style::text_anchor::HPos;
 
-use super::pen::{Area, Drawn, FINE, draw_bound, draw_line, draw_marker, fitted, font, stroke};
+use super::pen::{
+    Area, Drawn, FINE, draw_bound, draw_line, draw_marker, fitted, font, stroke, text, widest,
+    wrapped,
+};
 use super::{Panel, Scale, Series, Style};
+
+const LINE_HEIGHT: i32 = 14;
 
 pub fn names(panel: &Panel) -> &[String] {
     match &panel.y.scale {
@@ -44,7 +50,16 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         points().filter(is_shown).map(|point| point.1),
         height as usize / 32,
     );
-    let title_width = if panel.y.label.is_empty() { 6 } else { 26 };
+    let (x_title, y_title) = (
+        wrapped(&panel.x.label, width - 8),
+        wrapped(&panel.y.label, height - 8),
+    );
+    let title_width = if panel.y.label.is_empty() {
+        6
+    } else {
+        12 + LINE_HEIGHT * y_title.len() as i32
+    };
+    let title_height = 26 + LINE_HEIGHT * x_title.len() as i32;
     let label_width = (panel.y.widest_label(&up) + title_width).clamp(58, 58.max(width / 2));
     let across = panel.x.ticks_across(
         points().map(|point| point.0).chain(bars),
@@ -54,7 +69,7 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
     let mut chart = ChartBuilder::on(area)
         .margin(8 * FINE)
         .margin_right(18 * FINE)
-        .x_label_area_size(40 * FINE)
+        .x_label_area_size(title_height * FINE)
         .y_label_area_size(label_width * FINE)
         .build_cartesian_2d(across.clone(), up.clone())?;
     chart
@@ -64,12 +79,33 @@ pub fn draw_panel(panel: &Panel, area: &Area) -> Drawn {
         .axis_style(BLACK.stroke_width(FINE as u32 * 8 / 10))
         .set_all_tick_mark_size(3 * FINE)
         .label_style(font(12))
-        .axis_desc_style(font(12))
         .x_label_formatter(&|place| panel.x.tick_label(*place))
         .y_label_formatter(&|place| fitted(&panel.y.tick_label(*place), label_width))
-        .x_desc(fitted(&panel.x.label, width))
-        .y_desc(fitted(&panel.y.label, height))
         .draw()?;
+    // A title lies by the middle of its axis, as far as it has room there.
+    let middle = |wanted: i32, lines: &[String], room: i32| {
+        let half = (widest(lines.iter()) / 2).min(room / 2);
+        wanted.clamp(half, room - half) * FINE
+    };
+    for (line, words) in (0..).zip(&x_title) {
+        let y = height - title_height + 25 + line * LINE_HEIGHT;
+        let at = (
+            middle((width + label_width - 10) / 2, &x_title, width),
+            y * FINE,
+        );
+        area.draw_text(words, &text(12, HPos::Center), at)?;
+    }
+    for (line, words) in (0..).zip(&y_title) {
+        let at = (
+            (14 + line * LINE_HEIGHT) * FINE,
+            middle((height - title_height) / 2, &y_title, height),
+        );
+        area.draw_text(
+            words,
+            &text(12, HPos::Center).transform(FontTransform::Rotate270),
+            at,
+        )?;
+    }
 
     let is_bar = |series: &Series| !series.style.has_line() && !names(panel).is_empty();
     for series in panel
