@@ -108,6 +108,11 @@ impl Style {
         }
     }
 
+    pub fn looks_like(self, other: Self) -> bool {
+        let look = |own: Self| (own.colour(), own.dash(), own.marker());
+        look(self) == look(other)
+    }
+
     pub fn without_line(self) -> Self {
         match self {
             Self::Nth(number) => Self::Marks(number),

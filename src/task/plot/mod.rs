@@ -153,6 +153,11 @@ impl<'a> Plot<'a> {
             )
             .in_file(file)
         })?;
+        if self.metrics.contains(&Metric::Sample) && self.kind != FigureKind::Ccdf {
+            (self.observer)(Event::Note(
+                "the setting `metric` has no effect but on a CCDF",
+            ));
+        }
         if self.metrics.is_empty() || self.kind != FigureKind::Ccdf {
             self.metrics = vec![Metric::Symbol];
         }

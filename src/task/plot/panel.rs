@@ -63,24 +63,20 @@ impl Plot<'_> {
                 "{count} curves are too many for a legend; pick some with the setting `point`"
             )));
         }
-        let series = traces.into_iter().enumerate().map(|(number, trace)| {
-            let style = self.style(&trace, number, count);
-            let own = if references.len() > 1 {
-                format!("{} ({})", trace.label, trace.reference)
-            } else {
-                trace.label
-            };
-            let label = self.labels.get(number).cloned().unwrap_or(own);
-            Series::of_events(
-                if count > Style::MOST_NAMED {
-                    String::new()
-                } else {
-                    label
-                },
-                style,
-                trace.points,
-            )
-        });
+        let styles = self.styles(&traces);
+        let series = traces
+            .into_iter()
+            .zip(styles)
+            .enumerate()
+            .map(|(number, (trace, style))| {
+                let own = match references.len() {
+                    _ if count > Style::MOST_NAMED => String::new(),
+                    1 => trace.label,
+                    _ => format!("{} ({})", trace.label, trace.reference),
+                };
+                let label = self.labels.get(number).cloned().unwrap_or(own);
+                Series::of_events(label, style, trace.points)
+            });
         let series = series.collect();
         let panel = match (self.kind, references.first()) {
             (FigureKind::Ccdf, reference) => ccdf_panel(
@@ -135,25 +131,31 @@ impl Plot<'_> {
         Ok(Panel { x, y, series })
     }
 
-    /// A sweep's points have the styles of the run's own figures.
-    fn style(&self, trace: &Trace, number: usize, count: usize) -> Style {
-        let steps: Vec<_> = trace
-            .steps
-            .iter()
-            .copied()
-            .filter(|&(_, count)| count > 1)
-            .collect();
-        if steps.is_empty()
-            || self.folders.len() > 1
-            || self.stages.len() > 1
-            || count > Style::MOST_NAMED
-        {
-            Style::among(number, count)
-        } else if trace.label == BACKGROUND {
-            Style::Bound(0)
-        } else {
-            Style::of_steps(&steps)
-        }
+    /// A sweep's points have the styles of the run's own figures, unless two would then look alike.
+    fn styles(&self, traces: &[Trace]) -> Vec<Style> {
+        let own = |trace: &Trace| {
+            let steps = Vec::from_iter(trace.steps.iter().copied().filter(|&(_, count)| count > 1));
+            let style = if trace.label == BACKGROUND {
+                Style::Bound(0)
+            } else {
+                Style::of_steps(&steps)
+            };
+            (!steps.is_empty()).then_some(style)
+        };
+        let is_one_sweep = self.folders.len() == 1 && traces.len() <= Style::MOST_NAMED;
+        let styles: Option<Vec<_>> = traces.iter().map(own).collect();
+        let are_apart = |styles: &Vec<Style>| {
+            let is_new = |(number, own): (usize, &Style)| {
+                !styles[..number].iter().any(|other| own.looks_like(*other))
+            };
+            is_one_sweep && styles.iter().enumerate().all(is_new)
+        };
+        let numbered = || {
+            (0..traces.len())
+                .map(|number| Style::among(number, traces.len()))
+                .collect()
+        };
+        styles.filter(are_apart).unwrap_or_else(numbered)
     }
 
     fn traces_in(&self, folder: &Path, metric: Metric, is_first: bool) -> Result<Vec<Trace>> {

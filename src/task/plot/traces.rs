@@ -137,9 +137,10 @@ pub(super) fn read_traces<Points: IntoIterator<Item = [f64; 4]>>(
         .map(String::from)
         .collect();
     let mut traces: Vec<Trace> = Vec::new();
-    let mut values = vec![HashMap::new(); keys.len()];
+    let (mut values, mut points) = (vec![HashMap::new(); keys.len()], 0);
     sheet.for_each_row(|row| {
         let point = row.number("point")?.unwrap_or(0.0) as usize;
+        points = point.saturating_add(1).max(points);
         for (key, seen) in keys.iter().zip(&mut values) {
             if !seen.contains_key(row.text(key)?) {
                 seen.insert(row.text(key)?.to_owned(), seen.len());
@@ -184,11 +185,20 @@ pub(super) fn read_traces<Points: IntoIterator<Item = [f64; 4]>>(
         traces[last].points.extend(read(&row)?);
         Ok(())
     })?;
-    for (step, seen) in traces
-        .iter_mut()
-        .flat_map(|trace| trace.steps.iter_mut().zip(&values))
-    {
-        step.1 = seen.len();
+    // Keys that are swept together fill no grid, and count as one.
+    let is_grid = values
+        .iter()
+        .map(HashMap::len)
+        .fold(1, usize::saturating_mul)
+        <= points;
+    for trace in &mut traces {
+        for (place, (step, seen)) in trace.steps.iter_mut().zip(&values).enumerate() {
+            *step = match (is_grid, place) {
+                (true, _) => (step.0, seen.len()),
+                (_, 0) => (trace.point, points),
+                _ => (0, 1),
+            };
+        }
     }
     Ok(traces)
 }
