@@ -85,6 +85,24 @@ fn a_lone_clip_costs_what_equal_tones_in_phase_do_and_a_new_peak_costs_more() {
 }
 
 #[test]
-fn the_added_power_needs_a_target() {
-    Workspace::new().refuse("run adsl --set study=added-power", &["reduction.target_db"]);
+fn the_added_power_needs_tone_reservation_with_a_target() {
+    for scenario in ["adsl", "clip --set reserved.count=3"] {
+        let command = format!("run {scenario} --set study=added-power");
+        Workspace::new().refuse(&command, &["reduction.target_db"]);
+    }
+}
+
+#[test]
+fn symbols_that_miss_the_target_do_not_make_a_method_look_cheap() {
+    let workspace = Workspace::new();
+    let output = workspace.succeed(
+        "run added-power --out o --set reduction.target_db=10 --set reduction.tone_limit_db=-10 --set run.symbols=500",
+    );
+    let rows = workspace.rows("o/added-power.csv");
+    let reached: f64 = rows.iter().map(|row| row.number("share")).sum();
+    assert!(
+        output.stdout.contains("misses the target")
+            && reached < 0.9
+            && rows[0].number("ratio") > 0.999
+    );
 }

@@ -6,16 +6,16 @@ use crate::stats::{Events, Mean, Merge};
 use crate::study::{Findings, Quantity};
 
 pub fn of(tally: &Tally, slope: f64) -> Findings {
-    let (mut symbols, mut regrown, mut ratio) = (0, 0, Mean::default());
-    for ([before, after], class) in tally.filled() {
-        symbols += class.symbols;
-        regrown += if after > before { class.symbols } else { 0 };
+    let (mut reached, mut ratio) = (0, Mean::default());
+    for (_, class) in tally.filled() {
+        reached += class.symbols;
         ratio.merge(&class.ratio);
     }
+    let symbols = reached + tally.missed;
     let row = |(clips, class): ([usize; 2], &Class)| {
         let estimates = [
             Events::single(class.symbols).share(symbols, 1),
-            class.ratio.over(class.symbols),
+            mean(class.ratio, class.symbols),
             Events::single(class.between_lines).share(class.symbols, 1),
         ];
         let known = |&value: &f64| Cell::estimate(Some(value).filter(|value| value.is_finite()));
@@ -37,23 +37,28 @@ pub fn of(tally: &Tally, slope: f64) -> Findings {
         ]
     };
     let reading = |name, value: [f64; 3]| (Quantity::new(name, Some(Scale::Linear)), value.into());
-    let readings = (symbols > 0).then(|| {
-        vec![
-            reading("added RMS over one clip's", ratio.over(symbols)),
-            reading(
-                "share with a new peak",
-                Events::single(regrown).share(symbols, 1),
-            ),
-        ]
-    });
+    let share = |count| Events::single(count).share(symbols, 1);
+    let readings = [
+        (reached > 0).then(|| reading("added RMS over one clip's", mean(ratio, reached))),
+        (reached > 0).then(|| reading("share with a new peak", share(tally.regrown))),
+        (tally.missed > 0).then(|| reading("share that misses the target", share(tally.missed))),
+    ];
     Findings {
         tables: vec![
             tally.filled().map(row).collect(),
             tally.all_examples().map(example).collect(),
         ],
         panels: vec![panel(tally, slope)],
-        readings: readings.unwrap_or_default(),
+        readings: readings.into_iter().flatten().collect(),
         ..Findings::default()
+    }
+}
+
+/// One symbol gives no interval.
+fn mean(sum: Mean, symbols: u64) -> [f64; 3] {
+    match sum.over(symbols) {
+        [mean, ..] if symbols < 2 => [mean, f64::NAN, f64::NAN],
+        known => known,
     }
 }
 

@@ -16,6 +16,7 @@ use super::{
 };
 use crate::error::Result;
 use crate::input::Section;
+use crate::reduce::Effect;
 use crate::report::Heading::{Number, Whole};
 use crate::signal::{Decibels, Kind, Power, Samples, Symbol};
 use crate::stats::levels;
@@ -37,11 +38,13 @@ impl AddedPower {
     fn read(scenario: &mut Section, system: System) -> Result<Self> {
         let profile = system.profile();
         let target = profile.target.filter(|_| !profile.seeks_target);
-        let Some(target) = target.filter(|_| !system.source.signal.reserved.is_empty()) else {
+        let Some(target) =
+            target.filter(|_| profile.average_limits.is_some() && profile.effect == Effect::Keeps)
+        else {
             return Err(scenario.refuse(
                 "study",
-                "needs reserved tones, and a method with a target",
-                "add `reserved.count` and `reduction.target_db`",
+                "needs tone reservation with a target, aimed at the signal that is measured",
+                "use a method such as `optimal` with a `reduction.target_db`, and no model of its own",
             ));
         };
         idle::all_but_samples(scenario, &system)?;
@@ -80,6 +83,10 @@ impl Listener<Kept> for Meter<'_> {
 
     fn sent(&mut self, Kept(symbol, unreduced): Kept, sent: Sent) -> Result<()> {
         let (Self(study, tally), reduced) = (self, &sent.symbol.samples);
+        if reduced.peak() > levels::just_above(study.target) {
+            tally.missed += 1;
+            return Ok(());
+        }
         let mut samples = unreduced.expect("only those above the target are sent");
         let (clips_before, excess) = samples.clips(study.target);
         samples.add_scaled(-1.0, reduced);

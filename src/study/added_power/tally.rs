@@ -33,11 +33,15 @@ pub struct Example {
 pub struct Tally {
     /// By the clips before, then after.
     pub classes: Vec<Vec<Class>>,
+    /// Those that are still above the target. They are in no class, since they would look cheap.
+    pub missed: u64,
+    /// Those with more clips after than before.
+    pub regrown: u64,
     /// By kind.
     pub examples: Vec<Examples>,
 }
 
-merge_by_field!(Tally: classes, examples);
+merge_by_field!(Tally: classes, missed, regrown, examples);
 
 /// The symbols with one pair of numbers of clips.
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -73,6 +77,7 @@ impl Tally {
         let class = &mut self.classes[before.min(MOST_CLIPS)][after.min(MOST_CLIPS)];
         let ratio = example.added_rms / (slope * example.excess);
         let lines = (before as f64).sqrt().recip() - ROUNDING..=1.0 + ROUNDING;
+        self.regrown += u64::from(after > before);
         class.symbols += 1;
         class.ratio.add(ratio);
         class.between_lines += u64::from(lines.contains(&ratio));
