@@ -69,6 +69,15 @@ impl Histogram {
         symbols.map(|count| Events::single(count).share(self.symbols, 1))
     }
 
+    /// The highest level at which half of the symbols have a clip.
+    fn half_clipped_to(&self) -> Option<Decibels> {
+        let is_common = |(_, counts): &(_, &[u64])| 2 * counts.iter().sum::<u64>() >= self.symbols;
+        self.levels()
+            .take_while(is_common)
+            .last()
+            .map(|(level, _)| level)
+    }
+
     /// The lowest level from which at most a tenth of the clipped symbols have a second clip.
     fn single_from(&self) -> Option<Decibels> {
         const FEWEST_CLIPPED: u64 = 100;
@@ -177,10 +186,16 @@ impl Study for Clips {
             ("exactly one", 1, false),
             ("two or more", 2, true),
         ];
-        let single = Quantity::new(
-            "level with one clip in 90% of the clipped symbols (dB)",
-            Some(Scale::Linear),
-        );
+        let levels = [
+            ("half are clipped up to (dB)", histogram.half_clipped_to()),
+            (
+                "90% of the clipped have one clip from (dB)",
+                histogram.single_from(),
+            ),
+        ];
+        let reading = |(name, level): (_, Option<Decibels>)| {
+            Some((Quantity::new(name, Some(Scale::Linear)), level?.0.into()))
+        };
         let mut overlay = self.panel(
             histogram,
             "Share of symbols with two clips or more",
@@ -191,11 +206,7 @@ impl Study for Clips {
             tables: vec![self.rows(histogram)],
             panels: vec![self.panel(histogram, "Share of symbols", &curves)],
             overlay: vec![overlay],
-            readings: Vec::from_iter(
-                histogram
-                    .single_from()
-                    .map(|level| (single, level.0.into())),
-            ),
+            readings: levels.into_iter().filter_map(reading).collect(),
             ..Findings::default()
         }
     }
