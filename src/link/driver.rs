@@ -59,16 +59,24 @@ impl Driver {
     pub fn read(section: &mut Section) -> Result<Self> {
         let mut ohms = |key, example| section.required(key, example)?.number_in(1e-3..=1e9);
         let (rs, r3) = (ohms("rs_ohms", "2.5")?, ohms("r3_ohms", "4000")?);
-        let (z1, z2) = (ohms("z1_ohms", "1000")?, ohms("z2_ohms", "1900")?);
+        let z1 = ohms("z1_ohms", "1000")?;
         let mut reciprocal = |key, unit: f64| {
             let entry = section.or(key, f64::INFINITY);
             let value = entry.number("a value from 0.001 up, or inf", |value| value >= 1e-3);
             value.map(|value| (value * unit).recip())
         };
+        let per_r1 = reciprocal("r1_ohms", 1.0)?;
+        let per_z1_series_farads = reciprocal("z1_series_nf", 1e-9)?;
+        let per_magnetising_henries = reciprocal("magnetising_uh", 1e-6)?;
+        // With no feedback, no current flows in Z₂.
+        let z2 = match per_r1 > 0.0 {
+            true => section.required("z2_ohms", "1900")?.number_in(1e-3..=1e9)?,
+            false => 1.0,
+        };
         let driver = Self {
-            per_r1: reciprocal("r1_ohms", 1.0)?,
-            per_z1_series_farads: reciprocal("z1_series_nf", 1e-9)?,
-            per_magnetising_henries: reciprocal("magnetising_uh", 1e-6)?,
+            per_r1,
+            per_z1_series_farads,
+            per_magnetising_henries,
             z2_parallel_farads: 1e-12 * section.or("z2_parallel_pf", 0).number_in(0.0..=1e9)?,
             leakage_henries: 1e-6 * section.or("leakage_uh", 0).number_in(0.0..=1e6)?,
             turns: section.or("turns", 1).number_in(0.01..=100.0)?,
