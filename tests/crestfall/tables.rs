@@ -408,3 +408,14 @@ fn a_file_of_symbols_has_its_columns_named_and_its_gaps_refused() {
         &["x.csv:2: column 2 is empty"],
     );
 }
+
+#[test]
+fn quoted_decimal_commas_are_read_in_a_comma_separated_file_once_they_are_named() {
+    let workspace = Workspace::new();
+    workspace.write("quoted.csv", "i,q\n\"1,104\",2\n\"2,208\",3\n");
+    workspace.write("plain.csv", "i,q\n1.104,2\n2.208,3\n");
+    workspace.refuse("measure quoted.csv", &["--decimal"]);
+    workspace.succeed("measure quoted.csv --decimal comma --out quoted");
+    workspace.succeed("measure plain.csv --out plain");
+    assert_eq!(workspace.tables("quoted"), workspace.tables("plain"));
+}

@@ -39,7 +39,11 @@ impl<'a> Layout<'a> {
     /// `None` where there are neither numbers nor the wanted names.
     pub fn find(text: &'a str, search: &Search) -> Option<Self> {
         let mut separators = SEPARATORS.to_vec();
-        separators.retain(|&own| own != b',' || search.has_decimal_commas != Some(true));
+        // Decimal commas within quotes leave the comma free to part the cells.
+        let parts_quotes = || text.contains("\",") || text.contains(",\"");
+        separators.retain(|&own| {
+            own != b',' || search.has_decimal_commas != Some(true) || parts_quotes()
+        });
         let top = top(text, search.preamble);
         let by_form =
             Form::of_last_rows(text, &separators).and_then(|form| Self::by_form(&top, form));
