@@ -70,6 +70,11 @@ impl Batch {
         index.is_multiple_of(self.spot_spacing())
     }
 
+    /// Whether `peak` is among those that [`Self::known`] must hold.
+    pub fn needs(&self, peak: &Peak) -> bool {
+        peak.reaches(self.lowest_floor()) || self.is_spot_check(peak.index)
+    }
+
     /// Whether the symbol belongs in the answer.
     pub fn wants(&self, found: &Found) -> bool {
         let stays_high = match (&found.detail, self.probe) {

@@ -99,8 +99,7 @@ impl Exam {
                 indices: first.index..first.index + truths.len() as u64,
                 ..self.batch.clone()
             };
-            let is_known =
-                |peak: &Peak| peak.reaches(batch.lowest_floor()) || batch.is_spot_check(peak.index);
+            let is_known = |peak: &Peak| batch.needs(peak);
             let told = Batch {
                 known: Some(
                     truths

@@ -83,8 +83,7 @@ impl Backend for ReferenceBackend {
             .into_par_iter()
             .map(|index| self.peak(index));
         // It does no operation, so it must report all that one would be done on.
-        let is_wanted =
-            |peak: &Peak| peak.reaches(batch.lowest_floor()) || batch.is_spot_check(peak.index);
+        let is_wanted = |peak: &Peak| batch.needs(peak);
         let wanted: Vec<_> = peaks.filter(is_wanted).collect();
         Ok(wanted.into_iter().collect())
     }

@@ -123,10 +123,7 @@ impl Backend for Sharing {
                 if answer.is_whole_for(&asked) {
                     self.records().keep(&self.source, &asked, &answer);
                 }
-                let floor = batch.lowest_floor();
-                answer.found.retain(|found| {
-                    found.peak.reaches(floor) || batch.is_spot_check(found.peak.index)
-                });
+                answer.found.retain(|found| batch.needs(&found.peak));
                 Ok(answer)
             }
         }

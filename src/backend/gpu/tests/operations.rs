@@ -338,8 +338,7 @@ fn known_peaks_take_the_place_of_the_scan() {
         let mut twins = Twins::new(&card, &small(), operation);
         let mut batch = twins.batch(some_indices());
         let peaks = batch.indices.clone().map(|index| twins.peak(index));
-        let is_kept =
-            |peak: &Peak| peak.reaches(batch.lowest_floor()) || batch.is_spot_check(peak.index);
+        let is_kept = |peak: &Peak| batch.needs(peak);
         batch.known = Some(peaks.filter(is_kept).collect());
         twins.assert_agree(&batch);
 
