@@ -33,7 +33,7 @@ pub use self::listing::{Listing, Subject};
 use crate::backend::{Advice, Scanners};
 use crate::error::Result;
 use crate::stats::Merge;
-use crate::transmit::System;
+use crate::transmit::{Stretch, System};
 
 /// The first is that of a scenario which names none.
 pub const STUDIES: &[Listing] = &[
@@ -176,14 +176,10 @@ fn in_parallel<'a, Tally: Merge + Default + Send>(
     tally: impl Fn(Range<u64>) -> Result<Tally> + Sync + 'a,
 ) -> Result<Tallier<'a, Tally>> {
     Ok(Box::new(move |indices, _| {
-        let length =
-            (indices.end - indices.start).div_ceil(2 * rayon::current_num_threads() as u64);
-        let runs: Vec<_> = indices
-            .clone()
-            .step_by(length as usize)
-            .map(|start| start..indices.end.min(start + length))
-            .collect();
-        let parts = runs.into_par_iter().map(&tally).collect::<Result<_>>();
+        let stretches = Stretch::covering(indices, 0, None).into_par_iter();
+        let parts = stretches
+            .map(|own| tally(own.counted))
+            .collect::<Result<_>>();
         parts.map(sum)
     }))
 }
