@@ -32,6 +32,7 @@ pub use self::own::{
     register,
 };
 pub use self::plan::Plan;
+pub use self::polygon::PARALLEL;
 pub use self::registry::{Reduction, Registry};
 #[cfg(test)]
 pub use self::reservation::Reservation;

@@ -6,7 +6,7 @@ use crate::signal::{BLOCK, Complex64, Kind, Power, Samples, any_above, phasor, v
 use crate::work;
 
 /// A face that falls within this of the active faces' rate never meets them.
-const PARALLEL: f64 = 1e-9;
+pub const PARALLEL: f64 = 1e-9;
 
 /// One side of one sample's polygon.
 #[derive(Clone, Copy, Debug, PartialEq)]

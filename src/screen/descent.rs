@@ -18,15 +18,13 @@ use super::ending::{Ending, Face};
 use super::shortlist::Values;
 use super::tones::{Limits, Tones};
 use crate::backend::{Entry, Peak, TOLERANCE};
-use crate::reduce::{Descent, GrowingCholesky};
+use crate::reduce::{Descent, GrowingCholesky, PARALLEL};
 use crate::signal::{Amplitude, Complex64, Kind, Power, vectorised};
 use crate::stats::Metric;
 use crate::theory::GaussianModel;
 
 /// With a greater η the faces are close to dependent, and next to nothing is sure.
 const MOST_ERROR: f64 = 0.02;
-/// As in f64, a face that falls within this of the level's rate never meets it.
-const PARALLEL: f64 = 1e-9;
 /// Lists are made no longer than this on average.
 const LONGEST_LIST: f64 = 400.0;
 
