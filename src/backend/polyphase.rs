@@ -27,7 +27,7 @@ pub fn points(format: Format) -> usize {
 }
 
 pub fn bin(format: Format, tone: i32) -> usize {
-    tone.rem_euclid(points(format) as i32) as usize
+    crate::signal::bin(tone, points(format))
 }
 
 /// A complex number as the kernels take it. All are worked out in f64 and rounded once.

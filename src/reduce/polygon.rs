@@ -2,7 +2,9 @@
 
 use std::f64::consts::PI;
 
-use crate::signal::{BLOCK, Complex64, Kind, Power, Samples, any_above, phasor, vectorised};
+use crate::signal::{
+    BLOCK, Complex64, Kind, Power, Samples, any_above, roots_of_unity, vectorised,
+};
 use crate::work;
 
 /// A face that falls within this of the active faces' rate never meets them.
@@ -39,7 +41,7 @@ impl Polygon {
                 least_share: 1.0,
             },
             Kind::Complex => Self {
-                normals: (0..sides as i64).map(|side| phasor(side, sides)).collect(),
+                normals: roots_of_unity(sides),
                 least_share: (PI / sides as f64).cos().powi(2),
             },
         }

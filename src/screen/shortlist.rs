@@ -1,6 +1,6 @@
 //! Values on the entries of a shortlist, laid out for loops that the compiler can vectorise.
 
-use crate::signal::{Complex64, larger};
+use crate::signal::{Complex64, each_above, larger};
 
 const WIDTH: usize = 8;
 
@@ -85,14 +85,12 @@ impl Values {
         mut visit: impl FnMut(usize),
     ) {
         for (number, (own, other)) in self.0.iter().zip(&other.0).enumerate() {
-            let powers = own.powers_after(scale, other).into_iter().enumerate();
-            let mut above = powers.fold(0u32, |bits, (i, power)| {
-                bits | u32::from(power > level) << i
-            });
-            while above != 0 {
-                visit(number * WIDTH + above.trailing_zeros() as usize);
-                above &= above - 1;
-            }
+            each_above(
+                &own.powers_after(scale, other),
+                level,
+                #[inline(always)]
+                |i| visit(number * WIDTH + i),
+            );
         }
     }
 }

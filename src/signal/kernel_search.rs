@@ -12,7 +12,7 @@ use std::thread;
 use rustfft::{Fft, FftPlannerScalar};
 
 use super::random::Generator;
-use super::{Budget, Complex64, Format, Kind, phasor};
+use super::{Budget, Complex64, Format, Kind, bin, roots_of_unity};
 use crate::lock::locked;
 
 const DRAWS: u64 = 10_000;
@@ -110,7 +110,7 @@ impl<'a> Search<'a> {
             budget,
             generator: Generator::new(seed),
             transform: FftPlannerScalar::new().plan_fft_inverse(size),
-            roots: (0..size as i64).map(|i| phasor(i, size)).collect(),
+            roots: roots_of_unity(size),
         }
     }
 
@@ -184,22 +184,18 @@ impl<'a> Search<'a> {
         found
     }
 
-    fn bin(&self, tone: i32) -> usize {
-        tone.rem_euclid(self.roots.len() as i32) as usize
-    }
-
     /// U times p, with both parts.
     fn kernel(&self, tones: &[i32]) -> Vec<Complex64> {
         let mut kernel = vec![Complex64::ZERO; self.roots.len()];
         tones
             .iter()
-            .for_each(|&tone| kernel[self.bin(tone)] = Complex64::ONE);
+            .for_each(|&tone| kernel[bin(tone, self.roots.len())] = Complex64::ONE);
         self.transform.process(&mut kernel);
         kernel
     }
 
     fn add(&self, kernel: &mut [Complex64], tone: i32, sign: f64) {
-        let (step, mut place) = (self.bin(tone), 0);
+        let (step, mut place) = (bin(tone, self.roots.len()), 0);
         for value in kernel {
             *value += self.roots[place] * sign;
             place += step;
@@ -238,7 +234,7 @@ impl<'a> Search<'a> {
         self.transform.process(&mut slopes);
         let mut ranked: Vec<_> = free
             .iter()
-            .map(|&tone| (rounded(slopes[self.bin(tone)].re), tone))
+            .map(|&tone| (rounded(slopes[bin(tone, self.roots.len())].re), tone))
             .collect();
         if ranked.len() > TRIED {
             ranked.select_nth_unstable(TRIED);
@@ -268,6 +264,7 @@ impl<'a> Search<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::signal::phasor;
     use crate::testing::format;
 
     #[test]

@@ -29,14 +29,14 @@ pub use rustfft::num_complex::Complex64;
 pub use analysis::Analyser;
 pub use constellation::Constellation;
 pub use responses::Responses;
-pub use samples::{BLOCK, Samples, any_above, energy, larger, vectorised};
+pub use samples::{BLOCK, Samples, any_above, each_above, energy, larger, vectorised};
 pub use source::{Draw, Source};
 pub use spectrum::{Dft, bin};
 pub use synthesis::Synthesiser;
 pub use tilt::Tilts;
 pub use transforms::Transforms;
-pub use units::{Amplitude, Decibels, Power};
-pub use view::{Line, View, phasor};
+pub use units::{Amplitude, Decibels, Power, decibels};
+pub use view::{Line, View, phasor, roots_of_unity};
 
 const LARGEST_FFT: u64 = 32768;
 /// TOML has no larger integer.

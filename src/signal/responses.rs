@@ -1,6 +1,6 @@
 //! The signal a_k\[n\] that each tone of a view gives with the value 1, sample by sample.
 
-use super::{Complex64, Line, Samples, View, phasor};
+use super::{Complex64, Line, Samples, View, roots_of_unity};
 
 #[derive(Clone)]
 pub struct Responses {
@@ -13,13 +13,13 @@ pub struct Responses {
 impl Responses {
     pub fn new(view: &View) -> Self {
         let size = view.format.samples();
-        let line = |line: &Line| (line.frequency.rem_euclid(size as i64) as usize, line.gain);
+        let line = |line: &Line| (super::bin(line.frequency, size), line.gain);
         Self {
             tones: view
                 .tones()
                 .map(|lines| lines.iter().map(line).collect())
                 .collect(),
-            roots: (0..size as i64).map(|i| phasor(i, size)).collect(),
+            roots: roots_of_unity(size),
         }
     }
 

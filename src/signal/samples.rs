@@ -25,6 +25,19 @@ pub fn any_above(powers: &[f64; BLOCK], level: f64) -> bool {
         .fold(false, |any, &power| any | (power > level))
 }
 
+/// Visits the places of the `powers` above `level`. Bits spare a branch for each, which could not be predicted.
+#[inline(always)]
+pub fn each_above<const N: usize>(powers: &[f64; N], level: f64, mut visit: impl FnMut(usize)) {
+    let places = powers.iter().enumerate();
+    let mut above = places.fold(0u32, |bits, (place, &power)| {
+        bits | u32::from(power > level) << place
+    });
+    while above != 0 {
+        visit(above.trailing_zeros() as usize);
+        above &= above - 1;
+    }
+}
+
 /// `f64::max` would cost three instructions to treat NaN, which cannot occur.
 #[inline(always)]
 pub fn larger(a: f64, b: f64) -> f64 {
@@ -366,18 +379,13 @@ impl Samples {
             || {
                 for block in 0..self.blocks() {
                     let powers = self.powers(block);
-                    if !any_above(&powers, level.0) {
-                        continue;
-                    }
-                    // Bits spare a branch for each sample, which could not be predicted.
-                    let places = powers.iter().enumerate();
-                    let mut above = places.fold(0u32, |bits, (place, &power)| {
-                        bits | u32::from(power > level.0) << place
-                    });
-                    while above != 0 {
-                        let place = above.trailing_zeros() as usize;
-                        visit(block * BLOCK + place, Power(powers[place]));
-                        above &= above - 1;
+                    if any_above(&powers, level.0) {
+                        each_above(
+                            &powers,
+                            level.0,
+                            #[inline(always)]
+                            |place| visit(block * BLOCK + place, Power(powers[place])),
+                        );
                     }
                 }
             },

@@ -48,7 +48,7 @@ impl Synthesiser {
             }
         };
         let slots = view.lines.iter().map(|line| {
-            let bin = line.frequency.rem_euclid(size as i64) as usize;
+            let bin = super::bin(line.frequency, size);
             let is_mirrored = bin >= bins;
             Slot {
                 position: line.position,

@@ -48,6 +48,11 @@ impl Power {
     }
 }
 
+/// For a table's cell.
+pub fn decibels(power: f64) -> f64 {
+    Power(power).decibels().0
+}
+
 impl Amplitude {
     pub fn power(self) -> Power {
         Power(self.0 * self.0)

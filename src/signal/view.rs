@@ -16,6 +16,10 @@ pub fn phasor(steps: i64, period: usize) -> Complex64 {
     Complex64::cis(TAU * steps.rem_euclid(period as i64) as f64 / period as f64)
 }
 
+pub fn roots_of_unity(count: usize) -> Vec<Complex64> {
+    (0..count as i64).map(|step| phasor(step, count)).collect()
+}
+
 /// One spectral line of a tone.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Line {

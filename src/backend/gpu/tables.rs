@@ -29,7 +29,7 @@ impl Tables<'_> {
     pub fn recipes(&self) -> Vec<Recipe> {
         let mut recipes = vec![Recipe::default(); self.geometry.points];
         for tone in &self.source.signal.tones {
-            let bin = tone.number.rem_euclid(self.geometry.points as i32) as usize;
+            let bin = crate::signal::bin(tone.number, self.geometry.points);
             recipes[bin % HELD * self.geometry.team() + bin / HELD] = Recipe::new(tone.load);
         }
         recipes

@@ -5,13 +5,9 @@ use super::spectra::Spectra;
 use super::sums::Sums;
 use crate::link::{Carrier, without_common_gain};
 use crate::report::{Cell, Scale};
-use crate::signal::{Complex64, Kind, Power};
+use crate::signal::{Complex64, Kind, Power, decibels};
 use crate::study::radio::{CarrierQuality, Quality};
 use crate::study::{Findings, Quantity};
-
-fn decibels(power: f64) -> f64 {
-    Power(power).decibels().0
-}
 
 impl Distortion {
     pub(super) fn conclude(&self, all: &Sums) -> Findings {

@@ -5,15 +5,11 @@ use super::sums::Sums;
 use crate::link::power_between;
 use crate::recording::Frequency;
 use crate::report::{Axis, Cell, Panel, Series, Style};
-use crate::signal::{Kind, Power};
+use crate::signal::{Kind, decibels};
 use crate::stats::FixedSum;
 
 /// A figure shows so much under the output's highest density.
 const DEPTH_DB: f64 = 130.0;
-
-fn decibels(power: f64) -> f64 {
-    Power(power).decibels().0
-}
 
 /// For each of the study's frequencies, in tones of the first carrier.
 pub struct Spectra<'a> {

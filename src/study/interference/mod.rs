@@ -20,7 +20,7 @@ use crate::link::channel::{self, Tail};
 use crate::report::Heading::{Number, Whole};
 use crate::report::{Axis, Cell, Panel, Scale, Series, Style};
 use crate::signal::random::Purpose;
-use crate::signal::{Complex64, Dft, Kind, Power, Signal, bin, phasor};
+use crate::signal::{Complex64, Dft, Kind, Signal, bin, decibels, phasor};
 use crate::stats::{Mean, merge_by_field};
 use crate::transmit::{Stretch, System, Transmitter};
 
@@ -252,7 +252,6 @@ impl Study for Interference {
 
     fn findings(&self, powers: &Powers, calibration: &Calibration) -> Findings {
         let signal = self.signal();
-        let decibels = |power: f64| Power(power).decibels().0;
         let gains = Dft::new(signal.format.fft_size).of_taps(&self.taps);
         let mut rows = Vec::new();
         let mut curves = [const { Vec::new() }; 4];

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::signal::{Complex64, phasor};
+use crate::signal::{Complex64, roots_of_unity};
 
 #[derive(Clone)]
 pub enum Shape {
@@ -13,7 +13,7 @@ pub enum Shape {
 
 impl Shape {
     pub fn polygon(sides: usize) -> Self {
-        Self::Polygon((0..sides as i64).map(|side| phasor(side, sides)).collect())
+        Self::Polygon(roots_of_unity(sides))
     }
 
     /// How far out its corners are, with its sides at 1.
