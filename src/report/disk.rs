@@ -81,6 +81,10 @@ pub fn unwritable(path: &Path, error: &io::Error) -> Error {
     Error::failed(format!("cannot be written: {error}"), help).in_file(path)
 }
 
+pub fn remove(path: &Path) -> Result<(), Error> {
+    patiently(|| fs::remove_file(path)).map_err(|error| unwritable(path, &error))
+}
+
 pub fn unreadable(path: &Path, error: &io::Error) -> Error {
     let help = "close any program that has it open, and check its permissions";
     Error::failed(format!("cannot be read: {error}"), help).in_file(path)

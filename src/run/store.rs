@@ -164,8 +164,7 @@ impl Store {
     /// Removes the checkpoints of these settings, whatever their length.
     pub fn forget(&mut self, digest: &str) -> Result<()> {
         for path in self.keys_of(digest).iter().filter_map(|key| self.path(key)) {
-            disk::patiently(|| fs::remove_file(&path))
-                .map_err(|error| unwritable(&path, &error))?;
+            disk::remove(&path)?;
         }
         self.lengths.remove(digest);
         Ok(())

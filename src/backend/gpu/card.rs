@@ -10,6 +10,7 @@ use super::kernel::Kernel;
 use super::pipeline::Pipeline;
 use crate::backend::{Device, polyphase};
 use crate::error::Result;
+use crate::lock::locked;
 use crate::signal::Format;
 
 /// By a kernel's name and constants. Each has a lock of its own, so that several can compile at once.
@@ -59,14 +60,14 @@ impl Card {
     /// Compiles the kernel, unless that has been done.
     pub(super) fn pipeline(&self, kernel: &Kernel) -> Arc<Pipeline> {
         let key = (kernel.name, kernel.constants.clone());
-        let place = Arc::clone(self.pipelines.lock().unwrap().entry(key).or_default());
+        let place = Arc::clone(locked(&self.pipelines).entry(key).or_default());
         let compile = || Arc::new(Pipeline::compile(&self.connection.device, kernel));
         place.get_or_init(compile).clone()
     }
 
     #[cfg(test)]
     pub(super) fn compiled(&self) -> Vec<Arc<Pipeline>> {
-        let places = self.pipelines.lock().unwrap();
+        let places = locked(&self.pipelines);
         let compiled = places.values().filter_map(|place| place.get().cloned());
         compiled.collect()
     }

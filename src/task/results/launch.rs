@@ -1,6 +1,5 @@
 //! What a run sets out to do. It lies in the folder until the run ends, and so speaks for one that was killed.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
@@ -8,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::input::text;
 use crate::reduce::Methods;
-use crate::report::disk::{patiently, unreadable, unwritable};
+use crate::report::disk::{self, unreadable};
 use crate::report::write_atomically;
 use crate::run::Shard;
 use crate::scenario::{Origin, Scenario, anchor_override};
@@ -73,7 +72,7 @@ impl Launch {
     pub fn remove(folder: &Path) -> Result<()> {
         let path = folder.join(Self::FILE);
         match path.exists() {
-            true => patiently(|| fs::remove_file(&path)).map_err(|error| unwritable(&path, &error)),
+            true => disk::remove(&path),
             false => Ok(()),
         }
     }

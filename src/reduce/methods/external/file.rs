@@ -1,12 +1,13 @@
 //! Reading and checking a file of answers, once for all the points of a scenario that name it.
 
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::answers::{Answers, ROUNDING};
 use super::likeness::{Likeness, check_original};
 use crate::error::{Error, Result};
 use crate::input::binary::MOST_VALUES;
+use crate::lock::locked;
 use crate::signal::symbol_file::{Contents, SymbolFile, UserSymbol};
 use crate::signal::{Complex64, Kind, Source};
 
@@ -39,7 +40,7 @@ pub struct Shelf(Mutex<Vec<Arc<AnswerFile>>>);
 impl Shelf {
     pub fn open(&self, names: Names, source: &Source) -> Result<Arc<AnswerFile>> {
         // Held while reading, so that points which are checked side by side wait for the first.
-        let mut files = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut files = locked(&self.0);
         let is_same = |file: &&Arc<AnswerFile>| {
             file.names == names
                 && file.source.has_symbols_of(source)
