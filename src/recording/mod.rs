@@ -129,11 +129,6 @@ impl Channel {
         self.spectrum.as_ref()?.aclr
     }
 
-    /// The ACLR that the estimate's own leakage would give. One period has none.
-    pub fn aclr_floor(&self) -> Option<Decibels> {
-        self.spectrum.as_ref()?.floor
-    }
-
     /// The curve per symbol needs a symbol length.
     pub fn curve(&self, metric: Metric) -> Option<&Curve> {
         match metric {
