@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use toml::de::{DeTable, DeValue};
 use toml::{Table, Value};
 
 use super::assignment::{self, Assignment, place_of, spelling_in};
 use super::files::{anchor_files, anchor_methods_files};
+use super::lines::{line_at, line_of};
 use super::{BuiltIn, Point, Sweep};
 use crate::error::{Error, Result};
 use crate::input::{names, text};
@@ -283,46 +283,12 @@ impl Document {
         };
         match (
             self.origin.overrides.iter().rfind(sets_it),
-            self.line_of(&path).filter(|_| self.has_lines),
+            line_of(&self.origin.text, &path).filter(|_| self.has_lines),
         ) {
             (Some(text), _) => error.at(place_of(text)),
             (None, Some(line)) => error.at_line(&self.origin.path, line),
             (None, None) => error.in_file(&self.origin.path),
         }
-    }
-
-    /// The line of a key, or else of the nearest table around it.
-    fn line_of(&self, path: &str) -> Option<u64> {
-        let text = &self.origin.text;
-        let top = DeValue::Table(DeTable::parse(text).ok()?.into_inner());
-        let (mut value, mut rest, mut start) = (&top, path, None);
-        while !rest.is_empty() {
-            let (key, after) = rest.split_once('.').unwrap_or((rest, ""));
-            if let Some(list) = value.as_array() {
-                let number = key.parse::<usize>().ok();
-                let Some(item) = list.get(number.map_or(0, |number| number.saturating_sub(1)))
-                else {
-                    break;
-                };
-                (value, start) = (item.get_ref(), Some(item.span().start));
-                rest = if number.is_some() { after } else { rest };
-                continue;
-            }
-            let mut entries = value.as_table().into_iter().flatten();
-            let found = entries.find(|(name, _)| {
-                [key, rest]
-                    .iter()
-                    .any(|key| names::same(name.get_ref(), key))
-            });
-            let Some((name, inner)) = found else { break };
-            (value, start) = (inner.get_ref(), Some(name.span().start));
-            rest = if names::same(name.get_ref(), key) {
-                after
-            } else {
-                ""
-            };
-        }
-        start.map(|start| line_at(text, start))
     }
 }
 
@@ -331,12 +297,4 @@ fn sets_the_form(table: &Table) -> bool {
         .get(&spelling_in(table, "transmitter"))
         .and_then(Value::as_table);
     transmitter.is_some_and(|own| own.contains_key(&spelling_in(own, "form")))
-}
-
-fn line_at(text: &str, offset: usize) -> u64 {
-    1 + text
-        .bytes()
-        .take(offset)
-        .filter(|&byte| byte == b'\n')
-        .count() as u64
 }

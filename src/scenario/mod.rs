@@ -7,6 +7,7 @@ mod digest;
 mod document;
 mod files;
 mod keys;
+mod lines;
 mod point;
 mod sweep;
 mod transmitter;
