@@ -37,7 +37,7 @@ fn is_alike(column: &str, found: &str, stored: &str) -> bool {
 }
 
 /// A later release may add columns after the stored ones.
-fn assert_same_table(found: &Path, stored: &Path) {
+pub fn assert_same_table(found: &Path, stored: &Path) {
     let (name, found, stored) = (stored.display(), cells(found), cells(stored));
     assert_eq!(found.len(), stored.len(), "the lines of {name}");
     for (line, (found_row, stored_row)) in (1..).zip(found.iter().zip(&stored)) {

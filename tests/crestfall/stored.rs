@@ -6,6 +6,7 @@
 use std::fs;
 use std::path::Path;
 
+use crate::numbers::assert_same_table;
 use crate::support::{Workspace, assert_near, data};
 
 fn copy(from: &Path, to: &Path) {
@@ -57,6 +58,15 @@ fn a_stored_run_of_each_study_is_merged_resumed_and_extended() {
             let symbols = &workspace.record("stored")["symbols_scanned"];
 
             workspace.succeed("merge stored --out merged");
+            for table in fs::read_dir(stored.path().join("tables"))
+                .into_iter()
+                .flatten()
+                .flatten()
+            {
+                let name = table.file_name().into_string().unwrap();
+                let merged = workspace.path("merged").join(name.trim_end_matches(".gz"));
+                assert_same_table(&merged, &table.path());
+            }
             workspace.succeed("run stored/scenario.toml --backend cpu --out resumed");
             assert_eq!(&workspace.record("resumed")["symbols_resumed"], symbols);
             workspace.succeed("run stored/scenario.toml --backend cpu --out fresh");
@@ -70,7 +80,7 @@ fn a_stored_run_of_each_study_is_merged_resumed_and_extended() {
             opened += 1;
         }
     }
-    assert!(opened >= 7);
+    assert!(opened >= 18);
 }
 
 #[test]
