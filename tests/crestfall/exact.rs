@@ -315,7 +315,14 @@ fn reproduce_tells_our_expectation_from_the_printed_claim() {
     );
     let output = workspace.succeed("reproduce design-recipe --out out");
     let rows = workspace.rows("out/claims.csv");
-    assert!(rows.len() >= 19 && rows.iter().all(|row| row.text("verdict") == "match"));
+    // At the default size, 20 hits cannot tell the simulated level to its 0.1 dB.
+    let (others, matched): (Vec<_>, Vec<_>) =
+        rows.iter().partition(|row| row.text("verdict") != "match");
+    assert_eq!(
+        (matched.len(), others.len(), others[0].text("verdict")),
+        (18, 1, "undecided")
+    );
+    assert!(output.stdout.contains(others[0].text("claim")));
     let refuted: Vec<_> = rows
         .iter()
         .filter(|row| row.text("printed_claim") == "fails")

@@ -28,6 +28,7 @@ impl Experiment {
         "psd-bound",
         "active-set",
         "design-recipe",
+        "design-targets",
         "complex-active-set",
         "deep-tails",
         "tone-injection",
