@@ -16,7 +16,7 @@ pub(super) use self::traces::ccdf_traces;
 use super::{Event, Observer};
 use crate::error::{Error, Result};
 use crate::input::names;
-use crate::report::{Figure, Folder};
+use crate::report::{Figure, Folder, Panel};
 use crate::stats::Metric;
 
 type WriteFigure = fn(&Figure, &mut dyn Write) -> io::Result<()>;
@@ -168,7 +168,10 @@ impl<'a> Plot<'a> {
         }
         let (mut panels, mut curves) = (Vec::new(), 0);
         for metric in self.metrics.clone() {
-            let (panel, count) = self.panel(metric, panels.is_empty())?;
+            let (mut panel, count) = self.panel(metric, panels.is_empty())?;
+            panel.x = panels
+                .first()
+                .map_or(panel.x, |first: &Panel| first.x.clone());
             panels.push(panel);
             curves = count;
         }
