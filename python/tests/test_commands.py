@@ -177,3 +177,13 @@ def test_the_manual_s_programs_run(page, monkeypatch):
     assert blocks
     exec("\n".join(blocks), {})
     pyplot.close("all")
+
+
+def test_plot_takes_a_papers_axes_and_both_metrics():
+    cf.run("slm", set={"run.symbols": 300}, out="runs/slm")
+    look = {"x_range": (6, 11), "x_label": "PAR", "bands": False, "width_mm": 127}
+    assert cf.plot("runs/slm", "p.svg", metric=["symbol", "sample"], **look) == 2
+    svg = Path("p.svg").read_text(encoding="utf-8")
+    assert 'width="480"' in svg and svg.count("PAR") == 2 and "of samples" in svg
+    with pytest.raises(cf.InputError, match="two numbers"):
+        cf.plot("runs/slm", "p.svg", x_range=6)
