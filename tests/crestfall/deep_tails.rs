@@ -205,7 +205,7 @@ fn after_a_method_plain_intervals_cover_as_they_should() {
 }
 
 #[test]
-#[ignore = "slow: a quarter of an hour"]
+#[ignore = "slow: twenty minutes"]
 fn after_a_method_weighted_intervals_cover_nearly_so() {
     // With 120 seeds it is measured to 2%.
     let sizes: [&[&str]; 2] = [&["run.symbols=1e5"], &["run.symbols=4e6"]];
