@@ -151,7 +151,7 @@ fn a_run_with_no_read_out_says_so_in_place_of_an_empty_table() {
         "adsl-unreduced --set sweep.run.seed=[1]",
         "clips",
         "added-power",
-        "bit-rate --set sweep={} --set reserved.count=0",
+        "bit-rate --set sweep={} --set reserved.count=0 --set channel.length_km=2",
     ] {
         let output =
             Workspace::new().succeed(&format!("run {run} --backend cpu --set run.symbols=3"));
