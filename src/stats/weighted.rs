@@ -119,6 +119,19 @@ impl WeightedCounts {
         self.weights.moments(self.symbols).mean()
     }
 
+    /// For each level, the sum of the steps from there up.
+    fn totals(&self, stage: usize) -> Vec<Step> {
+        let steps = self.steps.get(stage).map_or(&[][..], Vec::as_slice);
+        let mut sum = Step::default();
+        let downwards = Curve::levels_past(steps.len()).rev().map(|level| {
+            sum.merge(steps.get(level).unwrap_or(&Step::default()));
+            sum
+        });
+        let mut totals: Vec<_> = downwards.collect();
+        totals.reverse();
+        totals
+    }
+
     /// One stage's curve. `plain` counts the symbols among these that were drawn with no tilt.
     pub fn curve(
         &self,
@@ -132,12 +145,9 @@ impl WeightedCounts {
         } else {
             samples_per_symbol as u64
         };
-        let steps = self.steps.get(stage).map_or(&[][..], Vec::as_slice);
-        let mut sum = Step::default();
         let mut points = Vec::new();
         let mut doubt = None;
-        for level in Curve::levels_past(steps.len()).rev() {
-            sum.merge(steps.get(level).unwrap_or(&Step::default()));
+        for (level, sum) in self.totals(stage).into_iter().enumerate() {
             let moments = sum.weights[metric as usize].moments(self.symbols);
             let (ci_low, ci_high) = moments.share_interval(size as f64);
             // A symbol with no tilt has at most the weight of the number of tilts.
@@ -159,13 +169,13 @@ impl WeightedCounts {
 
             let per_symbol = sum.weights[Metric::Symbol as usize].moments(self.symbols);
             if effective_hits < FEWEST_EFFECTIVE_HITS {
-                doubt = Some((level, Withheld::FewEffectiveHits));
+                doubt.get_or_insert((level, Withheld::FewEffectiveHits));
             } else if disagree(
                 per_symbol,
                 plain.symbols_above(stage, level),
                 plain.symbols(),
             ) {
-                doubt = Some((level, Withheld::DisagreesWithCounting));
+                doubt.get_or_insert((level, Withheld::DisagreesWithCounting));
             }
         }
         let weights = self.weights.moments(self.symbols);
@@ -174,7 +184,6 @@ impl WeightedCounts {
         {
             doubt = Some((0, Withheld::WeightsUnsound));
         }
-        points.reverse();
         Curve::new(points, size, doubt)
     }
 }
