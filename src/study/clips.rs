@@ -28,6 +28,8 @@ pub const LISTING: Listing = Listing::new("clips", &[NODE_KEYS], |scenario, subj
 const STRIDE: usize = 25;
 /// The table goes up to so many clips.
 const MOST_CLIPS: usize = 8;
+/// A level in the summary needs so many symbols above it.
+const FEWEST_CLIPPED: u64 = 100;
 
 struct Clips(System);
 
@@ -39,6 +41,10 @@ struct Histogram {
 }
 
 merge_by_field!(Histogram: symbols, counts);
+
+fn clipped(counts: &[u64]) -> u64 {
+    counts.iter().sum()
+}
 
 impl Histogram {
     fn add(&mut self, samples: &Samples) {
@@ -71,17 +77,13 @@ impl Histogram {
 
     /// The highest level at which half of the symbols have a clip.
     fn half_clipped_to(&self) -> Option<Decibels> {
-        let is_common = |(_, counts): &(_, &[u64])| 2 * counts.iter().sum::<u64>() >= self.symbols;
-        self.levels()
-            .take_while(is_common)
-            .last()
-            .map(|(level, _)| level)
+        let is_common = |(_, counts): &(_, &[u64])| 2 * clipped(counts) >= self.symbols;
+        let (level, _) = self.levels().take_while(is_common).last()?;
+        (self.symbols >= 2 * FEWEST_CLIPPED).then_some(level)
     }
 
     /// The lowest level from which at most a tenth of the clipped symbols have a second clip.
     fn single_from(&self) -> Option<Decibels> {
-        const FEWEST_CLIPPED: u64 = 100;
-        let clipped = |counts: &[u64]| counts.iter().sum::<u64>();
         let mut known = self
             .levels()
             .take_while(|(_, counts)| clipped(counts) >= FEWEST_CLIPPED);
@@ -187,7 +189,10 @@ impl Study for Clips {
             ("two or more", 2, true),
         ];
         let levels = [
-            ("half are clipped up to (dB)", histogram.half_clipped_to()),
+            (
+                "half of the symbols are clipped up to (dB)",
+                histogram.half_clipped_to(),
+            ),
             (
                 "90% of the clipped have one clip from (dB)",
                 histogram.single_from(),

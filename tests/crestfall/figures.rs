@@ -156,7 +156,9 @@ fn a_run_with_no_read_out_says_so_in_place_of_an_empty_table() {
         let output =
             Workspace::new().succeed(&format!("run {run} --backend cpu --set run.symbols=3"));
         assert!(
-            output.stdout.contains("symbols") && !output.stdout.contains("\npoint\n"),
+            output.stdout.contains("symbols")
+                && !output.stdout.contains("(dB)")
+                && !output.stdout.contains("\npoint\n"),
             "{}",
             output.stdout
         );
