@@ -147,16 +147,24 @@ impl WeightedCounts {
         };
         let mut points = Vec::new();
         let mut doubt = None;
+        let mut fewest_hits = f64::INFINITY;
         for (level, sum) in self.totals(stage).into_iter().enumerate() {
             let moments = sum.weights[metric as usize].moments(self.symbols);
-            let (ci_low, ci_high) = moments.share_interval(size as f64);
+            let effective_hits = moments.sum.powi(2) / moments.squares.max(f64::MIN_POSITIVE);
+            let (ci_low, mut ci_high) = moments.share_interval(size as f64);
+            // After a method, the heavy weights that lower levels show reach this one too, but so rarely
+            // that most runs have none. The estimate is then too low, and its variance too.
+            if stage > 0 && effective_hits > fewest_hits {
+                let squares = moments.sum.powi(2) / fewest_hits;
+                ci_high = Moments { squares, ..moments }.share_interval(size as f64).1;
+            }
+            fewest_hits = fewest_hits.min(effective_hits);
             // A symbol with no tilt has at most the weight of the number of tilts.
             let bound_factor = if moments.sum == 0.0 {
                 crate::signal::Tilts::COUNT as f64
             } else {
                 1.0
             };
-            let effective_hits = moments.sum.powi(2) / moments.squares.max(f64::MIN_POSITIVE);
             points.push(CurvePoint {
                 level: levels::decibels(level),
                 probability: (moments.mean() / size as f64).min(1.0),
@@ -203,7 +211,7 @@ mod tests {
     use crate::testing::format;
 
     /// Groups of (symbols, amplitude of two of their samples, weight, whether they are plain).
-    fn read_out(groups: &[(u64, f64, f64, bool)], probability: f64) -> Result<f64, Withheld> {
+    fn curve(stage: usize, groups: &[(u64, f64, f64, bool)]) -> Curve {
         let mut weighted = WeightedCounts::default();
         let mut plain = Counts::default();
         let mut samples = Samples::zeros(format(Kind::Real, 8, 1));
@@ -213,18 +221,37 @@ mod tests {
             exceedances.measure(&samples, 0, Power(1.0));
             for _ in 0..symbols {
                 weighted.add_symbol(Weight::new(weight));
-                weighted.add(0, &exceedances, Weight::new(weight));
+                weighted.add(stage, &exceedances, Weight::new(weight));
                 if is_plain {
                     plain.merge(&Counts::of_trials(1, &crate::stats::Floors::common(0)));
-                    plain.add(0, &exceedances);
+                    plain.add(stage, &exceedances);
                 }
             }
         }
-        Ok(weighted
-            .curve(0, Metric::Sample, 8, &plain)
-            .read_out(probability)?
-            .par
-            .0)
+        weighted.curve(stage, Metric::Sample, 8, &plain)
+    }
+
+    fn read_out(groups: &[(u64, f64, f64, bool)], probability: f64) -> Result<f64, Withheld> {
+        Ok(curve(0, groups).read_out(probability)?.par.0)
+    }
+
+    #[test]
+    fn after_a_method_the_upper_end_goes_by_the_fewest_effective_hits_so_far() {
+        // They are worth 100 hits at 3 dB, and 10,000 at 8 dB.
+        let groups = [
+            (100_000, 0.5, 1.0, false),
+            (100, 2.0, 1e-3, false),
+            (10_000, 3.0, 1e-12, false),
+        ];
+        let ends = |stage| {
+            let point = curve(stage, &groups).points()[800];
+            [point.ci_low, point.ci_high].map(|end| end / point.probability)
+        };
+        let ([low, high], [low_after, high_after]) = (ends(0), ends(1));
+        // Poisson's upper ends are 10,198 for 10,000 hits and 121.63 for 100.
+        assert!((high - 1.0198).abs() < 0.002, "{high}");
+        assert!((high_after - 1.2163).abs() < 0.002, "{high_after}");
+        assert_eq!(low, low_after);
     }
 
     #[test]

@@ -205,10 +205,10 @@ fn after_a_method_plain_intervals_cover_as_they_should() {
 }
 
 #[test]
-#[ignore = "slow: twenty minutes"]
-fn after_a_method_weighted_intervals_cover_nearly_so() {
-    // With 120 seeds it is measured to 2%.
+#[ignore = "slow: half an hour"]
+fn after_a_method_weighted_intervals_cover_as_they_should() {
+    // With 120 seeds, a true 95% is measured to 2%.
     let sizes: [&[&str]; 2] = [&["run.symbols=1e5"], &["run.symbols=4e6"]];
     let shares = coverages_after_a_method("adsl-deep", sizes, 120, [1e-5, 1e-7]);
-    assert!(shares.iter().all(|&share| share >= 0.87));
+    assert!(shares.iter().all(|&share| share >= 0.9));
 }
