@@ -137,20 +137,20 @@ mod tests {
     }
 
     proptest! {
-            #![proptest_config(crate::testing::seeded(2000))]
+        #![proptest_config(crate::testing::seeded(2000))]
 
-            #[test]
-            fn the_interval_holds_the_estimate_at_any_size(
-                log_symbols in 0.0..15.0, hit in 0.0..=1.0, log_size in 0..20, clustering in 0.0..=1.0,
-            ) {
-                let symbols = 10f64.powf(log_symbols);
-                let size = 2f64.powi(log_size);
-                let symbols_hit = symbols.powf(hit);
-    let cluster = size.powf(clustering);
-                let sums = sums(symbols as u64, symbols_hit as u64, size as u64, cluster as u64);
-                let (low, high) = sums.interval();
-                prop_assert!(0.0 < low && low <= sums.probability(), "{sums:?}: {low}");
-                prop_assert!(sums.probability() <= high && high <= 1.0, "{sums:?}: {high}");
-            }
+        #[test]
+        fn the_interval_holds_the_estimate_at_any_size(
+            log_symbols in 0.0..15.0, hit in 0.0..=1.0, log_size in 0..20, clustering in 0.0..=1.0,
+        ) {
+            let symbols = 10f64.powf(log_symbols);
+            let size = 2f64.powi(log_size);
+            let symbols_hit = symbols.powf(hit);
+            let cluster = size.powf(clustering);
+            let sums = sums(symbols as u64, symbols_hit as u64, size as u64, cluster as u64);
+            let (low, high) = sums.interval();
+            prop_assert!(0.0 < low && low <= sums.probability(), "{sums:?}: {low}");
+            prop_assert!(sums.probability() <= high && high <= 1.0, "{sums:?}: {high}");
         }
+    }
 }

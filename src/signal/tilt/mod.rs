@@ -233,27 +233,27 @@ mod tests {
     use crate::testing;
 
     proptest! {
-            #![proptest_config(testing::seeded(6))]
+        #![proptest_config(testing::seeded(6))]
 
-            #[test]
-            fn the_weights_have_a_mean_of_one_and_restore_the_mean_power(source in testing::small_source()) {
-                const SYMBOLS: u32 = 10_000;
-                let source = Arc::new(source);
-                let tilts = Tilts::new(&source);
-    let mut symbol = Symbol::silent(&source.signal);
-                let mut synthesiser = Synthesiser::new(&tilts.view);
-                let (mut weights, mut power) = (0.0, 0.0);
-                for index in 0..SYMBOLS {
-                    tilts.fill(index.into(), &mut symbol.tones);
-                    synthesiser.synthesise(&symbol.tones, &mut symbol.samples);
-                    let weight = tilts.weight(&symbol.samples) / f64::from(SYMBOLS);
-                    weights += weight;
-                    power += weight * symbol.tones.iter().map(Complex64::norm_sqr).sum::<f64>();
-                }
-                // A weight is at most 6 and has a mean of 1, so its variance is at most 5.
-                let four_deviations = 4.0 * (5.0 / f64::from(SYMBOLS)).sqrt();
-                prop_assert!((weights - 1.0).abs() < four_deviations, "{weights}");
-                prop_assert!((power / weights / source.signal.total_power().0 - 1.0).abs() < 0.03);
+        #[test]
+        fn the_weights_have_a_mean_of_one_and_restore_the_mean_power(source in testing::small_source()) {
+            const SYMBOLS: u32 = 10_000;
+            let source = Arc::new(source);
+            let tilts = Tilts::new(&source);
+            let mut symbol = Symbol::silent(&source.signal);
+            let mut synthesiser = Synthesiser::new(&tilts.view);
+            let (mut weights, mut power) = (0.0, 0.0);
+            for index in 0..SYMBOLS {
+                tilts.fill(index.into(), &mut symbol.tones);
+                synthesiser.synthesise(&symbol.tones, &mut symbol.samples);
+                let weight = tilts.weight(&symbol.samples) / f64::from(SYMBOLS);
+                weights += weight;
+                power += weight * symbol.tones.iter().map(Complex64::norm_sqr).sum::<f64>();
             }
+            // A weight is at most 6 and has a mean of 1, so its variance is at most 5.
+            let four_deviations = 4.0 * (5.0 / f64::from(SYMBOLS)).sqrt();
+            prop_assert!((weights - 1.0).abs() < four_deviations, "{weights}");
+            prop_assert!((power / weights / source.signal.total_power().0 - 1.0).abs() < 0.03);
         }
+    }
 }
